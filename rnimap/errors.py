@@ -1,0 +1,46 @@
+"""The one error that users see, and the gathering of a file's problems into it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+EXAMPLES_PER_GROUP = 8
+
+
+class InputError(ValueError):
+    """A file, value or option that rnimap refuses. The message says what to mend."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault, at one feature or row of one file."""
+
+    file: str
+    where: str
+    property: str
+    value: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.file}, {self.where}: {self.property} {self.value}".rstrip() + f": {self.message}"
+
+
+def quoted(value: object, most: int = 60) -> str:
+    """A user's value as it should appear in a message: short, with control characters made visible."""
+    text = repr(value)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def refusal(problems: Iterable[Problem]) -> InputError:
+    """All problems in one error, grouped by file, property and cause."""
+    groups: dict[tuple[str, str, str], list[Problem]] = {}
+    for problem in dict.fromkeys(problems):
+        groups.setdefault((problem.file, problem.property, problem.message), []).append(problem)
+    total = sum(map(len, groups.values()))
+    lines = [f"{total} problem{'s' if total > 1 else ''} in the input"]
+    for (file, name, message), members in groups.items():
+        lines.append(f"{file}: {name}: {message}")
+        for problem in members[:EXAMPLES_PER_GROUP]:
+            lines.append(f"    {problem.where}" + (f": {problem.value}" if problem.value else ""))
+        if len(members) > EXAMPLES_PER_GROUP:
+            lines.append(f"    and {len(members) - EXAMPLES_PER_GROUP} more")
+    return InputError("\n".join(lines))

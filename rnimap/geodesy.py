@@ -1,0 +1,77 @@
+"""WGS 84 positions as Earth-centred vectors, and flat metric frames tangent to the ellipsoid.
+
+A frame is an orthographic view. It only ever shortens distances, so a zone drawn in it errs outward:
+by 0.01 % at 100 km from its origin.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pyproj import Geod
+
+from rnimap.arrays import Array, Columns, norm
+
+GEOD = Geod(ellps="WGS84")
+_AXES_M = np.array([GEOD.a, GEOD.a, GEOD.b])
+METRES_PER_DEGREE = 111_700.0
+"""An upper bound, anywhere on Earth."""
+
+
+def to_earth(lon: Array, lat: Array) -> Array:
+    lon_rad, lat_rad = np.radians(lon), np.radians(lat)
+    sine = np.sin(lat_rad)
+    normal_m = GEOD.a / np.sqrt(1 - GEOD.es * sine**2)
+    axial_m = normal_m * np.cos(lat_rad)
+    return np.stack([axial_m * np.cos(lon_rad), axial_m * np.sin(lon_rad), normal_m * (1 - GEOD.es) * sine], -1)
+
+
+def to_lon_lat(earth: Array) -> Array:
+    """Longitude and latitude of points on the ellipsoid."""
+    x, y, z = np.moveaxis(earth, -1, 0)
+    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - GEOD.es))], -1))
+
+
+def on_surface(earth: Array) -> Array:
+    """The points of the ellipsoid above or below, as seen from the Earth's centre."""
+    surface: Array = earth / norm(earth / _AXES_M)[..., None]
+    return surface
+
+
+def dot(a: Array, b: Array) -> Array:
+    product: Array = np.einsum("...i,...i->...", a, b)
+    return product
+
+
+@dataclass(frozen=True)
+class Frames(Columns):
+    """Tangent planes with x east and y north. Methods pair each frame with one point, or broadcast."""
+
+    origin: Array
+    east: Array
+    north: Array
+
+    @classmethod
+    def at(cls, earth: Array) -> "Frames":
+        origin = on_surface(earth)
+        lon, lat = np.radians(to_lon_lat(origin)).T
+        east = np.stack([-np.sin(lon), np.cos(lon), np.zeros_like(lon)], -1)
+        north = np.stack([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)], -1)
+        return cls(origin, east, north)
+
+    def flatten(self, earth: Array) -> Array:
+        return self.direction(earth - self.origin)
+
+    def direction(self, vector: Array) -> Array:
+        return np.stack([dot(vector, self.east), dot(vector, self.north)], -1)
+
+    def lift(self, xy: Array) -> Array:
+        """The points of the ellipsoid that `flatten` sends to `xy`."""
+        offset = xy[..., :1] * self.east + xy[..., 1:] * self.north
+        up = np.cross(self.east, self.north)
+        # Where origin + offset + t·up meets the ellipsoid, in the form that keeps its digits for small offsets.
+        a = dot(up / _AXES_M, up / _AXES_M)
+        b = dot((self.origin + offset) / _AXES_M, up / _AXES_M)
+        c = dot(offset / _AXES_M, offset / _AXES_M)
+        t = -c / (b + np.sqrt(np.maximum(b * b - a * c, 0)))
+        earth: Array = self.origin + offset + t[..., None] * up
+        return earth

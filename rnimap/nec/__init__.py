@@ -1,0 +1,1 @@
+"""NEC-2 decks and models. Only `worker` imports PyNEC."""

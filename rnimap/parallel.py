@@ -1,0 +1,34 @@
+"""Threads for array work: numpy and GEOS release the interpreter lock."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
+
+MOST_THREADS = 4
+_worker = threading.local()
+
+
+def stop_if_abandoned() -> None:
+    """Long jobs call this, so that Ctrl-C or a failure elsewhere ends them at once."""
+    abandoned = getattr(_worker, "abandoned", None)
+    if abandoned is not None and abandoned.is_set():
+        raise InterruptedError
+
+
+def in_threads(work: Callable[[Job], Outcome], jobs: Iterable[Job]) -> list[Outcome]:
+    pending = list(jobs)
+    if len(pending) < 2 or hasattr(_worker, "abandoned"):
+        return [work(job) for job in pending]
+    abandoned = threading.Event()
+    threads = min(MOST_THREADS, os.cpu_count() or 1)
+    pool = ThreadPoolExecutor(threads, initializer=lambda: setattr(_worker, "abandoned", abandoned))
+    try:
+        return list(pool.map(work, pending))
+    finally:
+        abandoned.set()
+        pool.shutdown(cancel_futures=True)

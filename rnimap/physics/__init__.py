@@ -1,0 +1,1 @@
+"""Numbers in, numbers out: the formula, limit sets, patterns and near-field cases."""

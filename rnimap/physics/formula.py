@@ -1,0 +1,93 @@
+"""The far-field safety distance, d = sqrt(30 · k · P · G) / E_ref."""
+
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rnimap.arrays import Array
+from rnimap.errors import InputError, quoted
+from rnimap.physics.limits import Level, load_limits
+from rnimap.quantities import parse_spectrum
+
+DEFAULT_K = 2.0
+UNKNOWN_GAIN_RATIO = 3.0
+EIRP_PER_ERP = 1.64
+LOWEST_DUTY = 0.001
+LIGHT_SPEED_M_MHZ = 300.0
+
+
+def field_at_one_metre_v_m(eirp_w: Any, k: Any) -> Any:
+    """sqrt(30 · k · P · G). Divided by a distance, it is the field there."""
+    return np.sqrt(30 * k * eirp_w)
+
+
+def limit_distances_m(eirp_w: Any, k: Any, duty: Any, heating_v_m: Any, stimulation_v_m: Any) -> tuple[Any, Any]:
+    """The distances at which the heating and the stimulation limits are met. Duty scales heating alone."""
+    peak = field_at_one_metre_v_m(eirp_w, k)
+    return peak * np.sqrt(np.maximum(duty, LOWEST_DUTY)) / heating_v_m, peak / stimulation_v_m
+
+
+def checked(name: str, value: ArrayLike, lowest: float, highest: float = np.inf) -> Array:
+    """The value as floats, refused unless finite and within bounds."""
+    try:
+        numbers = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number, not {quoted(value)}") from None
+    wrong = ~(np.isfinite(numbers) & (numbers >= lowest) & (numbers <= highest))
+    if wrong.any():
+        bounds = f"from {lowest:g} to {highest:g}" if np.isfinite(highest) else f"of at least {lowest:g}"
+        raise InputError(f"{name} must be a finite number {bounds}, not {numbers[wrong].flat[0]:g}")
+    return numbers
+
+
+def _limits_v_m(level: Level, frequency_mhz: ArrayLike | None) -> tuple[Any, Any]:
+    if frequency_mhz is None or isinstance(frequency_mhz, str):
+        spectrum = () if frequency_mhz is None else level.ranges_for(parse_spectrum(frequency_mhz))
+        return level.heating.worst(spectrum)[0], level.stimulation.worst(spectrum)[0]
+    frequency = checked("frequency_mhz", frequency_mhz, 0)
+    outside = ~level.covers(frequency, frequency) | (frequency == 0)
+    if outside.any():
+        raise InputError(f"{frequency[outside].flat[0]:g} MHz is {level.outside_message()}")
+    return level.heating.lowest(frequency, frequency), level.stimulation.lowest(frequency, frequency)
+
+
+def safety_distance(
+    power_w: ArrayLike,
+    frequency_mhz: ArrayLike | None = None,
+    gain_dbi: ArrayLike | None = None,
+    k: ArrayLike = DEFAULT_K,
+    duty: ArrayLike = 1.0,
+    limits: str | PathLike[str] = "eu",
+    level: str = "public",
+    e_ref_v_m: ArrayLike | None = None,
+) -> Any:
+    """The safety distance in metres, unrounded: a float, or an array if any argument is one.
+
+    d = sqrt(30 · k · P · G) / E_ref.
+
+    Args:
+        power_w: peak power at the antenna.
+        frequency_mhz: numbers, or text such as "1.8-30" or "7.1; 14.2" whose worst case governs.
+            With none, the level's lowest limit holds.
+        gain_dbi: maximum gain. With none, a ratio of 3.
+        k: reflection factor on power: 1 in free space, 2 near metal.
+        duty: share of the time on air. It scales heating limits, and counts as at least 0.001.
+        limits: "eu", "icnirp1998", "icnirp2020", "fcc" or the path of a table.
+        level: "public" or "occupational".
+        e_ref_v_m: a fixed limit to use instead of the table, treated as a heating limit.
+
+    Raises:
+        InputError: for a value out of range, or a frequency outside the table.
+    """
+    gain_ratio = UNKNOWN_GAIN_RATIO if gain_dbi is None else 10 ** (checked("gain_dbi", gain_dbi, -100, 100) / 10)
+    if e_ref_v_m is None:
+        heating, stimulation = _limits_v_m(load_limits(limits).level(level), frequency_mhz)
+    else:
+        heating, stimulation = checked("e_ref_v_m", e_ref_v_m, 1e-9), np.inf
+    eirp_w = checked("power_w", power_w, 0) * gain_ratio
+    distance_m = np.maximum(
+        *limit_distances_m(eirp_w, checked("k", k, 1), checked("duty", duty, 0, 1), heating, stimulation)
+    )
+    return float(distance_m) if np.ndim(distance_m) == 0 else distance_m

@@ -1,0 +1,186 @@
+"""Limit sets: reference levels by frequency, read from TOML files."""
+
+import math
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rnimap.arrays import Array
+from rnimap.errors import InputError, quoted
+from rnimap.files import read_side_file
+from rnimap.quantities import Spectrum
+
+FREE_SPACE_IMPEDANCE_OHM = 377.0
+FORMAT_VERSION = 1
+BUILT_IN = ("eu", "icnirp1998", "icnirp2020", "fcc")
+_ALIASES = {"fr": "eu"}
+_CURVES = ("heating", "stimulation", "magnetic_heating", "magnetic_stimulation")
+
+
+@dataclass(frozen=True)
+class Band:
+    """A limit of `factor` · f^`exponent`, with f in MHz, in V/m or A/m."""
+
+    from_mhz: float
+    to_mhz: float
+    factor: float
+    exponent: float = 0.0
+
+    def lowest(self, low_mhz: Any, high_mhz: Any) -> Array:
+        """The lowest value on a frequency range, edges included; infinite where the range misses the band."""
+        start, end = np.maximum(low_mhz, self.from_mhz), np.minimum(high_mhz, self.to_mhz)
+        return np.where(start <= end, self.factor * (start if self.exponent > 0 else end) ** self.exponent, np.inf)
+
+
+@dataclass(frozen=True)
+class Curve:
+    bands: tuple[Band, ...] = ()
+
+    def lowest(self, low_mhz: Any, high_mhz: Any) -> Array:
+        limit = np.full(np.shape(low_mhz), np.inf)
+        for band in self.bands:
+            limit = np.minimum(limit, band.lowest(low_mhz, high_mhz))
+        return limit
+
+    def worst(self, spectrum: Spectrum) -> tuple[float, Band | None]:
+        """The lowest limit over a spectrum, and its band. An empty spectrum stands for any frequency."""
+        ranges = spectrum or ((0.0, math.inf),)
+        found = [(float(band.lowest(*ends)), band) for band in self.bands for ends in ranges]
+        limit, band = min(found, key=lambda pair: pair[0], default=(math.inf, None))
+        return limit, band if math.isfinite(limit) else None
+
+
+@dataclass(frozen=True)
+class Level:
+    name: str
+    heating: Curve
+    stimulation: Curve = Curve()
+    magnetic_heating: Curve = Curve()
+    magnetic_stimulation: Curve = Curve()
+    is_threshold: bool = False
+
+    @classmethod
+    def threshold(cls, field_v_m: float) -> "Level":
+        if not 0 < field_v_m < math.inf:
+            raise InputError(f"a threshold is a field above 0 V/m, not {field_v_m}")
+        return cls(f"{field_v_m:g} V/m", Curve((Band(0, math.inf, field_v_m),)), is_threshold=True)
+
+    def spans(self) -> list[tuple[float, float]]:
+        """The frequency ranges for which this level gives a limit."""
+        spans: list[tuple[float, float]] = []
+        for band in sorted(self.heating.bands + self.stimulation.bands, key=lambda band: band.from_mhz):
+            if spans and band.from_mhz <= spans[-1][1]:
+                spans[-1] = spans[-1][0], max(spans[-1][1], band.to_mhz)
+            else:
+                spans.append((band.from_mhz, band.to_mhz))
+        return spans
+
+    def covers(self, low_mhz: Any, high_mhz: Any) -> Array:
+        covered: Array = np.logical_or.reduce([(low_mhz >= a) & (high_mhz <= b) for a, b in self.spans()])
+        return covered
+
+    def outside_message(self) -> str:
+        spans = " and ".join(f"{low:g} to {high:g} MHz" for low, high in self.spans())
+        return f"outside the table of level {self.name!r}, which covers {spans}; limits are never extrapolated"
+
+    def ranges_for(self, spectrum: Spectrum) -> Spectrum:
+        if not all(self.covers(*ends) for ends in spectrum):
+            raise InputError(self.outside_message())
+        return spectrum
+
+
+@dataclass(frozen=True)
+class LimitSet:
+    name: str
+    title: str
+    source: str
+    checked: str
+    levels: dict[str, Level]
+    path: Path | None = None
+
+    def level(self, name: str) -> Level:
+        if name not in self.levels:
+            raise InputError(f"limit set {self.name!r} has no level {name!r}: use {', '.join(self.levels)}")
+        return self.levels[name]
+
+
+def load_limits(name_or_path: str | PathLike[str]) -> LimitSet:
+    """A built-in limit set by name, or a user's table by path."""
+    name = str(name_or_path).lower()
+    if _ALIASES.get(name, name) in BUILT_IN:
+        return _built_in(_ALIASES.get(name, name))
+    path = Path(name_or_path)
+    if not path.exists():
+        raise InputError(f"unknown limit set {str(path)!r}: use {', '.join(BUILT_IN)} or the path of a table")
+    try:
+        return _parse(read_side_file(path), path.stem, path)
+    except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
+        raise InputError(f"{path}: not a valid limit table: {error}") from None
+
+
+def built_in_text(name: str) -> str:
+    return (files("rnimap.physics") / "limit_sets" / f"{name}.toml").read_text("utf-8")
+
+
+@cache
+def _built_in(name: str) -> LimitSet:
+    return _parse(built_in_text(name), name, None)
+
+
+def _table(value: Any, allowed: tuple[str, ...], where: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{where} must be a table")
+    for key in value:
+        if key not in allowed:  # a mistyped curve would silently lift a limit
+            raise InputError(f"{where}: unknown key {quoted(key)}; use {', '.join(allowed)}")
+    return value
+
+
+def _parse(text: str, name: str, path: Path | None) -> LimitSet:
+    document = tomllib.loads(text)
+    if document.get("format", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(f"format {quoted(document['format'])} needs a later rnimap")
+    _table(document, ("format", "title", "source", "checked", "levels"), "top level")
+    if not document.get("source"):
+        raise InputError('name where the figures come from, as source = "…"')
+    if not isinstance(document.get("levels"), dict) or not document["levels"]:
+        raise InputError("give at least one level, as [levels.public]")
+    levels = {level: _level(level, curves) for level, curves in document["levels"].items()}
+    title, checked = str(document.get("title", name)), str(document.get("checked", ""))
+    return LimitSet(name, title, str(document["source"]), checked, levels, path)
+
+
+def _level(name: str, entry: Any) -> Level:
+    curves = {}
+    for curve in _CURVES:
+        bands = _table(entry, _CURVES, f"levels.{name}").get(curve, [])
+        if not isinstance(bands, list):
+            raise InputError(f"levels.{name}.{curve} must be a list of bands")
+        units = ("h_a_m",) if curve.startswith("magnetic") else ("e_v_m", "s_w_m2")
+        curves[curve] = Curve(
+            tuple(_band(band, units, f"levels.{name}.{curve}, band {n}") for n, band in enumerate(bands, 1))
+        )
+    if not (curves["heating"].bands or curves["stimulation"].bands):
+        raise InputError(f"levels.{name} needs a heating or a stimulation curve")
+    return Level(name, **curves, is_threshold=False)
+
+
+def _band(entry: Any, units: tuple[str, ...], where: str) -> Band:
+    band = _table(entry, ("from_mhz", "to_mhz", *units, "exponent"), where)
+    given = [unit for unit in units if unit in band]
+    if len(given) != 1 or not {"from_mhz", "to_mhz"} <= band.keys():
+        raise InputError(f"{where}: give from_mhz, to_mhz and one of {', '.join(units)}")
+    if not all(type(value) in (int, float) and abs(value) < 1e15 for value in band.values()):
+        raise InputError(f"{where}: every value must be a finite number")
+    low, high, factor, exponent = band["from_mhz"], band["to_mhz"], band[given[0]], band.get("exponent", 0)
+    if not (0 <= low < high and factor > 0 and abs(exponent) <= 8) or (low == 0 and exponent != 0):
+        raise InputError(f"{where}: needs 0 ≤ from_mhz < to_mhz, a limit above 0, and no exponent from 0 MHz")
+    if given == ["s_w_m2"]:
+        factor, exponent = math.sqrt(FREE_SPACE_IMPEDANCE_OHM * factor), exponent / 2
+    return Band(float(low), float(high), float(factor), float(exponent))

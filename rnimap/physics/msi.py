@@ -1,0 +1,61 @@
+"""MSI/Planet pattern files."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rnimap.arrays import Array
+from rnimap.errors import InputError, quoted
+from rnimap.files import read_side_file
+from rnimap.physics.patterns import ANGLES_DEG, Cut
+from rnimap.quantities import Notation, parse_quantity
+
+MOST_GAP_DEG = 30.0
+
+
+@dataclass(frozen=True)
+class PatternFile:
+    horizontal: Cut
+    vertical: Cut
+    gain_ratio: float
+    """NaN when the file gives none."""
+
+
+def read_pattern(path: Path) -> PatternFile:
+    gain_ratio, section = np.nan, ""
+    samples: dict[str, list[tuple[float, float]]] = {"HORIZONTAL": [], "VERTICAL": []}
+    announced: dict[str, int] = {}
+    for number, line in enumerate(read_side_file(path).splitlines(), 1):
+        keyword, rest = [*line.split(maxsplit=1), "", ""][:2]
+        try:
+            if keyword.upper() in samples:
+                section = keyword.upper()
+                announced[section] = int(rest.strip() or 0)
+            elif keyword.upper() == "GAIN":
+                gain_ratio = parse_quantity(rest.replace(",", "."), "gain", "dbd", Notation())
+            elif section and re.match(r"[-+.]?\d", keyword):
+                angle_deg, loss_db = (float(word.replace(",", ".")) for word in line.split())
+                samples[section].append((angle_deg, loss_db))
+        except ValueError:
+            raise InputError(f"{path.name}, line {number}: cannot read {quoted(line.strip())}") from None
+    for name, rows in samples.items():
+        if not rows or len(rows) < announced[name]:
+            raise InputError(f"{path.name}: the {name} cut is missing or cut short; is this an MSI file?")
+    # The format does not say which way horizontal angles run, so each side takes the lesser loss.
+    horizontal = _least_of(samples["HORIZONTAL"], -ANGLES_DEG, path)
+    vertical = _least_of(samples["VERTICAL"], 180 - ANGLES_DEG, path)
+    return PatternFile(horizontal, vertical, gain_ratio)
+
+
+def _least_of(samples: list[tuple[float, float]], mirrored_deg: Array, path: Path) -> Cut:
+    angle_deg, loss_db = np.array(samples).T
+    circle = np.sort(angle_deg % 360)
+    if not np.isfinite(samples).all() or np.diff(circle, append=circle[0] + 360).max() > MOST_GAP_DEG:
+        raise InputError(f"{path.name}: a cut must go all round in finite steps of at most {MOST_GAP_DEG:g}°")
+    if np.median(loss_db) < 0:  # some makers write relative gain, not loss
+        loss_db = -loss_db
+    both = [np.interp(angles, angle_deg, loss_db, period=360) for angles in (ANGLES_DEG, mirrored_deg)]
+    least = np.minimum(*both)
+    return Cut(least - least.min())  # a cut that misses the peak would otherwise shrink the zone

@@ -1,0 +1,1 @@
+"""The tables of antennas and elements, and the readers that fill them."""

@@ -1,0 +1,99 @@
+"""Which features make up which antenna, and which antennas stand on which site."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rnimap.arrays import Array, first_rows, matches, number_rows
+from rnimap.sites.names import POWERS
+from rnimap.sites.records import Records
+
+NO_POWER = "no power: give power_w, eirp_w or erp_w, or assume one with --default power_w=VALUE"
+MOST_LINKS = 30_000_000
+
+
+@dataclass(frozen=True)
+class Grouping:
+    owner: Array
+    """The antenna of each record; -1 where the record belongs to every antenna of its site."""
+    main_record: Array
+    """For each antenna, the record that best stands for it."""
+    link_record: Array
+    link_antenna: Array
+
+
+def group_records(records: Records, has_default_power: bool) -> Grouping:
+    site, _ = pd.factorize(records["site"])
+    label, _ = pd.factorize(records["antenna"])
+    radiator = ~records.has("role") | (records["role"] == "radiator")
+    active = records["radiating"] != "false"
+    has_power = records.has(*POWERS)
+    # A row with a frequency but no power is an antenna whose power was left out, not a shared structure.
+    looks_like_antenna = radiator & active & records.has("frequency_mhz", "gain_ratio", "nec_model", "pattern")
+    alone = (label < 0) & (has_power | looks_like_antenna)
+    loose = (label < 0) & ~alone
+    bare_site = (site < 0) | ~np.isin(site, site[~loose])
+    whole_site = np.zeros(len(records), dtype=bool)
+    if has_default_power:
+        alone |= loose & bare_site & active & (radiator | ((site < 0) & (records["role"] == "mast")))
+        whole_site = loose & ~alone & (site >= 0) & ~np.isin(site, site[alone | (label >= 0)])
+    owned = np.flatnonzero((label >= 0) | alone | whole_site)
+    scope = np.where(site < 0, -1 - records.table_index, site)  # ids without a site hold within one file
+    identity = np.where(alone, -2 - np.arange(len(records)), label)
+    owner = np.full(len(records), -1)
+    owner[owned], count = number_rows(scope[owned], identity[owned])
+
+    rank = np.where(has_power, 0, np.where(radiator, 1, 2)) + 3 * ~active
+    by_rank = owned[np.argsort(rank[owned], kind="stable")]
+    main_record = by_rank[first_rows(owner[by_rank], count)]
+    shared = np.flatnonzero((owner < 0) & (site >= 0))
+    antennas_on_site = np.bincount(site[main_record] + 1, minlength=site.max(initial=0) + 2)[site[shared] + 1]
+    if antennas_on_site.sum() > MOST_LINKS:
+        records.refuse(shared[:1], "site", f"more than the limit of {MOST_LINKS} shared elements times antennas")
+        return Grouping(owner, main_record, owned, owner[owned])
+    position, antenna = matches(site[shared], site[main_record])
+    orphan = owner < 0
+    orphan[shared[position]] = False
+    records.refuse(np.flatnonzero(orphan & radiator & active), "power_w", NO_POWER)
+    records.refuse(
+        np.flatnonzero(orphan & ~(radiator & active)),
+        "antenna",
+        "belongs to no antenna: give it the site of one, or a power of its own (see --default)",
+    )
+    return Grouping(
+        owner, main_record, np.concatenate([owned, shared[position]]), np.concatenate([owner[owned], antenna])
+    )
+
+
+def name_antennas(records: Records, grouping: Grouping, lon: Array, lat: Array) -> tuple[Array, Array]:
+    """The site and antenna ids, made up where the file gives none. Antennas on one spot share a site."""
+    site, antenna, name = (records[column][grouping.main_record] for column in ("site", "antenna", "name"))
+    homeless = np.flatnonzero(pd.isna(site))
+    spot, spots = number_rows(lon[homeless], lat[homeless])
+    first = homeless[first_rows(spot, spots)]
+    taken = set(site)
+    hints = [(name[index] or "").strip() or antenna[index] or f"S{n}" for n, index in enumerate(first, 1)]
+    site[homeless] = np.array([_unused(hint, taken) for hint in hints], dtype=object)[spot]
+
+    # Ids of two files may now meet on one spot, and must stay apart when the elements are read back.
+    repeated = pd.DataFrame({"site": site[homeless], "antenna": antenna[homeless]}).duplicated().to_numpy()
+    antenna[homeless[repeated]] = None
+    unnamed = np.flatnonzero(pd.isna(antenna))
+    if len(unnamed):
+        labels: dict[str, set[str]] = {}
+        for own_site, label in zip(site, antenna, strict=True):
+            labels.setdefault(own_site, set()).add(label)
+        for index in unnamed:
+            known = labels[site[index]]
+            antenna[index] = _unused((name[index] or "").strip() or f"A{len(known)}", known)
+    return site, antenna
+
+
+def _unused(wish: str, taken: set[str]) -> str:
+    label, number = wish, 1
+    while label in taken:
+        number = number + 1 if number < 20 else max(number + 1, len(taken))
+        label = f"{wish} ({number})"
+    taken.add(label)
+    return label

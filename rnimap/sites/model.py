@@ -1,0 +1,109 @@
+"""Antenna sites, checked and held as columns."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from rnimap.arrays import Array, first_rows
+from rnimap.errors import InputError, Problem, refusal
+from rnimap.nec.deck import Deck
+from rnimap.notes import Note
+from rnimap.physics.msi import PatternFile
+from rnimap.quantities import Spectrum
+from rnimap.sites.elements import Elements
+from rnimap.sites.records import Records
+from rnimap.sites.sources import InputFile
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A faulty antenna, or a feature of none, that --skip-invalid left out."""
+
+    site: str
+    antenna: str
+    problem: Problem
+
+    def __str__(self) -> str:
+        label = " / ".join(filter(None, (self.site, self.antenna)))
+        return f"{label} ({self.problem})" if label else str(self.problem)
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """`antennas` maps a column's name to its array. A link says that an element is part of an antenna."""
+
+    antennas: dict[str, Array]
+    site_ids: Array
+    spectra: list[Spectrum]
+    elements: Elements
+    link_element: Array
+    link_antenna: Array
+    record_owner: Array
+    records: Records
+    patterns: dict[str, PatternFile]
+    decks: dict[str, Deck]
+    inputs: list[InputFile]
+    options: dict[str, object]
+    notes: list[Note]
+    skipped: list[Skipped]
+
+    def __len__(self) -> int:
+        return len(self.antennas["antenna"])
+
+    def __getitem__(self, column: str) -> Array:
+        return self.antennas[column]
+
+    def site_names(self) -> Array:
+        """A label for each site: the name that all its antennas share, or else its id."""
+        site, name = self["site_index"], self["name"]
+        first = name[first_rows(site, len(self.site_ids))]
+        shared = (np.bincount(site, name != first[site], len(first)) == 0) & pd.notna(first)
+        return np.where(shared, first, self.site_ids)
+
+    def problem(self, antenna: int, name: str, message: str, value: object) -> tuple[int, Problem]:
+        return antenna, self.records.problem(self["record"][antenna], name, message, value)
+
+    def without(self, faults: list[tuple[int, Problem]]) -> "Inventory":
+        """Refuse the faulty antennas or, if the user allows, list them and go on. -1 stands for no antenna."""
+        if not faults:
+            return self
+        kept = np.ones(len(self), dtype=bool)
+        kept[[antenna for antenna, _ in faults if antenna >= 0]] = False
+        if not self.options["skip_invalid"]:
+            raise refusal(problem for _, problem in faults)
+        if not kept.any():
+            raise InputError(f"no antenna is left after skipping: {refusal(problem for _, problem in faults)}")
+        skipped = [
+            Skipped(self.site_ids[self["site_index"][antenna]], self["antenna"][antenna], problem)
+            if antenna >= 0
+            else Skipped("", "", problem)
+            for antenna, problem in faults
+        ]
+        return replace(self.subset(kept), skipped=self.skipped + skipped)
+
+    def subset(self, kept: Array) -> "Inventory":
+        antennas = {name: column[kept] for name, column in self.antennas.items()}
+        sites, antennas["site_index"] = np.unique(antennas["site_index"], return_inverse=True)
+        renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        links = kept[self.link_antenna]
+        elements, link_element = np.unique(self.link_element[links], return_inverse=True)
+        return replace(
+            self,
+            antennas=antennas,
+            site_ids=self.site_ids[sites],
+            elements=self.elements.take(elements),
+            link_element=link_element,
+            link_antenna=renumbered[self.link_antenna[links]],
+            record_owner=renumbered[self.record_owner],
+        )
+
+
+class Sites:
+    """Checked antenna sites. Get one from `read_sites`, and give it to `compute_zones` or `check_places`."""
+
+    def __init__(self, inventory: Inventory) -> None:
+        self._inventory = inventory
+
+    def __repr__(self) -> str:
+        return f"<Sites: {len(self._inventory)} antenna(s) on {len(self._inventory.site_ids)} site(s)>"

@@ -1,0 +1,190 @@
+"""Each antenna's radio properties: gathered from its features, completed and checked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from rnimap.arrays import Array, first_rows, number_rows
+from rnimap.errors import InputError
+from rnimap.nec.deck import Deck, read_deck
+from rnimap.notes import Flag
+from rnimap.physics.formula import DEFAULT_K, EIRP_PER_ERP, LOWEST_DUTY, UNKNOWN_GAIN_RATIO
+from rnimap.physics.msi import PatternFile, read_pattern
+from rnimap.quantities import spectrum_text
+from rnimap.sites.grouping import NO_POWER, Grouping
+from rnimap.sites.names import ANTENNA_PROPERTIES, POWERS
+from rnimap.sites.records import AGREEMENT, Records, empty_column
+from rnimap.sites.table import cells
+
+ASSUMABLE = (*ANTENNA_PROPERTIES, "height_m")
+"""Bit n of an antenna's `assumed` column stands for the n-th of these."""
+SideFile = TypeVar("SideFile")
+
+
+def assumed_bit(name: str) -> int:
+    return 1 << ASSUMABLE.index(name)
+
+
+def assumed_names(bits: int) -> list[str]:
+    return [name.replace("gain_ratio", "gain_dbi") for name in ASSUMABLE if bits & assumed_bit(name)]
+
+
+@dataclass
+class Radio:
+    columns: dict[str, Array]
+    flags: Array
+    assumed: Array
+    patterns: dict[str, PatternFile] = field(default_factory=dict)
+    decks: dict[str, Deck] = field(default_factory=dict)
+
+    def mark(self, antennas: Array, flag: Flag) -> None:
+        self.flags[antennas] |= int(flag)
+
+    def assume(self, antennas: Array, name: str) -> None:
+        self.assumed[antennas] |= assumed_bit(name)
+
+
+def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]) -> Radio:
+    count = len(grouping.main_record)
+    columns = {name: _gather(records, grouping, name) for name in (*ANTENNA_PROPERTIES, "nec_model")}
+    radio = Radio(columns, np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64))
+    _refuse_mistyped_names(records, grouping)
+    _restore_assumptions(radio, records["assumed"][grouping.main_record])
+    _flag_several_files(radio, records, grouping)
+    if "pattern" in defaults:
+        _apply_defaults(radio, {"pattern": defaults["pattern"]})
+    _use_side_files(radio, records, grouping)
+    _apply_defaults(radio, defaults)
+    _settle_power(radio, records, grouping)
+    return radio
+
+
+def _any_record(grouping: Grouping, condition: Array) -> Array:
+    return np.bincount(grouping.link_antenna[condition[grouping.link_record]], minlength=len(grouping.main_record)) > 0
+
+
+def _gather(records: Records, grouping: Grouping, name: str) -> Array:
+    gathered = empty_column(name, len(grouping.main_record))
+    if name not in records.values:
+        return gathered
+    given = pd.notna(records[name])[grouping.link_record]
+    record, antenna = grouping.link_record[given], grouping.link_antenna[given]
+    values = records[name][record]
+    first = first_rows(antenna, len(gathered))
+    gathered[first >= 0] = values[first[first >= 0]]
+    later = np.flatnonzero(first[antenna] != np.arange(len(antenna)))
+    new, old = values[later], gathered[antenna[later]]
+    for index in later[~np.isclose(new, old, rtol=1e-9, atol=0) if values.dtype == float else new != old]:
+        other = records.problem(record[first[antenna[index]]], name, "").where
+        message = "differs between the elements of one antenna: make them agree, or give each its own antenna id"
+        shown = f"{_shown(values[index])}, but {other} has {_shown(gathered[antenna[index]])}"
+        records.refuse([record[index]], name.removesuffix("_ratio"), message, [shown])
+    return gathered
+
+
+def _shown(value: Any) -> str:
+    return spectrum_text(value) if isinstance(value, tuple) else f"{value:g}" if isinstance(value, float) else value
+
+
+def _refuse_mistyped_names(records: Records, grouping: Grouping) -> None:
+    for suspect in records.suspects:
+        alternatives = (*POWERS,) if suspect.property in POWERS else (suspect.property,)
+        if suspect.property in ("gain_ratio", "loss_db"):
+            alternatives += ("eirp_w", "erp_w")
+        present = records.has(*alternatives)
+        if suspect.property in ANTENNA_PROPERTIES:
+            present[grouping.link_record[_any_record(grouping, present)[grouping.link_antenna]]] = True
+        records.refuse(
+            suspect.records[~present[suspect.records]],
+            suspect.header,
+            f"unknown property. Did you mean {suspect.suggestion}? Rename it, or use "
+            f"--column '{suspect.suggestion}={suspect.header}', or --column 'ignore={suspect.header}'",
+        )
+
+
+def _restore_assumptions(radio: Radio, listed: Array) -> None:
+    """What an earlier run assumed stays marked when its elements are read back."""
+    code, texts = pd.factorize(listed)
+    for index, text in enumerate(texts):
+        for name in set(text.replace("gain_dbi", "gain_ratio").split(", ")) & set(ASSUMABLE):
+            radio.assume(code == index, name)
+
+
+def _flag_several_files(radio: Radio, records: Records, grouping: Grouping) -> None:
+    powered = np.flatnonzero(records.has(*POWERS) & (grouping.owner >= 0))
+    elsewhere = records.table_index[powered] != records.table_index[grouping.main_record[grouping.owner[powered]]]
+    radio.mark(grouping.owner[powered[elsewhere]], Flag.SEVERAL_FILES)
+
+
+def _load(
+    radio: Radio, name: str, read: Callable[[Path], SideFile], records: Records, grouping: Grouping
+) -> dict[str, SideFile]:
+    loaded = {}
+    for path in pd.unique(radio.columns[name][pd.notna(radio.columns[name])]):
+        try:
+            loaded[path] = read(Path(path))
+        except InputError as error:
+            records.refuse(grouping.main_record[radio.columns[name] == path], name, str(error))
+    return loaded
+
+
+def _use_side_files(radio: Radio, records: Records, grouping: Grouping) -> None:
+    gain, spectrum = radio.columns["gain_ratio"], radio.columns["frequency_mhz"]
+    radio.patterns = _load(radio, "pattern", read_pattern, records, grouping)
+    for path, pattern in radio.patterns.items():
+        users = (radio.columns["pattern"] == path) & np.isfinite(pattern.gain_ratio)
+        radio.mark(users & (gain < pattern.gain_ratio / (1 + AGREEMENT)), Flag.GAIN_BELOW_PATTERN)
+        radio.mark(users & np.isnan(gain), Flag.GAIN_FROM_PATTERN)
+        gain[users & np.isnan(gain)] = pattern.gain_ratio
+    radio.decks = _load(radio, "nec_model", read_deck, records, grouping)
+    for path, deck in radio.decks.items():
+        lacking = (radio.columns["nec_model"] == path) & pd.isna(spectrum) & bool(deck.spectrum)
+        spectrum[lacking] = cells([deck.spectrum])
+        radio.mark(lacking, Flag.FREQUENCY_FROM_DECK)
+
+
+def _apply_defaults(radio: Radio, defaults: dict[str, Any]) -> None:
+    powerless = np.logical_and.reduce([np.isnan(radio.columns[name]) for name in POWERS])
+    for name in defaults.keys() & set(ANTENNA_PROPERTIES):
+        lacking = powerless if name in POWERS else pd.isna(radio.columns[name])
+        radio.columns[name][lacking] = cells([defaults[name]])
+        radio.assume(lacking, name)
+        radio.mark(lacking, Flag.DEFAULT_USED)
+
+
+def _settle_power(radio: Radio, records: Records, grouping: Grouping) -> None:
+    columns = radio.columns
+    for name, usual in (("k", DEFAULT_K), ("loss_db", 0.0), ("duty", 1.0)):
+        columns[name] = np.nan_to_num(columns[name], nan=usual)
+    fed_w = columns["power_w"] * 10 ** (-columns["loss_db"] / 10)
+    ways_w = np.stack([columns["eirp_w"], columns.pop("erp_w") * EIRP_PER_ERP, fed_w * columns["gain_ratio"]])
+    eirp_w = np.fmax.reduce(ways_w)
+    by_default = radio.assumed & (assumed_bit("gain_ratio") | assumed_bit("loss_db")) > 0
+    conflict = (eirp_w > np.fmin.reduce(ways_w) * (1 + 2 * AGREEMENT)) & ~by_default
+    shown = [" W against ".join(f"{w:.4g}" for w in ways if np.isfinite(w)) + " W" for ways in ways_w.T[conflict]]
+    message = "EIRP, ERP and power × gain conflict: keep one way of giving the power"
+    records.refuse(grouping.main_record[conflict], "eirp_w", message, shown)
+
+    gain_assumed = np.isnan(eirp_w)
+    columns["gain_ratio"][gain_assumed] = UNKNOWN_GAIN_RATIO
+    columns["eirp_w"] = np.where(gain_assumed, fed_w * UNKNOWN_GAIN_RATIO, eirp_w)
+    radio.assume(gain_assumed, "gain_ratio")
+    radio.mark(gain_assumed, Flag.GAIN_ASSUMED)
+    powerless = np.isnan(columns["eirp_w"]) & ~_any_record(grouping, records.has(*POWERS))
+    records.refuse(grouping.main_record[powerless], "power_w", NO_POWER)
+
+    unknown = pd.isna(columns["frequency_mhz"])
+    columns["frequency_mhz"][unknown] = cells([()])
+    radio.assume(unknown, "frequency_mhz")
+    radio.mark(unknown, Flag.FREQUENCY_UNKNOWN)
+    radio.mark(columns["duty"] < LOWEST_DUTY, Flag.PULSE_RULE)
+
+
+def transmitter_groups(site_index: Array, transmitter: Array) -> Array:
+    """A number for each antenna, shared by those that never emit together."""
+    code, _ = pd.factorize(transmitter)
+    return number_rows(site_index, np.where(code < 0, -1 - np.arange(len(code)), code))[0]

@@ -1,0 +1,169 @@
+"""Reading antenna sites: from sources to a checked inventory, with every problem found in one pass."""
+
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rnimap.arrays import Array, first_rows, group_max, group_sum, matches, norm
+from rnimap.errors import InputError, Problem
+from rnimap.geodesy import on_surface, to_earth, to_lon_lat
+from rnimap.notes import Flag, Note
+from rnimap.physics.limits import Level
+from rnimap.quantities import spectrum_text
+from rnimap.sites.elements import Elements, drawn_elements
+from rnimap.sites.grouping import Grouping, group_records, name_antennas
+from rnimap.sites.model import Inventory, Sites
+from rnimap.sites.names import POWERS
+from rnimap.sites.placement import place_decks
+from rnimap.sites.radio import Radio, resolve_radio
+from rnimap.sites.records import Records, parse_defaults, understand
+from rnimap.sites.sources import InputFile, Source, read_tables
+
+MOST_ANTENNA_RADIUS_M = 500_000.0
+
+
+def read_sites(
+    source: Source | Sequence[Source],
+    *,
+    defaults: Mapping[str, object] | None = None,
+    columns: Mapping[str, str] | None = None,
+    input_crs: Any = None,
+    skip_invalid: bool = False,
+) -> Sites:
+    """Read and check antenna sites.
+
+    Args:
+        source: a path, "-" for standard input, a GeoDataFrame, or a list of these.
+        defaults: values for antennas that lack them, such as {"power_w": 40}.
+        columns: which of the file's columns holds a property, such as {"power_dbm": "TX"}.
+        input_crs: the CRS of an input that names none.
+        skip_invalid: leave out faulty antennas, and list them in every output.
+
+    Raises:
+        InputError: with every problem found, and how to mend it.
+    """
+    return Sites(read_inventory(source, defaults or {}, columns or {}, input_crs, skip_invalid))
+
+
+def read_inventory(
+    source: Source | Sequence[Source],
+    defaults: Mapping[str, object],
+    columns: Mapping[str, str],
+    input_crs: Any,
+    skip_invalid: bool,
+    levels: Sequence[Level] = (),
+) -> Inventory:
+    """`levels`, when known already, lets a frequency outside their tables be reported with the other problems."""
+    default_values = parse_defaults(defaults)
+    with _collector_paused():
+        tables, inputs = read_tables(source, columns, input_crs, "elements")
+        if not sum(map(len, tables)):
+            raise InputError(f"{', '.join(each.name for each in inputs) or 'the input'}: no antennas found")
+        records = understand(tables, columns)
+    grouping = group_records(records, has_default_power=any(name in default_values for name in POWERS))
+    radio = resolve_radio(records, grouping, default_values)
+    drawn = drawn_elements(records, default_values.get("height_m"))
+    elements = place_decks(records, grouping, radio, drawn.elements)
+    link_element, link = matches(elements.record, grouping.link_record)
+    link_antenna = grouping.link_antenna[link]
+    assumed_height = grouping.link_antenna[drawn.height_assumed[grouping.link_record]]
+    radio.assume(assumed_height, "height_m")
+    radio.mark(assumed_height, Flag.DEFAULT_USED)
+    radio.mark(grouping.link_antenna[drawn.below_ground[grouping.link_record]], Flag.BELOW_GROUND)
+
+    antennas = _antenna_columns(records, grouping, radio, elements, link_element, link_antenna)
+    antennas["site_index"], site_ids = pd.factorize(antennas.pop("site"))
+    antennas["spectrum"], spectra = pd.factorize(antennas.pop("frequency_mhz"))
+    given = ", ".join(f"{name} = {value}" for name, value in defaults.items())
+    inventory = Inventory(
+        antennas=antennas,
+        site_ids=site_ids,
+        spectra=list(spectra),
+        elements=elements,
+        link_element=link_element,
+        link_antenna=link_antenna,
+        record_owner=grouping.owner,
+        records=records,
+        patterns=radio.patterns,
+        decks=radio.decks,
+        inputs=inputs + [InputFile.at(Path(path)) for path in (*radio.patterns, *radio.decks)],
+        options={
+            "defaults": {name: str(value) for name, value in defaults.items()},
+            "columns": dict(columns),
+            "input_crs": None if input_crs is None else str(input_crs),
+            "skip_invalid": skip_invalid,
+        },
+        notes=records.notes + [Note("defaults", {"values": given})] * bool((radio.flags & Flag.DEFAULT_USED).any()),
+        skipped=[],
+    )
+    return inventory.without(_faults_by_antenna(records, grouping) + frequency_faults(inventory, levels))
+
+
+def frequency_faults(inventory: Inventory, levels: Sequence[Level]) -> list[tuple[int, Problem]]:
+    causes: dict[int, str] = {}
+    for level in levels:
+        for index, spectrum in enumerate(inventory.spectra):
+            if not all(level.covers(*ends) for ends in spectrum):
+                causes.setdefault(index, level.outside_message())
+    faulty = np.flatnonzero(np.isin(inventory["spectrum"], list(causes)))
+    return [
+        inventory.problem(antenna, "frequency_mhz", causes[index], spectrum_text(inventory.spectra[index]))
+        for antenna, index in zip(faulty, inventory["spectrum"][faulty], strict=True)
+    ]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Parsing makes millions of containers and no cycles: collecting them again and again doubles its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _faults_by_antenna(records: Records, grouping: Grouping) -> list[tuple[int, Problem]]:
+    """A faulty element condemns its whole antenna: a zone drawn round the rest would look complete."""
+    faults = sorted(records.faults, key=lambda fault: fault[0])
+    faulty = np.array([record for record, _ in faults], dtype=int)
+    fault, link = matches(faulty, grouping.link_record)
+    unlinked = np.setdiff1d(np.arange(len(faults)), fault)
+    pairs = [*zip(fault, grouping.link_antenna[link], strict=True), *((index, -1) for index in unlinked)]
+    return [(int(antenna), faults[index][1]) for index, antenna in sorted(pairs)]
+
+
+def _antenna_columns(
+    records: Records, grouping: Grouping, radio: Radio, elements: Elements, link_element: Array, link_antenna: Array
+) -> dict[str, Array]:
+    count, main = len(grouping.main_record), grouping.main_record
+    lon_lat, _, _, element = elements.vertices()
+    earth = to_earth(*lon_lat.T)
+    centres = np.stack([group_sum(element, axis, len(elements)) for axis in earth.T], axis=1)
+    centres /= np.bincount(element, minlength=len(elements))[:, None]
+    positions = to_lon_lat(on_surface(centres))
+    is_point = np.bincount(element, minlength=len(elements)) == 1
+    positions[is_point] = lon_lat[is_point[element]]
+    main_element = first_rows(elements.record, len(records))[main]
+    lon, lat = np.append(positions, [[0.0, 0.0]], axis=0)[main_element].T
+    on_deck = np.isfinite(radio.columns["deck_lon"])
+    lon, lat = np.where(on_deck, radio.columns["deck_lon"], lon), np.where(on_deck, radio.columns["deck_lat"], lat)
+
+    element_radius_m = group_max(element, norm(earth - centres[element]), len(elements))
+    spread_m = norm(centres[link_element] - to_earth(lon, lat)[link_antenna]) + element_radius_m[link_element]
+    too_wide = (group_max(link_antenna, spread_m, count) > MOST_ANTENNA_RADIUS_M) & (main_element >= 0)
+    message = f"one antenna spreads beyond the limit of {MOST_ANTENNA_RADIUS_M / 1000:g} km: check its ids and positions"
+    records.refuse(main[too_wide], "geometry", message)
+    silent = (np.bincount(link_antenna, elements.radiating[link_element], count) == 0) & (main_element >= 0)
+    records.refuse(main[silent], "radiating", "every element of this antenna is passive, so its power has no source")
+
+    site, antenna = name_antennas(records, grouping, lon, lat)
+    columns = {name: values for name, values in radio.columns.items() if name not in ("deck_lon", "deck_lat")}
+    identity = {"site": site, "antenna": antenna, "name": records["name"][main], "record": main}
+    return columns | identity | {"lon": lon, "lat": lat, "flags": radio.flags, "assumed": radio.assumed}

@@ -1,0 +1,213 @@
+"""The features of all inputs as one table of understood properties, and the faults found in it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rnimap.arrays import Array
+from rnimap.errors import InputError, Problem, quoted
+from rnimap.notes import Note
+from rnimap.quantities import UNITS, Notation
+from rnimap.sites.names import (
+    ANTENNA_PROPERTIES,
+    PROPERTIES,
+    Meaning,
+    likely_meant,
+    meaning_of,
+    position_of,
+    unit_ending,
+)
+from rnimap.sites.table import NOTHING, Table, cells
+from rnimap.sites.values import Distinct, looks_numeric, parse_column
+
+IGNORED = "ignore"
+AGREEMENT = 0.02
+"""Two ways of giving one power or gain may differ by this much: a tenth of a decibel."""
+_UNIT_WORDS = {"power": "W", "frequency": "MHz", "length": "m"}
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """An unknown column that looks like a mistyped property."""
+
+    header: str
+    property: str
+    suggestion: str
+    records: Array
+
+
+@dataclass
+class Records:
+    tables: list[Table]
+    starts: Array
+    values: dict[str, Array] = field(default_factory=dict)
+    extras: dict[str, Array] = field(default_factory=dict)
+    refused: dict[str, Array] = field(default_factory=dict)
+    """For each property, the records where it is present but unreadable."""
+    suspects: list[Suspect] = field(default_factory=list)
+    faults: list[tuple[int, Problem]] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return int(self.starts[-1])
+
+    def __getitem__(self, name: str) -> Array:
+        return self.values[name] if name in self.values else empty_column(name, len(self))
+
+    def has(self, *names: str) -> Array:
+        """Where any of these properties is present, readable or not."""
+        present = np.zeros(len(self), dtype=bool)
+        for name in names:
+            if name in self.values:
+                present |= pd.notna(self.values[name]) | self.refused[name]
+        return present
+
+    @property
+    def table_index(self) -> Array:
+        return np.repeat(np.arange(len(self.tables)), np.diff(self.starts))
+
+    def problem(self, record: int, name: str, message: str, value: object = NOTHING) -> Problem:
+        index = int(np.searchsorted(self.starts, record, side="right")) - 1
+        return self.tables[index].problem(record - self.starts[index], name, message, value)
+
+    def refuse(self, records: Iterable[int], name: str, message: str, values: Iterable[Any] | None = None) -> None:
+        shown = None if values is None else iter(values)
+        for record in records:
+            value = NOTHING if shown is None else next(shown)
+            self.faults.append((int(record), self.problem(record, name, message, value)))
+
+    def parts(self) -> tuple[Array, Array]:
+        """Every point, line and polygon, and its record."""
+        records = [table.part_row + start for table, start in zip(self.tables, self.starts, strict=False)]
+        return np.concatenate([table.parts for table in self.tables]), np.concatenate(records)
+
+
+def empty_column(name: str, length: int) -> Array:
+    numeric = PROPERTIES[name].is_quantity and name != "frequency_mhz"
+    return np.full(length, np.nan) if numeric else np.full(length, None, dtype=object)
+
+
+def understand(tables: list[Table], columns: Mapping[str, str], wanted: Iterable[str] = PROPERTIES) -> Records:
+    """Read the `wanted` properties of every table. Other columns are kept as they are."""
+    records = Records(tables, np.cumsum([0, *map(len, tables)]))
+    chosen = _chosen_columns(columns, tables)
+    for table, start in zip(tables, records.starts, strict=False):
+        _understand_table(table, chosen, set(wanted), records, int(start))
+        records.faults += [(int(start + row), problem) for row, problem in table.faults]
+        records.notes += table.notes
+        table.columns = {}
+    return records
+
+
+def parse_defaults(defaults: Mapping[str, object]) -> dict[str, Any]:
+    parsed = {}
+    for name, value in defaults.items():
+        meaning = meaning_of(name)
+        if meaning is None or meaning.property.name not in (*ANTENNA_PROPERTIES, "height_m"):
+            raise InputError(f"--default {name}: takes a radio property or height_m{_did_you_mean(name)}")
+        column = parse_column(Distinct.of(cells([value])), meaning, Notation(), Path.cwd())
+        result = column.values[0]
+        is_list = meaning.property.name == "height_m" and isinstance(result, tuple)
+        if result is None or result != result or is_list:
+            raise InputError(f"--default {name}={value}: {next(iter(column.refused), 'needs one value')}")
+        if meaning.property.name in parsed:
+            raise InputError(f"--default {name}: this property already has a default")
+        parsed[meaning.property.name] = result
+    return parsed
+
+
+def _did_you_mean(name: str) -> str:
+    guess = likely_meant(name)
+    return f". Did you mean {guess[1]}?" if guess else ""
+
+
+def _chosen_columns(columns: Mapping[str, str], tables: list[Table]) -> dict[str, Meaning | None]:
+    """What --column says each of the file's columns means."""
+    headers = list(dict.fromkeys(header for table in tables for header in table.columns))
+    chosen: dict[str, Meaning | None] = {}
+    for name, theirs in columns.items():
+        if position_of(name):
+            continue
+        meaning = meaning_of(name)
+        if meaning is None and name != IGNORED:
+            raise InputError(f"--column {name}: not a property that rnimap reads{_did_you_mean(name)}")
+        for wanted in theirs.split(",") if meaning is None and theirs not in headers else [theirs]:
+            found = [header for header in headers if header.strip().casefold() == wanted.strip().casefold()]
+            if not found:
+                raise InputError(f"--column {name}={theirs}: no such column among {quoted(headers, 600)}")
+            chosen |= {header: meaning and _with_header_unit(meaning, header, name) for header in found}
+    return chosen
+
+
+def _with_header_unit(meaning: Meaning, header: str, name: str) -> Meaning:
+    unit = unit_ending(header, meaning.property.kind)
+    if meaning.unit and unit not in (None, meaning.unit, "db", "mw"):
+        raise InputError(f"--column {name}={header}: the two names give different units; drop the first one's")
+    return Meaning(meaning.property, meaning.unit or unit)
+
+
+def _meanings(table: Table, chosen: dict[str, Meaning | None], wanted: set[str]) -> dict[str, Meaning]:
+    meanings = {header: meaning for header, meaning in chosen.items() if meaning and header in table.columns}
+    taken = {meaning.property.name for meaning in meanings.values()}
+    found = [(header, meaning) for header in table.columns if header not in chosen and (meaning := meaning_of(header))]
+    best_rank: dict[str, int] = {}
+    for header, meaning in sorted(found, key=lambda pair: pair[1].rank):
+        name = meaning.property.name
+        outranked = meaning.property.kind == "text" and best_rank.setdefault(name, meaning.rank) < meaning.rank
+        if name not in taken and name in wanted and not outranked:
+            meanings[header] = meaning
+    return meanings
+
+
+def _understand_table(
+    table: Table, chosen: dict[str, Meaning | None], wanted: set[str], records: Records, start: int
+) -> None:
+    meanings, rows = _meanings(table, chosen, wanted), slice(start, start + len(table))
+    distinct = {header: Distinct.of(table.columns[header]) for header in meanings}
+    numeric = (distinct[header].values for header, meaning in meanings.items() if meaning.property.kind in UNITS)
+    notation = Notation.shown_by(table.position_texts + [v for values in numeric for v in values if type(v) is str])
+    for header, meaning in meanings.items():
+        name, parsed = meaning.property.name, parse_column(distinct[header], meaning, notation, table.folder)
+        if name not in records.values:
+            records.values[name], records.refused[name] = records[name], np.zeros(len(records), dtype=bool)
+        for cause, refused in parsed.refused.items():
+            table.refuse(refused, header, cause, table.columns[header])
+            records.refused[name][start + refused] = True
+        if parsed.unit_assumed:
+            details = {"file": table.file, "column": header, "unit": _UNIT_WORDS[meaning.property.kind]}
+            table.notes.append(Note("unit_assumed", dict(details)))
+        if parsed.values.dtype == object:
+            records.values[name] = records.values[name].astype(object, copy=False)
+        conflicts = _merge(records.values[name][rows], parsed.values, meaning.property.kind)
+        message = f"conflicts with another column that gives {name}: keep one"
+        table.refuse(conflicts, header, message, table.columns[header])
+    for digits in notation.read_as_thousands[:1]:
+        table.notes.append(Note("thousands", {"file": table.file, "text": digits, "value": digits.replace(",", "")}))
+    for header, column in table.columns.items():
+        if header in meanings:
+            continue
+        records.extras.setdefault(header.strip(), np.full(len(records), None, dtype=object))[rows] = column
+        if header not in chosen and not meaning_of(header) and (guess := likely_meant(header)):
+            values = Distinct.of(column)
+            suspicious = np.array([*map(looks_numeric, values.values), False])[values.code]
+            records.suspects.append(Suspect(header, guess[0].name, guess[1], start + np.flatnonzero(suspicious)))
+
+
+def _merge(known: Array, new: Array, kind: str) -> Array:
+    """Fill `known` in place from a further column, and return the rows where the two disagree."""
+    present, given = pd.notna(known), pd.notna(new)
+    np.copyto(known, new, where=given & ~present)
+    both = np.flatnonzero(present & given)
+    if kind in ("power", "gain"):
+        differ = np.abs(known[both] / new[both] - 1) > AGREEMENT
+        known[both] = np.maximum(known[both], new[both])
+    elif known.dtype == float:
+        differ = ~np.isclose(known[both], new[both], rtol=1e-3)
+    else:
+        differ = known[both] != new[both]
+    conflicts: Array = both[differ]
+    return conflicts

@@ -1,0 +1,82 @@
+"""A file's features as columns, before any property is understood."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from rnimap.arrays import Array
+from rnimap.errors import Problem, quoted
+from rnimap.notes import Note
+
+MOST_FEATURES = 5_000_000
+MOST_COLUMNS = 1000
+MOST_NESTING = 32
+NOTHING = object()
+
+
+@dataclass
+class Table:
+    """Cells are None where empty. `parts` are points, lines and polygons, each from row `part_row`."""
+
+    file: str
+    folder: Path
+    columns: dict[str, Array]
+    row_numbers: Array
+    row_noun: str = "feature"
+    parts: Array = field(default_factory=lambda: np.empty(0, dtype=object))
+    part_row: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+    crs: Any = None
+    position_texts: list[str] = field(default_factory=list)
+    faults: list[tuple[int, Problem]] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def problem(self, row: int, name: str, message: str, value: object = NOTHING) -> Problem:
+        shown = "" if value is NOTHING else quoted(value.item() if isinstance(value, np.generic) else value)
+        return Problem(self.file, f"{self.row_noun} {self.row_numbers[row]}", name, shown, message)
+
+    def refuse(self, rows: Iterable[int], name: str, message: str, values: Array | None = None) -> None:
+        for row in rows:
+            value = NOTHING if values is None else values[row]
+            self.faults.append((int(row), self.problem(row, name, message, value)))
+
+    def set_geometries(self, geometries: Array) -> None:
+        """Take one shapely geometry or None a row, and split it into its simple parts."""
+        parts, rows = np.asarray(geometries, dtype=object), np.arange(len(geometries))
+        while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+            parts, index = shapely.get_parts(parts, return_index=True)
+            rows = rows[index]
+        present = ~(shapely.is_missing(parts) | shapely.is_empty(parts))
+        self.parts, self.part_row = parts[present], rows[present]
+
+
+def cells(values: Sequence[Any]) -> Array:
+    """A column that keeps lists as single cells."""
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def frame_columns(frame: pd.DataFrame) -> dict[str, Array]:
+    """A data frame's columns, with its several kinds of missing value as None."""
+    names = unique_headers(map(str, frame.columns))
+    series = (frame.iloc[:, index] for index in range(len(names)))
+    return {
+        name: column.astype(object).where(column.notna(), None).to_numpy(dtype=object)
+        for name, column in zip(names, series, strict=True)
+    }
+
+
+def unique_headers(headers: Iterable[str]) -> list[str]:
+    """Repeated names get trailing spaces: they keep their meaning, so a disagreement is still found."""
+    names: dict[str, None] = {}
+    for header in headers:
+        while header in names:
+            header += " "
+        names[header] = None
+    return list(names)

@@ -1,0 +1,163 @@
+"""Turning one column of cells into values of a property, with the cause of each refusal."""
+
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rnimap.arrays import Array
+from rnimap.errors import InputError
+from rnimap.quantities import Notation, convert, parse_quantity, parse_spectrum, split_list, split_unit
+from rnimap.sites.names import CHOICES, Meaning, Property, squashed
+from rnimap.sites.table import cells
+
+_EMPTY_TEXTS = ("", "null")
+_EMPTY_NUMBERS = (*_EMPTY_TEXTS, "none", "n/a", "na", "-", "\\n")
+_PLAIN = {str, int, float, type(None)}
+_SHOWN_UNITS = {"power": " W", "length": " m", "angle": "°", "loss": " dB"}
+
+
+@dataclass(frozen=True)
+class Distinct:
+    """A column as its distinct values: a register repeats a few of them a great many times."""
+
+    code: Array
+    """Indexes `values`; -1 for an empty cell."""
+    values: list[Any]
+
+    @classmethod
+    def of(cls, column: Array) -> "Distinct":
+        if set(map(type, column)) <= _PLAIN:
+            code, values = pd.factorize(column)
+            return cls(code, list(values))
+        # Lists cannot be hashed, and True would pass for 1.
+        plain = [cell.tolist() if isinstance(cell, np.ndarray | np.generic) else cell for cell in column]
+        code, _ = pd.factorize(cells([None if cell is None else _key(cell) for cell in plain]))
+        numbers, first = np.unique(code, return_index=True)
+        return cls(code, [plain[row] for row in first[numbers >= 0]])
+
+
+def _key(cell: Any) -> str:
+    try:
+        return repr(cell)
+    except RecursionError:
+        return str(id(cell))
+
+
+@dataclass(frozen=True)
+class Parsed:
+    values: Array
+    """Floats with NaN, or objects with None."""
+    refused: dict[str, Array]
+    """Rows, by cause."""
+    unit_assumed: bool
+
+
+def as_text(value: Any) -> str | None:
+    if isinstance(value, str):
+        return None if value.strip().lower() in _EMPTY_TEXTS else value
+    if isinstance(value, float) and value.is_integer():  # a GIS turns the id 12 into 12.0
+        return str(int(value))
+    if isinstance(value, list | tuple | dict):
+        try:
+            return json.dumps(value, ensure_ascii=False, default=str)
+        except RecursionError:
+            return "…"
+    return None if value is None else str(value)
+
+
+def is_empty(value: Any) -> bool:
+    return value.strip().lower() in _EMPTY_NUMBERS if isinstance(value, str) else value in (None, [], ())
+
+
+def looks_numeric(value: Any) -> bool:
+    return not isinstance(value, bool) and str(value).strip(" +-.[(")[:1].isdigit()
+
+
+def parse_column(column: Distinct, meaning: Meaning, notation: Notation, folder: Path) -> Parsed:
+    each = meaning.property
+    parse = _parser(meaning, notation, folder)
+    results: list[Any] = []
+    causes: dict[str, list[int]] = {}
+    for index, value in enumerate(column.values):
+        try:
+            results.append(None if each.kind != "text" and is_empty(value) else parse(value))
+        except InputError as error:
+            results.append(None)
+            causes.setdefault(str(error), []).append(index)
+    values = cells([*results, None])
+    if each.is_quantity and not any(isinstance(result, tuple) for result in results) and each.kind != "frequency":
+        values = values.astype(float)
+    refused = {cause: np.flatnonzero(np.isin(column.code, indexes)) for cause, indexes in causes.items()}
+    unit_assumed = meaning.unit is None and any(
+        result is not None and not any(character.isalpha() for character in str(value))
+        for value, result in zip(column.values, results, strict=True)
+        if each.kind in ("power", "frequency", "length")
+    )
+    return Parsed(values[column.code], refused, unit_assumed)
+
+
+def _parser(meaning: Meaning, notation: Notation, folder: Path) -> Callable[[Any], Any]:
+    each = meaning.property
+    unit = each.bare_unit if meaning.unit is None else meaning.unit
+    if each.name == "name":
+        return as_text
+    if each.kind == "text":
+        return lambda value: (text := as_text(value)) and text.strip()
+    if each.kind == "choice":
+        return lambda value: _choice(value, each.name)
+    if each.kind == "path":
+        return lambda value: _path(str(value).strip(), folder)
+    if each.kind == "frequency":
+        return lambda value: parse_spectrum(value, unit, notation)
+    if each.name == "height_m":
+        return lambda value: _heights(value, each, unit, notation)
+    return lambda value: _within_bounds(parse_quantity(value, each.kind, unit, notation), each)
+
+
+def _heights(value: Any, each: Property, unit: str | None, notation: Notation) -> float | tuple[float, ...]:
+    heights: list[float] = []
+    for item in reversed(split_list(value) or [value]):  # in "10; 20 ft" the last unit serves both
+        number, own_unit = split_unit(item, notation)
+        unit = own_unit or unit
+        heights.insert(0, _within_bounds(convert(number, unit, "length"), each))
+    return heights[0] if len(heights) == 1 else tuple(heights)
+
+
+def _within_bounds(number: float, each: Property) -> float:
+    if each.kind == "power" and number <= 0:
+        raise InputError("a power must be above 0 W. For an antenna that is off, remove it from the file")
+    if each.kind == "gain" and not each.lowest <= number <= each.highest:
+        raise InputError("a gain must be from -60 to 90 dBi")
+    if not each.lowest <= number <= each.highest:
+        hint = "; write 50 % as 0.5 or '50 %'" if each.kind == "share" else ""
+        raise InputError(f"must be from {each.lowest:g} to {each.highest:g}{_SHOWN_UNITS.get(each.kind, '')}{hint}")
+    if each.name == "guy_count" and number != math.floor(number):
+        raise InputError("must be a whole number")
+    return number
+
+
+def _choice(value: Any, name: str) -> str:
+    word = squashed(as_text(value) or "").lower()
+    for choice, synonyms in CHOICES[name].items():
+        if word == choice or word in synonyms.replace("_", "").split():
+            return choice
+    raise InputError(f"must be one of {', '.join(CHOICES[name])}")
+
+
+def _path(text: str, folder: Path) -> str:
+    text = text.replace("\\", "/")
+    if "://" in text or text.startswith(("//", "/??/")) or "\0" in text:  # on Windows, //host/share connects
+        raise InputError("must be the path of a local file, relative to the input")
+    try:
+        path = (folder / text).resolve()
+        if path.is_file():
+            return str(path)
+    except (OSError, RuntimeError):
+        pass
+    raise InputError("no such file: the path is relative to the input")
