@@ -22,7 +22,9 @@ def to_earth(lon: Array, lat: Array) -> Array:
     sine = np.sin(lat_rad)
     normal_m = GEOD.a / np.sqrt(1 - GEOD.es * sine**2)
     axial_m = normal_m * np.cos(lat_rad)
-    return np.stack([axial_m * np.cos(lon_rad), axial_m * np.sin(lon_rad), normal_m * (1 - GEOD.es) * sine], -1)
+    return np.stack(
+        [axial_m * np.cos(lon_rad), axial_m * np.sin(lon_rad), normal_m * (1 - GEOD.es) * sine], -1
+    )
 
 
 def to_lon_lat(earth: Array) -> Array:

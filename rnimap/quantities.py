@@ -175,7 +175,11 @@ def parse_spectrum(value: object, unit: str | None = "mhz", notation: Notation |
     ends: list[tuple[float, str | None]] = []
     for item in split_list(value):
         pair = item if isinstance(item, list | tuple) and len(item) == 2 else (item, item)
-        if isinstance(item, str) and len(item) <= MOST_CHARACTERS and (found := _RANGE.fullmatch(plain(item))):
+        if (
+            isinstance(item, str)
+            and len(item) <= MOST_CHARACTERS
+            and (found := _RANGE.fullmatch(plain(item)))
+        ):
             pair = found.groups()
         ends += [split_unit(end, notation) for end in pair]
     if not ends:
@@ -199,4 +203,6 @@ def spectrum_text(spectrum: Spectrum) -> str:
         text = format(Decimal(repr(frequency_mhz)), "f").removesuffix(".0")
         return text + "0" if _THOUSANDS_OR_DECIMAL.fullmatch(text) else text
 
-    return "; ".join(digits(low) if low == high else f"{digits(low)}-{digits(high)}" for low, high in spectrum)
+    return "; ".join(
+        digits(low) if low == high else f"{digits(low)}-{digits(high)}" for low, high in spectrum
+    )

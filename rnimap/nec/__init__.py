@@ -1,1 +1,1 @@
-"""NEC-2 decks and models. Only `worker` imports PyNEC."""
+"""NEC-2 decks and models. Only `solver` imports PyNEC, in a process of its own."""

@@ -23,7 +23,11 @@ class Wires(Columns):
     def chain(cls, tag: int, points_m: Array, radius_m: float | Array, segments: int = 1) -> "Wires":
         count = max(len(points_m) - 1, 0)
         return cls(
-            np.full(count, tag), np.full(count, segments), points_m[:-1], points_m[1:], np.full(count, radius_m)
+            np.full(count, tag),
+            np.full(count, segments),
+            points_m[:-1],
+            points_m[1:],
+            np.full(count, radius_m),
         )
 
     @property
@@ -36,7 +40,9 @@ class Wires(Columns):
 
     def moved(self, matrix: Array, shift_m: Array | float = 0.0, tag_step: int = 0) -> "Wires":
         start_m, end_m = (points @ matrix.T + shift_m for points in (self.start_m, self.end_m))
-        return replace(self, tag=np.where(self.tag == 0, 0, self.tag + tag_step), start_m=start_m, end_m=end_m)
+        return replace(
+            self, tag=np.where(self.tag == 0, 0, self.tag + tag_step), start_m=start_m, end_m=end_m
+        )
 
 
 NO_WIRES = Wires.chain(0, np.empty((0, 3)), 0.0)

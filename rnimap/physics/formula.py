@@ -23,7 +23,9 @@ def field_at_one_metre_v_m(eirp_w: Any, k: Any) -> Any:
     return np.sqrt(30 * k * eirp_w)
 
 
-def limit_distances_m(eirp_w: Any, k: Any, duty: Any, heating_v_m: Any, stimulation_v_m: Any) -> tuple[Any, Any]:
+def limit_distances_m(
+    eirp_w: Any, k: Any, duty: Any, heating_v_m: Any, stimulation_v_m: Any
+) -> tuple[Any, Any]:
     """The distances at which the heating and the stimulation limits are met. Duty scales heating alone."""
     peak = field_at_one_metre_v_m(eirp_w, k)
     return peak * np.sqrt(np.maximum(duty, LOWEST_DUTY)) / heating_v_m, peak / stimulation_v_m
@@ -45,12 +47,12 @@ def checked(name: str, value: ArrayLike, lowest: float, highest: float = np.inf)
 def _limits_v_m(level: Level, frequency_mhz: ArrayLike | None) -> tuple[Any, Any]:
     if frequency_mhz is None or isinstance(frequency_mhz, str):
         spectrum = () if frequency_mhz is None else level.ranges_for(parse_spectrum(frequency_mhz))
-        return level.heating.worst(spectrum)[0], level.stimulation.worst(spectrum)[0]
+        return level.heating.worst(spectrum).value, level.stimulation.worst(spectrum).value
     frequency = checked("frequency_mhz", frequency_mhz, 0)
     outside = ~level.covers(frequency, frequency) | (frequency == 0)
     if outside.any():
         raise InputError(f"{frequency[outside].flat[0]:g} MHz is {level.outside_message()}")
-    return level.heating.lowest(frequency, frequency), level.stimulation.lowest(frequency, frequency)
+    return level.heating.at(frequency), level.stimulation.at(frequency)
 
 
 def safety_distance(
@@ -81,7 +83,9 @@ def safety_distance(
     Raises:
         InputError: for a value out of range, or a frequency outside the table.
     """
-    gain_ratio = UNKNOWN_GAIN_RATIO if gain_dbi is None else 10 ** (checked("gain_dbi", gain_dbi, -100, 100) / 10)
+    gain_ratio = (
+        UNKNOWN_GAIN_RATIO if gain_dbi is None else 10 ** (checked("gain_dbi", gain_dbi, -100, 100) / 10)
+    )
     if e_ref_v_m is None:
         heating, stimulation = _limits_v_m(load_limits(limits).level(level), frequency_mhz)
     else:

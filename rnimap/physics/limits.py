@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,28 +32,37 @@ class Band:
     factor: float
     exponent: float = 0.0
 
-    def lowest(self, low_mhz: Any, high_mhz: Any) -> Array:
-        """The lowest value on a frequency range, edges included; infinite where the range misses the band."""
-        start, end = np.maximum(low_mhz, self.from_mhz), np.minimum(high_mhz, self.to_mhz)
-        return np.where(start <= end, self.factor * (start if self.exponent > 0 else end) ** self.exponent, np.inf)
-
 
 @dataclass(frozen=True)
 class Curve:
     bands: tuple[Band, ...] = ()
 
-    def lowest(self, low_mhz: Any, high_mhz: Any) -> Array:
-        limit = np.full(np.shape(low_mhz), np.inf)
+    def at(self, frequency_mhz: Array) -> Array:
+        """The limit at each frequency. On a band edge the lower value holds."""
+        limit = np.full(frequency_mhz.shape, np.inf)
         for band in self.bands:
-            limit = np.minimum(limit, band.lowest(low_mhz, high_mhz))
+            within = (frequency_mhz >= band.from_mhz) & (frequency_mhz <= band.to_mhz)
+            limit = np.minimum(limit, np.where(within, band.factor * frequency_mhz**band.exponent, np.inf))
         return limit
 
-    def worst(self, spectrum: Spectrum) -> tuple[float, Band | None]:
-        """The lowest limit over a spectrum, and its band. An empty spectrum stands for any frequency."""
-        ranges = spectrum or ((0.0, math.inf),)
-        found = [(float(band.lowest(*ends)), band) for band in self.bands for ends in ranges]
-        limit, band = min(found, key=lambda pair: pair[0], default=(math.inf, None))
-        return limit, band if math.isfinite(limit) else None
+    def worst(self, spectrum: Spectrum) -> "Limit":
+        """The lowest limit over a spectrum. An empty spectrum stands for any frequency."""
+        found = [Limit(math.inf, math.nan, None)]
+        for band in self.bands:
+            for low, high in spectrum or ((0.0, math.inf),):
+                start, end = max(low, band.from_mhz), min(high, band.to_mhz)
+                if start <= end:
+                    frequency_mhz = end if band.exponent < 0 else start
+                    found.append(Limit(band.factor * frequency_mhz**band.exponent, frequency_mhz, band))
+        return min(found, key=lambda limit: limit.value)
+
+
+class Limit(NamedTuple):
+    """Infinite where the curve does not apply."""
+
+    value: float
+    frequency_mhz: float
+    band: Band | None
 
 
 @dataclass(frozen=True)
@@ -85,12 +94,17 @@ class Level:
         covered: Array = np.logical_or.reduce([(low_mhz >= a) & (high_mhz <= b) for a, b in self.spans()])
         return covered
 
+    def covers_all(self, spectrum: Spectrum) -> bool:
+        return all(self.covers(*ends) for ends in spectrum)
+
     def outside_message(self) -> str:
         spans = " and ".join(f"{low:g} to {high:g} MHz" for low, high in self.spans())
-        return f"outside the table of level {self.name!r}, which covers {spans}; limits are never extrapolated"
+        return (
+            f"outside the table of level {self.name!r}, which covers {spans}; limits are never extrapolated"
+        )
 
     def ranges_for(self, spectrum: Spectrum) -> Spectrum:
-        if not all(self.covers(*ends) for ends in spectrum):
+        if not self.covers_all(spectrum):
             raise InputError(self.outside_message())
         return spectrum
 
@@ -103,6 +117,11 @@ class LimitSet:
     checked: str
     levels: dict[str, Level]
     path: Path | None = None
+
+    @property
+    def main_level(self) -> Level:
+        """The level of the `antennas` layer and of signs: public, wherever the set has it."""
+        return self.levels.get("public") or next(iter(self.levels.values()))
 
     def level(self, name: str) -> Level:
         if name not in self.levels:

@@ -64,7 +64,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _parse_carefully(text: str) -> list[Any]:
     """One document or a sequence of them. NaN stays text, so that it is refused and not taken for empty."""
     decoder = json.JSONDecoder(object_pairs_hook=_object, parse_constant=str)
-    text = re.sub(r"(?i)(?<!\\)(\\ud[89ab]\w\w\\ud[c-f]\w\w)|(?<!\\)\\ud[89a-f]\w\w", _whole_or_replaced, text)
+    text = re.sub(
+        r"(?i)(?<!\\)(\\ud[89ab]\w\w\\ud[c-f]\w\w)|(?<!\\)\\ud[89a-f]\w\w", _whole_or_replaced, text
+    )
     documents, position = [], 0
     try:
         while (gap := _BETWEEN_DOCUMENTS.match(text, position)) and gap.end() < len(text):
@@ -201,7 +203,10 @@ def _read_geometries(geometries: list[Any], table: Table) -> None:
                 path_length.append(len(path))
                 positions += path
     rows, kinds, xyz = np.array(part_row, dtype=int), np.array(part_kind, dtype=int), _coordinates(positions)
-    path_part, vertex_path = spread(np.array(part_paths, dtype=int))[0], spread(np.array(path_length, dtype=int))[0]
+    path_part, vertex_path = (
+        spread(np.array(part_paths, dtype=int))[0],
+        spread(np.array(path_length, dtype=int))[0],
+    )
     vertex_part = path_part[vertex_path]
     broken = np.unique(rows[vertex_part[~np.isfinite(xyz[:, :2]).all(axis=1)]])
     table.refuse(broken, "coordinates", "a position is two or three finite numbers, longitude first")

@@ -24,9 +24,12 @@ class Skipped:
     antenna: str
     problem: Problem
 
+    @property
+    def label(self) -> str:
+        return f"{self.site} / {self.antenna}" if self.site else self.problem.where
+
     def __str__(self) -> str:
-        label = " / ".join(filter(None, (self.site, self.antenna)))
-        return f"{label} ({self.problem})" if label else str(self.problem)
+        return f"{self.label} ({self.problem})"
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,9 @@ class Inventory:
         shared = (np.bincount(site, name != first[site], len(first)) == 0) & pd.notna(first)
         return np.where(shared, first, self.site_ids)
 
+    def label(self, antenna: int) -> tuple[str, str]:
+        return self.site_ids[self["site_index"][antenna]], self["antenna"][antenna]
+
     def problem(self, antenna: int, name: str, message: str, value: object) -> tuple[int, Problem]:
         return antenna, self.records.problem(self["record"][antenna], name, message, value)
 
@@ -73,12 +79,11 @@ class Inventory:
         if not self.options["skip_invalid"]:
             raise refusal(problem for _, problem in faults)
         if not kept.any():
-            raise InputError(f"no antenna is left after skipping: {refusal(problem for _, problem in faults)}")
+            raise InputError(
+                f"no antenna is left after skipping: {refusal(problem for _, problem in faults)}"
+            )
         skipped = [
-            Skipped(self.site_ids[self["site_index"][antenna]], self["antenna"][antenna], problem)
-            if antenna >= 0
-            else Skipped("", "", problem)
-            for antenna, problem in faults
+            Skipped(*(self.label(each) if each >= 0 else ("", "")), problem) for each, problem in faults
         ]
         return replace(self.subset(kept), skipped=self.skipped + skipped)
 

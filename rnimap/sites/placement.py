@@ -52,10 +52,14 @@ def place_decks(records: Records, grouping: Grouping, radio: Radio, elements: El
         ends_m[..., 2] = np.maximum(ends_m[..., 2], 0)
         if np.isnan(azimuth_deg):
             radio.mark(antenna, Flag.EVERY_ORIENTATION)
-        geometry, base_m, top_m = _swept(point, ends_m) if np.isnan(azimuth_deg) else _aimed(point, ends_m, azimuth_deg)
+        geometry, base_m, top_m = (
+            _swept(point, ends_m) if np.isnan(azimuth_deg) else _aimed(point, ends_m, azimuth_deg)
+        )
         copies = elements.take(np.full(len(geometry), index))
         role, generated = np.full(len(geometry), RADIATOR), np.ones(len(geometry), dtype=bool)
-        placed.append(replace(copies, geometry=geometry, role=role, base_m=base_m, top_m=top_m, generated=generated))
+        placed.append(
+            replace(copies, geometry=geometry, role=role, base_m=base_m, top_m=top_m, generated=generated)
+        )
         kept[index] = elements.role[index] == MAST
     return Elements.join([elements.take(kept), *placed]) if placed else elements
 
@@ -84,7 +88,9 @@ def _swept(origin: Any, ends_m: Array) -> tuple[Array, Array, Array]:
         inside = (z.min(axis=1) <= high) & (z.max(axis=1) >= low)
         start, step = ends_m[inside, 0, :2], ends_m[inside, 1, :2] - ends_m[inside, 0, :2]
         rise = z[inside, 1:] - z[inside, :1]
-        shares = np.where(rise == 0, [0, 1], np.clip(([low, high] - z[inside, :1]) / np.where(rise == 0, 1, rise), 0, 1))
+        shares = np.where(
+            rise == 0, [0, 1], np.clip(([low, high] - z[inside, :1]) / np.where(rise == 0, 1, rise), 0, 1)
+        )
         pieces = start[:, None] + shares[..., None] * step[:, None]
         inner = shapely.distance(shapely.linestrings(pieces), shapely.Point(0, 0))
         outer = np.hypot(pieces[..., 0], pieces[..., 1]).max(axis=1)

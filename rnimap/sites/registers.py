@@ -77,7 +77,9 @@ def _join_cartoradio(antennas: Table, supports: list[Table]) -> Table:
         f"{start}-{end} {unit}"
         for start, end, unit in zip(*(rows[column[key]] for key in ("debut", "fin", "unite")), strict=True)
     ]
-    identity = [column[key] for key in (_SUPPORT_OF_ANTENNA, _STATION, "numerodantenne", "systeme") if key in column]
+    identity = [
+        column[key] for key in (_SUPPORT_OF_ANTENNA, _STATION, "numerodantenne", "systeme") if key in column
+    ]
     emitter = rows.groupby(identity, sort=False, dropna=False).ngroup()
     bands = rows["band"].groupby(emitter).agg(tuple).to_numpy()
     first = np.flatnonzero(~emitter.duplicated())

@@ -1,0 +1,65 @@
+"""The command line: arguments in, library calls, messages out."""
+
+import io
+import signal
+import sys
+import traceback
+from typing import Any
+
+import click
+
+from rnimap.cli.check import check
+from rnimap.cli.distance import distance
+from rnimap.cli.example import example
+from rnimap.cli.limits import limits
+from rnimap.cli.terminal import show_error
+from rnimap.cli.zones import zones
+from rnimap.errors import InputError
+from rnimap.version import __version__
+
+BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 2, 3, 130
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except InputError as error:
+            show_error(str(error))
+        except OSError as error:
+            show_error(f"cannot write the output: {error}. Earlier outputs are unchanged.")
+        except MemoryError:
+            show_error("out of memory: ask for fewer layers with --layer, or split the input")
+        except KeyboardInterrupt:
+            show_error("interrupted. Earlier outputs are unchanged.")
+            ctx.exit(INTERRUPTED)
+        except Exception:  # Python's own status, 1, would mean that a place is inside a zone
+            show_error(f"a fault in rnimap itself. Please report it with this:\n{traceback.format_exc()}")
+            ctx.exit(INTERNAL_ERROR)
+        ctx.exit(BAD_INPUT)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[zones, check, distance, limits, example],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__, prog_name="rnimap")
+def commands() -> None:
+    """Show where people must not stand near radio antennas.
+
+    \b
+    To begin:
+      rnimap example site.geojson
+      rnimap zones site.geojson -o out
+    """
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it also cleans up
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    commands(prog_name="rnimap")

@@ -1,0 +1,74 @@
+"""rnimap check"""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rnimap.cli import terminal
+from rnimap.cli.options import calculation_options, prepare
+from rnimap.language import language
+from rnimap.notes import Note
+
+if TYPE_CHECKING:
+    from rnimap.zones.places import Verdict
+
+A_PLACE_IS_INSIDE = 1
+
+
+@click.command(short_help="Say whether places lie inside a zone.")
+@click.option(
+    "--places",
+    required=True,
+    multiple=True,
+    metavar="FILE",
+    help="Points, lines and polygons, each with an optional name and height_m.",
+)
+@calculation_options
+@click.pass_context
+def check(context: click.Context, /, **given: Any) -> None:
+    """Check places against the zones of the antennas in each FILE.
+
+    The exit status is 1 if a place is inside a zone, and 0 if all are clear.
+    """
+    with terminal.progress(given["quiet"]) as progress:
+        from rnimap.outputs.layers import verdict_row
+        from rnimap.outputs.record import remarks
+        from rnimap.zones.places import judge_places
+
+        calculation, places = prepare(given, progress)
+        assert places is not None
+        verdicts = judge_places(calculation, places)
+        notes = (
+            calculation.notes + places.notes + [Note("flat_ground")] * any(each.heights for each in verdicts)
+        )
+        told = remarks(calculation.inventory, calculation.flags, notes, language())
+    if given["as_json"]:
+        terminal.show_json([verdict_row(verdict) for verdict in verdicts])
+    elif not given["quiet"]:
+        show_verdicts(verdicts)
+    for remark in told:
+        if remark.warning or not given["quiet"]:
+            terminal.show_note(remark.text, remark.warning)
+    if any(verdict.inside for verdict in verdicts):
+        context.exit(A_PLACE_IS_INSIDE)
+
+
+def show_verdicts(verdicts: list["Verdict"]) -> None:
+    from rnimap.outputs.display import verdict_facts
+
+    rows = []
+    for verdict in verdicts:
+        facts = {key: text.replace("\u00a0", " ") for key, text in verdict_facts(verdict, language()).items()}
+        outcome = f"{'INSIDE' if verdict.inside else 'Clear'}. {facts['advice']}"
+        rows.append(
+            [
+                f"{verdict.name}\n{facts['heights']}",
+                verdict.level,
+                facts["field"],
+                facts["share"],
+                f"{outcome}\n{facts['contributors']}",
+            ]
+        )
+    terminal.show_table(
+        ["Place", "Level", "Field", "Of limit", "Verdict, and main contributors"], rows, numeric=(2, 3)
+    )

@@ -1,0 +1,88 @@
+"""One model at one frequency, solved by PyNEC. Only the worker process imports this module."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import PyNEC
+
+from rnimap.arrays import Array
+from rnimap.errors import InputError
+from rnimap.nec.model import FREE_SPACE, PERFECT_GROUND, Card, Model, card
+
+_LIGHT_SPEED_M_MHZ = 299.8
+_CURRENT_SOURCE, _WIRE_CONDUCTIVITY = 6, 5
+_RESULTS_PER_SEGMENT = 60
+
+
+def _fields(values: Card) -> list[float]:
+    return [*(round(value) for value in values[:4]), *values[4:]]
+
+
+def _solved(model: Model, frequency_mhz: float) -> Any:
+    context, wires, setup = PyNEC.nec_context(), model.wires, model.setup
+    geometry = context.get_geometry()
+    for tag, segments, start, end, radius in zip(
+        wires.tag, wires.segments, wires.start_m, wires.end_m, wires.radius_m, strict=True
+    ):
+        geometry.wire(int(tag), int(segments), *start.tolist(), *end.tolist(), float(radius), 1.0, 1.0)
+    context.geometry_complete((1 if model.joined_to_ground else -1) if setup.has_ground else 0)
+    context.set_extended_thin_wire_kernel(setup.thick_wires)
+    ground = _fields(setup.ground)
+    context.gn_card(*ground[:2], *ground[4:])
+    for load in map(_fields, setup.loads):
+        context.ld_card(*load[:3], load[3] or load[2], *load[4:7])
+    for line in setup.lines:
+        context.tl_card(*_fields(line))
+    for network in setup.networks:
+        context.nt_card(*_fields(network))
+    for source in map(_fields, setup.sources):
+        # Alone, a current source gives the same fields as a voltage source once scaled to the power.
+        context.ex_card(0 if source[0] == _CURRENT_SOURCE else source[0], *source[1:3], 0, *source[4:])
+    context.fr_card(0, 1, frequency_mhz, 0)
+    context.xq_card(0)
+    return context
+
+
+def power_balance(model: Model, frequency_mhz: float) -> float:
+    """Radiated over input power once every loss is removed."""
+    setup = model.setup
+    if setup.networks or any(any(line[6:]) for line in setup.lines):  # their losses cannot be taken out
+        return 1.0
+    loads = tuple(
+        (*load[:4], 0.0, *load[5:])
+        for load in setup.loads
+        if load[0] != _WIRE_CONDUCTIVITY and any(load[5:7])
+    )
+    ground = card(PERFECT_GROUND if setup.has_ground else FREE_SPACE)
+    context = _solved(replace(model, setup=replace(setup, loads=loads, ground=ground)), frequency_mhz)
+    wavelengths = np.abs(model.wires.ends_m).max() * frequency_mhz / _LIGHT_SPEED_M_MHZ
+    steps = int(np.clip(16 * wavelengths, 18, 90))
+    rows = steps * (1 if setup.has_ground else 2)
+    context.rp_card(0, rows + 1, 2 * steps + 1, 0, 0, 0, 1, 0, 0, 90 / steps, 180 / steps, 0, 0)
+    return float(context.get_radiation_pattern(0).get_average_power_gain()) / (2 if setup.has_ground else 1)
+
+
+class Solution:
+    def __init__(self, model: Model, frequency_mhz: float) -> None:
+        self.model, self.frequency_mhz = model, frequency_mhz
+        self.context, self.results = _solved(model, frequency_mhz), 0
+        self.input_w = float(np.sum(self.context.get_input_parameters(0).get_power()))
+        if not 0 < self.input_w < np.inf:
+            raise InputError("bad power balance: the sources deliver no power")
+
+    def near_fields(self, points_m: Array) -> Array:
+        """RMS E in V/m and H in A/m at each point, for one watt of input."""
+        peak = np.empty((len(points_m), 2, 3), dtype=complex)
+        most_results = max(2000, _RESULTS_PER_SEGMENT * int(self.model.wires.segments.sum()))
+        for index, (x, y, z) in enumerate(points_m.tolist()):
+            if self.results > most_results:  # PyNEC keeps every result, and scans them all to find one
+                self.context, self.results = _solved(self.model, self.frequency_mhz), 0
+            for which, ask in enumerate((self.context.ne_card, self.context.nh_card)):
+                ask(0, 1, 1, 1, x, y, z, 0, 0, 0)
+                found = self.context.get_near_field_pattern(self.results)
+                peak[index, which] = found.get_field_x()[0], found.get_field_y()[0], found.get_field_z()[0]
+                self.results += 1
+        if not np.isfinite(peak).all():
+            raise InputError("the solver gave fields that are not finite")
+        return np.asarray(np.sqrt((np.abs(peak) ** 2).sum(axis=2) / 2 / self.input_w))

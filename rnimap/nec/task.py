@@ -1,0 +1,75 @@
+"""Running the solver in a process of its own, so that its crash is an error and never a smaller zone."""
+
+import importlib.util
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from rnimap.arrays import Array
+from rnimap.errors import InputError
+from rnimap.nec.model import Model
+from rnimap.nec.sampling import Region, Samples
+from rnimap.notes import Note
+from rnimap.parallel import stop_if_abandoned
+
+_POLL_S = 0.1
+
+
+@dataclass(frozen=True)
+class Case:
+    """`weights` is (level, sum, field): what turns E and H for one watt into shares of their limits."""
+
+    model: Model
+    frequency_mhz: float
+    weights: Array
+
+
+@dataclass(frozen=True)
+class Task:
+    cases: list[Case]
+    region: Region
+
+
+def require_solver() -> None:
+    try:
+        found = importlib.util.find_spec("PyNEC") is not None
+    except (ImportError, ValueError):
+        found = False
+    if not found:
+        raise InputError(
+            "the full-wave check needs PyNEC, an optional extra under the GPL. Install it with: "
+            'pip install "rnimap[nec]"   (from a checkout: pip install ".[nec]")'
+        )
+
+
+def run_task(task: Task) -> tuple[Samples, list[Note]]:
+    """The worst share of all the cases at each position, and the doubts about them."""
+    with tempfile.TemporaryDirectory(prefix="rnimap-") as folder:
+        question, answer = Path(folder, "task"), Path(folder, "answer")
+        question.write_bytes(pickle.dumps(task))
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        command = [sys.executable, "-P", "-m", "rnimap.nec.worker", str(question), str(answer)]
+        with subprocess.Popen(
+            command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        ) as worker:
+            try:
+                while worker.poll() is None:
+                    stop_if_abandoned()
+                    try:
+                        worker.wait(_POLL_S)
+                    except subprocess.TimeoutExpired:
+                        continue
+            finally:
+                worker.kill()
+        if worker.returncode or not answer.exists():
+            raise InputError(
+                f"the NEC solver crashed (status {worker.returncode}), so no zone can be trusted"
+            )
+        outcome: tuple[Samples, list[Note]] | str = pickle.loads(answer.read_bytes())
+    if isinstance(outcome, str):
+        raise InputError(outcome)
+    return outcome

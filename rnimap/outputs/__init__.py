@@ -1,0 +1,1 @@
+"""GIS files, the map, the report and the sign."""

@@ -1,0 +1,310 @@
+"""The output layers, as GeoDataFrames in WGS 84."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from rnimap.arrays import Array, first_rows, offsets_of
+from rnimap.language import language
+from rnimap.notes import Flag, flag_texts
+from rnimap.outputs.antimeridian import cut_at_antimeridian
+from rnimap.physics.limits import Level
+from rnimap.quantities import spectrum_text
+from rnimap.sites.elements import ROLES
+from rnimap.sites.places import Places
+from rnimap.sites.radio import assumed_names
+from rnimap.sites.values import Distinct, as_text
+from rnimap.zones.drawing import separate_zones
+from rnimap.zones.places import Verdict
+from rnimap.zones.polygons import gather, polygon_parts
+from rnimap.zones.study import Study
+from rnimap.zones.vertical import lowest_heights_m
+
+MOST_SKIPPED_IN_A_CELL = 20
+_RESERVED_BY_FORMATS = ("fid", "geom", "geometry")
+_ELEMENT_RADIO = (
+    "power_w", "gain_dbi", "eirp_w", "loss_db", "frequency_mhz", "k", "duty", "size_m", "transmitter",
+    "azimuth_deg", "tilt_deg", "beamwidth_deg", "vertical_beamwidth_deg", "pattern", "guy_bonding", "loss_ohm",
+    "soil", "assumed",
+)  # fmt: skip
+
+
+def per_value(values: Array, describe: Callable[[Any], Any]) -> Array:
+    """Apply a slow function once to each distinct value."""
+    code, distinct = pd.factorize(values, use_na_sentinel=False)
+    described: Array = np.array([describe(value) for value in distinct.tolist()], dtype=object)[code]
+    return described
+
+
+def _frame(columns: dict[str, Any], geometry: Array) -> gpd.GeoDataFrame:
+    typed = {
+        name: pd.array(values, dtype="str") if values.dtype == object else values
+        for name, values in columns.items()
+    }
+    return gpd.GeoDataFrame(typed, geometry=gpd.array.from_shapely(geometry), crs=4326)
+
+
+def _stacked(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    return pd.concat(frames, ignore_index=True)
+
+
+def places_layer(places: Places, verdicts: list[Verdict]) -> gpd.GeoDataFrame:
+    shapes = [_collected(places.parts[places.part_place == index]) for index in range(len(places.name))]
+    rows = pd.DataFrame([verdict_row(verdict) for verdict in verdicts]).astype(
+        {"base_height_m": float, "height_m": float}
+    )
+    rows["contributors"] = [contributors_text(verdict) for verdict in verdicts]
+    return gpd.GeoDataFrame(rows, geometry=[shapes[verdict.place] for verdict in verdicts], crs=4326)
+
+
+def _collected(parts: Array) -> Any:
+    parts = shapely.force_2d(parts)
+    if len(parts) == 1:
+        return parts[0]
+    dimensions = set(shapely.get_dimensions(parts))
+    collect = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
+    return collect[dimensions.pop()](parts) if len(dimensions) == 1 else shapely.geometrycollections(parts)
+
+
+def contributors_text(verdict: Verdict) -> str:
+    return ", ".join(
+        f"{site} / {antenna} ({100 * part:.0f} %)" for site, antenna, part in verdict.contributors
+    )
+
+
+def verdict_row(verdict: Verdict) -> dict[str, Any]:
+    low_m, high_m = verdict.heights or (None, None)
+    return {
+        "name": verdict.name,
+        "level": verdict.level,
+        "inside": bool(verdict.inside),
+        "field_v_m": verdict.field_v_m,
+        "share_of_limit": verdict.share_of_limit,
+        "clearance_m": verdict.clearance_m,
+        "reduction_db": verdict.reduction_db,
+        "contributors": [
+            {"site": site, "antenna": antenna, "share": part} for site, antenna, part in verdict.contributors
+        ],
+        "base_height_m": low_m,
+        "height_m": high_m,
+    }
+
+
+class Layers:
+    """Each layer is built when first asked for: some cost far more than the zones."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.inventory, self.calculation = study, study.inventory, study.calculation
+
+    @property
+    def available(self) -> list[str]:
+        optional = ["places"] * bool(self.study.places) + ["full_wave"] * self.study.settings.full_wave
+        return ["zones", "antenna_zones", "antennas", "elements", *optional]
+
+    @cached_property
+    def zones(self) -> gpd.GeoDataFrame:
+        frames = []
+        for level in self.study.settings.levels:
+            zones = self.study.zones(level)
+            ids, offsets = (
+                self.inventory.site_ids[zones.pair_site],
+                offsets_of(zones.pair_part, len(zones.geometry)),
+            )
+            sites = ids[offsets[:-1]]
+            for part in np.flatnonzero(np.diff(offsets) > 1):
+                sites[part] = ", ".join(ids[offsets[part] : offsets[part + 1]])
+            assumed = np.zeros(len(self.inventory.site_ids), dtype=np.int64)
+            np.bitwise_or.at(assumed, self.inventory["site_index"], self.inventory["assumed"])
+            bits = np.zeros(len(sites), dtype=np.int64)
+            np.bitwise_or.at(bits, zones.pair_part, assumed[zones.pair_site])
+            columns = {"level": _repeated(level.name, len(sites)), "sites": sites, "area_m2": zones.area_m2}
+            frames.append(self._marked(columns | {"assumed": _assumed_texts(bits)}, zones.geometry))
+        return _stacked(frames)
+
+    def _marked(self, columns: dict[str, Any], geometry: Array) -> gpd.GeoDataFrame:
+        """A layer that is copied on alone must still say that antennas are missing from it."""
+        labels = list(dict.fromkeys(each.label for each in self.inventory.skipped))
+        if labels:
+            more = f"; … ({len(labels)} in skipped.csv)" if len(labels) > MOST_SKIPPED_IN_A_CELL else ""
+            columns["skipped"] = _repeated("; ".join(labels[:MOST_SKIPPED_IN_A_CELL]) + more, len(geometry))
+        return _frame(columns, geometry)
+
+    @cached_property
+    def _ids(self) -> dict[str, Array]:
+        return {
+            "site": self.inventory.site_ids[self.inventory["site_index"]],
+            "antenna": self.inventory["antenna"],
+        }
+
+    def distance_columns(self, level: Level) -> dict[str, Array]:
+        distances = self.calculation.distances(level)
+        columns = {"distance_m": self.calculation.distance_m(level), "e_ref_v_m": distances.e_ref_v_m}
+        if self.study.settings.full_wave:
+            columns |= {"formula_m": distances.formula_m, "full_wave_m": self.calculation.full_wave_m(level)}
+        return columns
+
+    def _shown(self, columns: dict[str, Array]) -> dict[str, Array]:
+        return {name: values[self.study.shown_antennas] for name, values in columns.items()}
+
+    def _own_zones(self, level: Level, antennas: Array, with_waves: bool = True) -> Array:
+        self.calculation.progress(f"Drawing each antenna's {level.name} zone")
+        zones = separate_zones(self.calculation.antenna_scene(level, with_waves), antennas)
+        zones[shapely.is_missing(zones)] = shapely.Polygon()
+        return zones
+
+    @cached_property
+    def antenna_zones(self) -> gpd.GeoDataFrame:
+        frames = []
+        for level in self.study.settings.levels:
+            columns = (
+                self._ids
+                | {"level": _repeated(level.name, len(self.inventory))}
+                | self.distance_columns(level)
+            )
+            columns["assumed"] = self.radio["assumed"]
+            frames.append(
+                self._marked(self._shown(columns), self._own_zones(level, self.study.shown_antennas))
+            )
+        return _stacked(frames)
+
+    @cached_property
+    def full_wave(self) -> gpd.GeoDataFrame:
+        """Where the full-wave result adds to each antenna's zone."""
+        frames = []
+        for level in self.study.settings.levels:
+            antennas = np.intersect1d(
+                np.flatnonzero(self.calculation.enlarged(level)), self.study.shown_antennas
+            )
+            added = np.empty(0, dtype=object)
+            if len(antennas):
+                added = shapely.difference(
+                    self._own_zones(level, antennas), self._own_zones(level, antennas, False)
+                )
+                added = gather(*polygon_parts(added), len(antennas))
+            columns = (
+                self._ids
+                | {"level": _repeated(level.name, len(self.inventory))}
+                | self.distance_columns(level)
+            )
+            frames.append(_frame({name: values[antennas] for name, values in columns.items()}, added))
+        return _stacked(frames).dropna(subset="geometry")
+
+    @cached_property
+    def radio(self) -> dict[str, Array]:
+        """The antennas' columns, under the names of the input."""
+        inventory = self.inventory
+        return inventory.antennas | {
+            "gain_dbi": 10 * np.log10(inventory["gain_ratio"]),
+            "frequency_mhz": np.array(
+                [spectrum_text(each) or None for each in inventory.spectra], dtype=object
+            )[inventory["spectrum"]],
+            "assumed": _assumed_texts(inventory["assumed"]),
+        }
+
+    @cached_property
+    def antenna_columns(self) -> dict[str, Array]:
+        inventory, level, radio = self.inventory, self.study.settings.main_level, self.radio
+        governing_mhz = self.calculation.distances(level).frequency_mhz
+        columns = self._ids | {"name": inventory["name"]} | self.distance_columns(level)
+        columns |= {name: radio[name] for name in ("eirp_w", "power_w", "gain_dbi", "loss_db", "k", "duty")}
+        return columns | {
+            "frequency_mhz": np.where(pd.isna(radio["frequency_mhz"]), np.nan, governing_mhz),
+            "spectrum_mhz": radio["frequency_mhz"],
+            "azimuth_deg": radio["azimuth_deg"],
+            "transmitter": radio["transmitter"],
+            "lowest_height_m": lowest_heights_m(self.calculation, level),
+            "assumed": radio["assumed"],
+            "notes": per_value(self.calculation.flags, lambda flags: " ".join(flag_texts(flags, language()))),
+        }
+
+    @cached_property
+    def extras(self) -> dict[str, Array]:
+        """The user's other properties: for each antenna, the first value among its features."""
+        inventory, extras = self.inventory, {}
+        for name, values in inventory.records.extras.items():
+            given = np.flatnonzero(pd.notna(values) & (inventory.record_owner >= 0))
+            record = np.append(given, -1)[first_rows(inventory.record_owner[given], len(inventory))]
+            record = np.where(pd.notna(values[inventory["record"]]), inventory["record"], record)
+            if (record >= 0).any():
+                extras[name] = np.where(record >= 0, values[record], None)  # type: ignore[call-overload]
+        return extras
+
+    @cached_property
+    def antennas(self) -> gpd.GeoDataFrame:
+        shown = self.study.shown_antennas
+        columns = self._shown(self.antenna_columns)
+        taken = {name.lower() for name in (*columns, *_RESERVED_BY_FORMATS, "skipped")}
+        for name, values in self.extras.items():
+            unique = name.replace("\0", "") or "column"
+            while unique.lower() in taken:  # GeoPackage ignores case
+                unique += "_input"
+            taken.add(unique.lower())
+            columns[unique] = _typed(values[shown])
+        return self._marked(
+            columns, shapely.points(self.inventory["lon"][shown], self.inventory["lat"][shown])
+        )
+
+    @cached_property
+    def elements(self) -> gpd.GeoDataFrame:
+        """Holds all that is needed to draw the same zones again."""
+        inventory = self.inventory
+        any_antenna = inventory.link_antenna[first_rows(inventory.link_element, len(inventory.elements))]
+        shown = self.study.shown_sites[inventory["site_index"][any_antenna]]
+        elements, any_antenna = inventory.elements.take(shown), any_antenna[shown]
+        shared = inventory.record_owner[elements.record] < 0
+        radio = self.radio | {"antenna": inventory["antenna"]}
+        for name in ("gain_dbi", "eirp_w"):  # left empty, the gain is assumed again, and said so again
+            radio[name] = np.where(inventory["flags"] & Flag.GAIN_ASSUMED, np.nan, radio[name])
+
+        def unless(blank: Array, values: Array) -> Array:
+            return np.where(blank, None if values.dtype == object else np.nan, values)  # type: ignore[arg-type]
+
+        columns = {
+            "site": self._ids["site"][any_antenna],
+            "antenna": unless(shared, radio["antenna"][any_antenna]),
+            "name": inventory.records["name"][elements.record],
+            "role": np.array(ROLES, dtype=object)[elements.role],
+            "radiating": elements.radiating,
+            "generated": elements.generated,
+            "height_m": elements.top_m,
+            "base_height_m": elements.base_m,
+            "ground_elevation_m": np.where(shapely.has_z(elements.geometry), 0.0, np.nan),
+        }
+        columns |= {name: unless(shared, radio[name][any_antenna]) for name in _ELEMENT_RADIO}
+        columns |= {
+            name: unless(elements.generated, inventory.records[name][elements.record])
+            for name in ("feed", "diameter_m")
+        }
+        return _frame(columns, cut_at_antimeridian(elements.geometry))
+
+    @cached_property
+    def places(self) -> gpd.GeoDataFrame | None:
+        return places_layer(self.study.places, self.study.verdicts) if self.study.places else None
+
+
+def _repeated(text: str, times: int) -> Array:
+    return np.full(times, text, dtype=object)
+
+
+def _assumed_texts(bits: Array) -> Array:
+    return per_value(bits, lambda each: ", ".join(assumed_names(each)))
+
+
+def _typed(values: Array) -> Any:
+    """Numbers stay numbers, and anything mixed becomes text."""
+    distinct = Distinct.of(values)
+    kinds = set(map(type, distinct.values))
+    if kinds == {bool}:
+        return pd.array(values, dtype="boolean")
+    if kinds <= {int, float} and all(abs(value) < 2**53 for value in distinct.values):
+        return (
+            pd.array(values, dtype="Int64")
+            if set(map(type, values)) <= {int, type(None)}
+            else values.astype(float)
+        )
+    return np.array([*map(as_text, distinct.values), None], dtype=object)[distinct.code]

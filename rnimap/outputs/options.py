@@ -1,0 +1,65 @@
+"""What to write. Light enough for the command line's help to import."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from rnimap.errors import InputError, quoted
+from rnimap.language import Language, language
+
+FORMATS = ("geojson", "gpkg", "html", "shp", "kml", "dxf", "fgb", "parquet", "csv", "report", "sign")
+DEFAULT_FORMATS = FORMATS[:3]
+LAYERS = ("zones", "antenna_zones", "antennas", "elements", "places", "full_wave")
+NO_TILES = "none"
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    formats: tuple[str, ...]
+    layers: tuple[str, ...]
+    """Empty for all that the run has."""
+    crs: Any
+    words: Language
+    tiles: tuple[str, ...]
+    overwrite: bool
+
+    @classmethod
+    def of(
+        cls,
+        formats: str | Iterable[str] | None,
+        layers: str | Iterable[str] | None,
+        crs: Any,
+        lang: str,
+        tiles: str | Iterable[str] | None,
+        overwrite: bool,
+    ) -> "OutputOptions":
+        from rnimap.crs import parse_crs
+
+        chosen = _among(formats, FORMATS, "format") or DEFAULT_FORMATS
+        target = None if crs is None else parse_crs(crs)
+        return cls(
+            chosen, _among(layers, LAYERS, "layer"), target, language(lang), tile_urls(tiles), overwrite
+        )
+
+
+def _listed(names: str | Iterable[str] | None) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(names or ()))
+
+
+def _among(names: str | Iterable[str] | None, known: tuple[str, ...], what: str) -> tuple[str, ...]:
+    listed = _listed(names)
+    for name in listed:
+        if name not in known:
+            raise InputError(f"unknown {what} {quoted(name)}: use {', '.join(known)}")
+    return listed
+
+
+def tile_urls(tiles: str | Iterable[str] | None) -> tuple[str, ...]:
+    urls = _listed(tiles)
+    for url in urls:
+        rest = url
+        for slot in ("{z}", "{x}", "{y}", "{-y}", "{s}", "{r}"):
+            rest = rest.replace(slot, "")
+        if url != NO_TILES and ("{z}" not in url or "{x}" not in url or "{" in rest):
+            raise InputError(f"tiles takes none, or a URL with {{z}}, {{x}} and {{y}}, not {quoted(url)}")
+    return urls

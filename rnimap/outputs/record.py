@@ -1,0 +1,135 @@
+"""What a run says about itself: its notes, settings, and the command that repeats it."""
+
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rnimap.arrays import Array
+from rnimap.language import Language
+from rnimap.notes import WARNINGS, Flag, Note, flag_texts
+from rnimap.sites.model import Inventory
+from rnimap.sites.sources import InputFile
+from rnimap.zones.settings import DEFAULT_PATTERN_CAP_DB
+from rnimap.zones.study import Study
+
+NAMED_ANTENNAS = 3
+NAMED_SKIPPED = 200
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: str
+    warning: bool
+
+
+def remarks(
+    inventory: Inventory, flags: Array, notes: list[Note], words: Language, most_skipped: int = NAMED_SKIPPED
+) -> list[Remark]:
+    """Everything to tell the user, warnings first. Antennas with the same note are named together."""
+    found = [
+        Remark(words.say("note.skipped", what=str(each)), True) for each in inventory.skipped[:most_skipped]
+    ]
+    if len(inventory.skipped) > most_skipped:
+        found.append(
+            Remark(words.say("note.more_skipped", count=len(inventory.skipped) - most_skipped), True)
+        )
+    found += [Remark(note.text(words), note.warning) for note in notes]
+    for flag in Flag(int(np.bitwise_or.reduce(flags))):
+        antennas = np.flatnonzero(flags & flag)
+        named = ", ".join(" / ".join(inventory.label(antenna)) for antenna in antennas[:NAMED_ANTENNAS])
+        if len(antennas) > NAMED_ANTENNAS:
+            named = words.say("note.and_more", named=named, count=len(antennas) - NAMED_ANTENNAS)
+        found.append(
+            Remark(words.say("note.on", antennas=named, text=flag_texts(flag, words)[0]), flag in WARNINGS)
+        )
+    return sorted(dict.fromkeys(found), key=lambda remark: not remark.warning)
+
+
+def study_remarks(study: Study, words: Language, more: list[Note] | None = None) -> list[Remark]:
+    flags = study.calculation.flags * study.shown_sites[study.inventory["site_index"]]
+    return remarks(study.inventory, flags, study.notes + (more or []), words)
+
+
+def assumptions(study: Study, words: Language) -> list[str]:
+    """The options that shape the zones, in plain words."""
+    settings = study.settings
+    low, high = (words.number(end) for end in settings.heights or (0, 0))
+    keys = [
+        "summed" if settings.summed else "union",
+        "heights" if settings.heights else "any_height",
+        "directional" if settings.directional else "all_round",
+        *["floor"] * settings.near_field_floor,
+        *["full_wave"] * settings.full_wave,
+    ]
+    return [
+        words.say(f"assumption.{key}", low=low, high=high, cap=words.number(settings.pattern_cap_db))
+        for key in keys
+    ]
+
+
+def limits_title(study: Study, words: Language) -> str:
+    limits = study.settings.limits
+    return limits.title if limits.path else words.say(f"limits.{limits.name}")
+
+
+def input_files(study: Study) -> list[InputFile]:
+    table = study.settings.limits.path
+    return (
+        study.inventory.inputs
+        + (study.places.inputs if study.places else [])
+        + ([InputFile.at(table)] if table else [])
+    )
+
+
+def input_paths(study: Study) -> list[Path]:
+    return [each.path for each in input_files(study) if each.path]
+
+
+def settings_record(study: Study) -> dict[str, Any]:
+    settings = study.settings
+    return {
+        "limits": str(settings.limits.path or settings.limits.name),
+        "levels": [level.name for level in settings.levels if not level.is_threshold],
+        "thresholds": [level.heating.bands[0].factor for level in settings.levels if level.is_threshold],
+        "combine": "sum" if settings.summed else "union",
+        "height": settings.heights,
+        "directional": settings.directional,
+        "pattern_cap_db": settings.pattern_cap_db,
+        "near_field_floor": settings.near_field_floor,
+        "full_wave": settings.full_wave,
+        "site_ids": study.selection.site_ids,
+        "bbox": study.selection.bbox,
+        **study.inventory.options,
+    }
+
+
+def command_line(study: Study) -> str:
+    record = settings_record(study)
+    words = ["rnimap", "zones", *(each.name for each in study.inventory.inputs if each.is_named), "-o", "out"]
+    values = {
+        "limits": [record["limits"]],
+        "level": record["levels"],
+        "threshold": record["thresholds"],
+        "combine": [record["combine"]],
+        "height": [record["height"] and "{:g}:{:g}".format(*record["height"])],
+        "pattern-cap": [f"{record['pattern_cap_db']:g}"]
+        * (record["pattern_cap_db"] != DEFAULT_PATTERN_CAP_DB),
+        "default": [f"{name}={value}" for name, value in record["defaults"].items()],
+        "column": [f"{name}={value}" for name, value in record["columns"].items()],
+        "input-crs": [record["input_crs"]],
+        "places": [each.name for each in (study.places.inputs if study.places else []) if each.is_named],
+        "site": record["site_ids"],
+        "bbox": [record["bbox"] and ",".join(map(str, record["bbox"]))],
+    }
+    words += [
+        word
+        for option, given in values.items()
+        for value in given
+        if value
+        for word in (f"--{option}", str(value))
+    ]
+    switches = ("directional", "near_field_floor", "full_wave", "skip_invalid")
+    return shlex.join(words + [f"--{name.replace('_', '-')}" for name in switches if record[name]])

@@ -1,0 +1,124 @@
+// Zones, structures, places and site markers. A large register draws only what is in view.
+
+const MOST_SVG_SHAPES = 3000, MOST_UNCLUSTERED_SITES = 50, MAST_LOOK = 1;
+const LEAST_ZONE_PIXELS = 1.5, STRUCTURE_PIXELS = 12;
+
+function addLayers(map) {
+  const isLarge = elements.length + levels.reduce((total, level) => total + level.zones.length, 0) > MOST_SVG_SHAPES;
+  const renderer = isLarge ? L.canvas({ padding: 0.3, tolerance: 3 }) : L.svg({ padding: 0.5 });
+  const groups = new Map();
+
+  function pathOptions(style) {
+    const hatched = style.hatched && !isLarge;
+    return {
+      renderer, color: style.colour, weight: style.width, dashArray: style.dashes || null, smoothFactor: 0, bubblingMouseEvents: false,
+      fillColor: hatched ? `url(#hatch-${style.colour.slice(1)})` : style.colour, fillOpacity: hatched ? 1 : style.opacity,
+    };
+  }
+
+  function draw(shape, style, more = {}) {
+    const paths = shape.paths(), options = { ...pathOptions(style), ...more };
+    if (shape.dimension > 0) return shape.dimension === 2 ? L.polygon(paths, options) : L.polyline(paths[0], options);
+    if (shape.look !== MAST_LOOK) return L.circleMarker(paths[0][0], { ...options, radius: 4.5, color: "#fff", weight: 1, dashArray: null, fillOpacity: 1 });
+    const square = node("div", "mast");
+    square.style.cssText = `width:12px;height:12px;background:${style.colour}`;
+    return L.marker(paths[0][0], { icon: L.divIcon({ html: square, className: "", iconSize: [12, 12] }), keyboard: false, zIndexOffset: -1000 });
+  }
+
+  const pixelsAcross = ({ box }, zoom) => ((box.east - box.west) * 256 * 2 ** zoom) / 360;
+
+  /** In drawing order. `worthDrawing` hides what a site's marker would cover anyway. */
+  function addGroup(name, members, make, details, worthDrawing = () => true) {
+    const build = (shape) => make(shape).on("click", (event) => showDetails(map, event.latlng, details(shape)));
+    groups.set(name, { members, build, worthDrawing, on: true });
+  }
+
+  const largestZone = (level) => level.zones.reduce((total, zone) => total + pixelsAcross(zone, 0), 0);
+  if (places.length) {
+    const style = (place) => (place.entry.inside ? data.styles.inside : data.styles.clear);
+    addGroup("places", places, (place) => draw(place, style(place)), (place) => placeDetails(place.entry));
+  }
+  for (const level of [...levels].sort((one, other) => largestZone(other) - largestZone(one))) {
+    const details = (zone) => siteDetails(zone.sites, fill(words.zone_area, { level: level.label, area: zone.area() }));
+    const visible = (zone, zoom) => pixelsAcross(zone, zoom) >= LEAST_ZONE_PIXELS;
+    addGroup(`level${levels.indexOf(level)}`, level.zones, (zone) => draw(zone, level.style), details, visible);
+  }
+  addGroup("fullWave", shapes(data.fullWave), (shape) => draw(shape, data.styles.fullWave, { interactive: false }));
+  for (const [look, style] of [...data.styles.roles.entries()].reverse()) {
+    const visible = (element, zoom) => zoom >= 17 || element.site.shapes.some((shape) => pixelsAcross(shape, zoom) > STRUCTURE_PIXELS * 4);
+    const members = elements.filter((element) => element.look === look);
+    addGroup(`role${look}`, members, (element) => draw(element, style), (element) => siteDetails([element.site]), visible);
+  }
+
+  function refresh() {
+    const view = map.getBounds().pad(0.3), zoom = map.getZoom();
+    const [west, south, east, north] = [view.getWest(), view.getSouth(), view.getEast(), view.getNorth()];
+    const inView = ({ box }) => data.pole || (box.east >= west && box.west <= east && box.north >= south && box.south <= north);
+    let added = false;
+    for (const group of groups.values()) {
+      for (const shape of group.members) {
+        const wanted = group.on && (!isLarge || (inView(shape) && group.worthDrawing(shape, zoom)));
+        if (wanted && !shape.layer) {
+          shape.layer = group.build(shape).addTo(map);
+          added = true;
+        } else if (wanted && added) {
+          shape.layer.bringToFront?.();
+        } else if (!wanted && shape.layer) {
+          shape.layer.remove();
+          shape.layer = null;
+        }
+      }
+    }
+  }
+
+  const markers = { sites: siteMarkers(map).addTo(map), places: placeLabels(map).addTo(map) };
+  map.on("moveend", refresh).on("moveend", thinLabels);
+  markers.sites.on("animationend", thinLabels);
+  refresh();
+  thinLabels();
+  return (name, on) => {
+    if (groups.has(name)) groups.get(name).on = on;
+    if (markers[name]) map[on ? "addLayer" : "removeLayer"](markers[name]);
+    refresh();
+    thinLabels();
+  };
+}
+
+function siteMarkers(map) {
+  const Pin = L.DivIcon.extend({
+    options: { className: "", iconSize: [16, 16], iconAnchor: [8, 22] },
+    createIcon() {
+      const { site } = this.options;
+      this.options.html = node("div", "", node("span", site.warned ? "site-pin warned" : "site-pin"), node("span", "site-name", site.name));
+      return L.DivIcon.prototype.createIcon.call(this);
+    },
+  });
+  const pins = sites.map((site) => L.marker(site.position, { icon: new Pin({ site }), title: site.name, site }));
+  const iconCreateFunction = (cluster) => L.divIcon({ html: counted(cluster.getChildCount()), className: "cluster", iconSize: [36, 36] });
+  const clustering = { iconCreateFunction, showCoverageOnHover: false, disableClusteringAtZoom: 17, spiderfyOnMaxZoom: false, maxClusterRadius: 60 };
+  const group = sites.length > MOST_UNCLUSTERED_SITES && !data.pole ? L.markerClusterGroup(clustering).addLayers(pins) : L.featureGroup(pins);
+  return group.on("click", ({ layer }) => showDetails(map, layer.getLatLng(), siteDetails([layer.options.site])));
+}
+
+function placeLabels(map) {
+  return L.featureGroup(places.map((place) => {
+    const { inside, name } = place.entry, lowest = place.paths()[0].reduce((one, other) => (other[0] < one[0] ? other : one));
+    const position = place.dimension === 2 ? [place.box.south, (place.box.west + place.box.east) / 2] : lowest;
+    const html = node("span", inside ? "inside" : "clear", `${inside ? "✕" : "✓"} ${name}`);
+    const marker = L.marker(position, { icon: L.divIcon({ html, className: "place-name", iconSize: [0, 0] }), title: name });
+    return marker.on("click", () => showDetails(map, position, placeDetails(place.entry)));
+  }));
+}
+
+/** Hide the names that would overlap an earlier one. Their markers and shapes stay. */
+function thinLabels() {
+  const labels = [...document.querySelectorAll(".site-name, .place-name span")];
+  const boxes = labels.map((label) => label.getBoundingClientRect());
+  const kept = [...document.querySelectorAll(".folium-map .site-pin")].map((pin) => pin.getBoundingClientRect());
+  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  labels.forEach((label, index) => {
+    const crowded = kept.some((box) => overlap(box, boxes[index]));
+    label.classList.toggle("crowded-out", crowded);
+    if (!crowded) kept.push(boxes[index]);
+  });
+}

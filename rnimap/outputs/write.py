@@ -1,0 +1,152 @@
+"""Writing the chosen formats of a study into a folder."""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from rnimap.errors import InputError
+from rnimap.language import language
+from rnimap.notes import Note
+from rnimap.outputs import gdal, record, spreadsheet
+from rnimap.outputs.documents import refuse_too_many, report_html, sign_html
+from rnimap.outputs.dxf import write_dxf
+from rnimap.outputs.geojson import write_geojson
+from rnimap.outputs.kml import write_kml
+from rnimap.outputs.layers import Layers
+from rnimap.outputs.mapdata import TooLargeForMap
+from rnimap.outputs.options import OutputOptions
+from rnimap.outputs.overview import SiteRow, site_rows
+from rnimap.outputs.projection import metric_crs, reprojected
+from rnimap.outputs.staging import RUN_FILE, hand_over, plan_handover, staging_folder
+from rnimap.outputs.styles import level_styles
+from rnimap.version import __version__
+
+_LAYER_NEEDS = {"places": "--places", "full_wave": "--full-wave"}
+
+
+@dataclass(frozen=True)
+class Written:
+    files: list[Path]
+    rows: list[SiteRow]
+    remarks: list[record.Remark]
+    run: dict[str, Any]
+
+
+def write_outputs(layers: Layers, directory: Path, options: OutputOptions) -> Written:
+    study = layers.study
+    for name in set(options.layers) - set(layers.available):
+        raise InputError(f"the {name} layer needs {_LAYER_NEEDS[name]}")
+    if {"report", "sign"} & set(options.formats):
+        refuse_too_many(int(study.shown_sites.sum()))
+    if directory.exists() and not directory.is_dir():
+        raise InputError(f"{directory} is a file: the output must be a folder")
+    with staging_folder(directory) as stage:
+        writer = _Writer(layers, options, stage)
+        for name in options.formats:
+            writer.write(name)
+        if study.inventory.skipped:
+            spreadsheet.write_csv(stage / "skipped.csv", spreadsheet.skipped_table(study.inventory.skipped))
+        names = [*sorted(path.name for path in stage.iterdir()), RUN_FILE]
+        handover = plan_handover(directory, names, record.input_paths(study), options.overwrite)
+        notes = writer.notes + [Note("removed", {"files": ", ".join(handover.removed)})] * bool(
+            handover.removed
+        )
+        notes += [Note("stale", {"files": ", ".join(handover.left)}, warning=True)] * bool(handover.left)
+        rows, remarks = [row for _, row in site_rows(study)], record.study_remarks(study, language(), notes)
+        outputs = {"formats": options.formats, "layers": writer.names, "lang": options.words.code}
+        run = {
+            "program": "rnimap",
+            "version": __version__,
+            "settings": record.settings_record(study)
+            | outputs
+            | {"crs": options.crs and options.crs.to_string()},
+            "inputs": [{"path": each.name, "sha256": each.sha256} for each in record.input_files(study)],
+            "site_count": int(study.shown_sites.sum()),
+            "antenna_count": len(study.shown_antennas),
+            "sites": [asdict(row) for row in rows],
+            "notes": [asdict(remark) for remark in remarks],
+            "skipped": [
+                {"site": each.site, "antenna": each.antenna, "problem": str(each.problem)}
+                for each in study.inventory.skipped
+            ],
+            "files": names,
+        }
+        (stage / RUN_FILE).write_text(
+            json.dumps(run, indent=2, ensure_ascii=False) + "\n", "utf-8", "backslashreplace"
+        )
+        hand_over(stage, directory, names, handover)
+    return Written([directory / name for name in names], rows, remarks, run)
+
+
+class _Writer:
+    def __init__(self, layers: Layers, options: OutputOptions, stage: Path) -> None:
+        self.layers, self.study, self.options, self.stage = layers, layers.study, options, stage
+        self.names = list(options.layers or layers.available)
+        self.styles = level_styles(self.study.settings.levels)
+        self.skipped = list(map(str, self.study.inventory.skipped))
+        self.notes: list[Note] = []
+
+    @cached_property
+    def geographic(self) -> dict[str, gpd.GeoDataFrame]:
+        return {name: getattr(self.layers, name) for name in self.names}
+
+    @cached_property
+    def projected(self) -> dict[str, gpd.GeoDataFrame]:
+        return {name: reprojected(name, layer, self.options.crs) for name, layer in self.geographic.items()}
+
+    def write(self, format_name: str) -> None:
+        stage, words = self.stage, self.options.words
+        if format_name in ("geojson", "kml") and self.options.crs and self.options.crs.to_epsg() != 4326:
+            self.notes.append(Note("always_wgs84"))
+        self.study.calculation.progress(f"Writing {format_name}")
+        match format_name:
+            case "geojson":
+                for name, layer in self.geographic.items():
+                    write_geojson(stage / f"{name}.geojson", layer, self.skipped)
+            case "gpkg":
+                skipped = spreadsheet.skipped_table(self.study.inventory.skipped)
+                gdal.write_geopackage(stage / "zones.gpkg", self.projected, self.styles, skipped)
+            case "shp":
+                for name, layer in self.projected.items():
+                    self.notes += gdal.write_shapefiles(stage, name, layer)
+            case "fgb":
+                for name, layer in self.projected.items():
+                    gdal.write_flatgeobuf(stage / f"{name}.fgb", layer)
+            case "parquet":
+                for name, layer in self.projected.items():
+                    layer.to_parquet(stage / f"{name}.parquet", index=False)
+            case "kml":
+                write_kml(stage / "zones.kml", self.geographic, self.styles, self.skipped)
+            case "dxf":
+                self.write_drawing()
+            case "csv":
+                spreadsheet.write_csv(stage / "distances.csv", spreadsheet.distances_table(self.layers))
+            case "html":
+                self.write_map()
+            case "report":
+                (stage / "report.html").write_text(report_html(self.layers, words), "utf-8")
+            case "sign":
+                (stage / "sign.html").write_text(sign_html(self.study, words), "utf-8")
+
+    def write_drawing(self) -> None:
+        inventory, shown = self.study.inventory, self.study.shown_antennas
+        crs = metric_crs(self.options.crs, inventory["lon"][shown], inventory["lat"][shown])
+        layers = {name: reprojected(name, layer, crs) for name, layer in self.geographic.items()}
+        write_dxf(self.stage / "zones.dxf", layers, crs, self.styles, self.skipped)
+        self.notes.append(Note("dxf_crs", {"name": crs.name, "code": crs.to_string()}))
+
+    def write_map(self) -> None:
+        from rnimap.outputs.map import build_map  # folium is slow to import
+
+        try:
+            page = build_map(self.layers, self.options.words, self.options.tiles)
+        except TooLargeForMap as error:
+            if self.options.formats == ("html",):
+                raise
+            self.notes.append(Note("no_map", {"reason": str(error)}, warning=True))
+        else:
+            (self.stage / "map.html").write_text(page.get_root().render(), "utf-8")

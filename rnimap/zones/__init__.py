@@ -1,0 +1,1 @@
+"""From antennas to zones: fields, buffers, contours, and places inside them."""

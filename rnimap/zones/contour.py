@@ -1,0 +1,269 @@
+"""The outline of a summed, directional or height-limited zone.
+
+Each job's square is a quadtree of tiles, each a small grid. Grid values are pessimistic (see `field`), so
+the contour at any resolution encloses the zone. A tile is split until its contour is also tight. Distant
+emitters are summed once on a coarse tile, and its children inherit them by interpolation.
+"""
+
+from dataclasses import dataclass, replace
+
+import contourpy
+import numpy as np
+import shapely
+
+from rnimap.arrays import Array, Columns, batches, group_max, group_min, offsets_of, rows_of, run_starts
+from rnimap.errors import InputError
+from rnimap.parallel import in_threads
+from rnimap.zones.buffers import OVERSHOOT
+from rnimap.zones.emitters import Scene
+from rnimap.zones.field import Points, Slack, evaluate, exposure, squared_distances
+from rnimap.zones.polygons import MARGIN_M, repaired, unite
+from rnimap.zones.terms import BEAM, Terms
+
+CELLS = 16
+NODES = CELLS + 1
+TOLERANCE = 0.016
+"""On the square of the field, at the centre of each cell that the contour crosses."""
+SMALLEST_CELL_M = 0.015
+INHERITED_ERROR = 0.008
+"""The share of its own contribution by which interpolation may overstate an inherited emitter."""
+NEGLIGIBLE = 0.0004
+"""What all the other emitters inherited at one step may overstate together."""
+MOST_TILES = 500_000
+_ROWS_AT_ONCE = 6000
+_ON_THE_STRUCTURE = 1e5
+_GRID = np.arange(NODES, dtype=np.float32)
+_SNAP = 2.0**16
+
+
+@dataclass(frozen=True)
+class Tiles(Columns):
+    job: Array
+    index: Array
+    """Column and row among the 2^depth by 2^depth tiles of the job's square."""
+    inherited: Array
+    """The heating and stimulation of distant emitters, as (tile, sum, row, column)."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Tiles, and the terms that still count one by one in each."""
+
+    tiles: Tiles
+    tile: Array
+    term: Array
+
+    def split(self) -> list["Batch"]:
+        offsets = offsets_of(self.tile, len(self.tiles))
+        runs = [
+            (each, slice(offsets[each.start], offsets[each.stop]))
+            for each in batches(np.diff(offsets) + 4, _ROWS_AT_ONCE)
+        ]
+        return [
+            Batch(self.tiles.take(each), self.tile[rows] - each.start, self.term[rows]) for each, rows in runs
+        ]
+
+    @classmethod
+    def join(cls, parts: list["Batch"]) -> "Batch":
+        starts = np.cumsum([0, *(len(part.tiles) for part in parts)])
+        tile = np.concatenate([part.tile + start for part, start in zip(parts, starts, strict=False)])
+        return cls(
+            Tiles.join([part.tiles for part in parts]), tile, np.concatenate([part.term for part in parts])
+        )
+
+
+def contour(scene: Scene, terms: Terms, centre: Array, reach_m: Array, background: Array) -> Array:
+    """The zone of each job within `reach_m` of its `centre`, or None. `terms` are sorted by job.
+
+    `background` is (job, sum): an upper bound on what the emitters without terms add.
+    """
+    side_m = 2 * (reach_m * OVERSHOOT**2 + 2 * MARGIN_M)
+    tracer = _Tracer(scene, terms, centre - side_m[:, None] / 2, side_m)
+    jobs, job = np.unique(terms.job, return_inverse=True)
+    inherited = np.broadcast_to(
+        background[jobs, :, None, None].astype(np.float32), (len(jobs), 2, NODES, NODES)
+    )
+    frontier = Batch(
+        Tiles(jobs, np.zeros((len(jobs), 2), dtype=np.int64), inherited), job, np.arange(len(terms))
+    )
+    polygons, owners = [np.empty(0, dtype=object)], [jobs[:0]]
+    while len(frontier.tiles):
+        if np.bincount(frontier.tiles.job).max() > MOST_TILES:
+            raise InputError(
+                "a structure is too long for the width of its summed zone: check its coordinates, or use --combine union"
+            )
+        done, owner, children = zip(*in_threads(tracer.step, frontier.split()), strict=True)
+        polygons += done
+        owners += owner
+        frontier, tracer = Batch.join(list(children)), replace(tracer, depth=tracer.depth + 1)
+    # Tiles meet on exact binary fractions of the square, so their union leaves no slivers.
+    zones = unite(np.concatenate(polygons), np.concatenate(owners), len(reach_m))
+    xy, job = shapely.get_coordinates(zones, return_index=True)
+    placed: Array = shapely.set_coordinates(zones, tracer.corner[job] + xy * side_m[job, None])
+    return placed
+
+
+@dataclass(frozen=True)
+class _Tracer:
+    scene: Scene
+    terms: Terms
+    corner: Array
+    side_m: Array
+    depth: int = 0
+
+    def step(self, batch: Batch) -> tuple[Array, Array, Batch]:
+        """The polygons of the tiles that are settled, their jobs, and the children of the others."""
+        tiles = batch.tiles
+        cell_m = self.side_m[tiles.job] / 2**self.depth / CELLS
+        origin = self.corner[tiles.job] + tiles.index * CELLS * cell_m[:, None]
+        nodes, centres = _grid(origin, cell_m, _GRID), _grid(origin, cell_m, _GRID[:-1] + 0.5)
+        kept, distant = self._sort_terms(batch, origin, cell_m)
+        tile, term = batch.tile[kept & ~distant], batch.term[kept & ~distant]
+
+        def sums(rows: Array, where: Array, points: Points, slack: Slack) -> Array:
+            side = points.x.shape[-1]
+            return evaluate(self.scene, self.terms.take(rows), where, points, slack).reshape(
+                3, -1, side, side
+            )
+
+        # Descendants need their own allowance on top of the interpolation: a quarter of this one at most.
+        added = sums(batch.term[kept & distant], batch.tile[kept & distant], nodes, _pessimism(cell_m, 1.25))
+        inherited = tiles.inherited.swapaxes(0, 1) + added[:2]
+        upper = sums(term, tile, nodes, _pessimism(cell_m, 1.0))
+        upper[:2] += inherited
+        room = _room(exposure(upper) * np.float32(OVERSHOOT**2))
+        reached = (room < 1).any(axis=(1, 2))
+
+        checked = reached & (cell_m > SMALLEST_CELL_M)
+        rows, position = checked[tile], np.cumsum(checked) - 1
+        # At a cell's centre interpolation cancels the allowance R², so it is put back to be measured.
+        widened = replace(Slack.none(len(tiles)), less_m2=-(cell_m**2) / 2)
+        actual = sums(term[rows], position[tile[rows]], centres.take(checked), widened.take(checked))
+        actual[:2] += _cell_mean(inherited[:, checked])
+        loose = np.zeros(len(tiles), dtype=bool)
+        loose[checked] = _is_loose(
+            room[checked], 1 / np.maximum(exposure(actual) * np.float32(OVERSHOOT**2), 0.1)
+        )
+
+        settled = np.flatnonzero(reached & ~loose)
+        polygons, owner = _trace(room[settled], tiles.index[settled], self.depth)
+        parents = replace(tiles, inherited=inherited.swapaxes(0, 1))
+        return (
+            polygons,
+            tiles.job[settled[owner]],
+            _children(Batch(parents, tile, term), np.flatnonzero(loose)),
+        )
+
+    def _sort_terms(self, batch: Batch, origin: Array, cell_m: Array) -> tuple[Array, Array]:
+        """Which terms can be their emitter's greatest somewhere in the tile, and which are distant."""
+        terms, tile = self.terms.take(batch.term), batch.tile
+        if not len(terms):
+            return tile > 0, tile > 0
+        cell, zero = cell_m[tile], np.zeros((len(terms), 1, 1))
+        middle = Points(origin[tile] + cell[:, None] * CELLS / 2, zero, zero)
+        middle_m, half_diagonal_m = np.sqrt(squared_distances(terms, middle)[:, 0]), cell * CELLS / np.sqrt(2)
+        near_m = np.maximum(middle_m - half_diagonal_m - terms.blur_m - MARGIN_M, 1e-9)
+        far_m = np.where(terms.kind < BEAM, middle_m + half_diagonal_m + MARGIN_M, np.inf)
+        emitter = np.cumsum(run_starts(tile, terms.emitter)) - 1
+        count = int(emitter[-1]) + 1
+        kept = np.zeros(len(terms), dtype=bool)
+        for reach_m in (np.sqrt(terms.heating_m2), terms.stimulation_m, terms.floor_m):
+            kept |= reach_m / near_m > group_max(emitter, reach_m / far_m, count)[emitter]
+
+        coarseness = cell / near_m
+        ridged = np.bincount(emitter, kept, count)[emitter] > 1
+        error = 2.7 * coarseness**2 + ridged * 2 * coarseness * np.minimum(2 * terms.spread_m / near_m, 1)
+        error = np.where(terms.kind < BEAM, error, np.minimum(100 * coarseness, 1))
+        share = np.maximum(terms.heating_m2 / near_m**2, 2 * terms.stimulation_m / near_m)
+        crowd = np.bincount(tile[run_starts(emitter)], minlength=len(cell_m))[tile]
+        harmless = (error <= INHERITED_ERROR) | (share * error * crowd <= NEGLIGIBLE)
+        distant = harmless & (coarseness < 0.25) & (terms.floor_m * OVERSHOOT < near_m)
+        return kept, group_min(emitter, (distant | ~kept).astype(float), count)[emitter] > 0
+
+
+def _grid(origin: Array, cell_m: Array, steps: Array) -> Points:
+    along = cell_m.astype(np.float32)[:, None] * steps
+    return Points(origin, along[:, None, :], along[:, :, None])
+
+
+def _pessimism(cell_m: Array, allowance: float) -> Slack:
+    """The slack that makes nodes bound their cells, widened by MARGIN_M.
+
+    For any ε, (r − margin)² ≥ r²·(1 − ε) − margin²/ε. This ε is close to the best one on the contour.
+    """
+    epsilon = np.minimum(MARGIN_M / (8 * cell_m), 0.5)
+    return Slack(
+        1 - epsilon, allowance * cell_m**2 / 2 + MARGIN_M**2 / epsilon, np.sqrt(2) * cell_m + MARGIN_M
+    )
+
+
+def _room(squared_share: Array) -> Array:
+    """1 / share², which is concave: below 1 inside the zone."""
+    room: Array = 1 / np.maximum(squared_share, 0.25)
+    # Concavity fails next to the structure itself, so those cells are wholly inside.
+    touched = squared_share > _ON_THE_STRUCTURE
+    touched[:, 1:] |= touched[:, :-1].copy()
+    touched[:, :-1] |= touched[:, 1:].copy()
+    touched[:, :, 1:] |= touched[:, :, :-1].copy()
+    touched[:, :, :-1] |= touched[:, :, 1:].copy()
+    room[touched] = 0
+    room[np.abs(room - 1) < 0.001] = 0.999  # a contour through a node would give degenerate rings
+    return room
+
+
+def _corners(values: Array) -> list[Array]:
+    return [values[..., :-1, :-1], values[..., :-1, 1:], values[..., 1:, :-1], values[..., 1:, 1:]]
+
+
+def _cell_mean(values: Array) -> Array:
+    a, b, c, d = _corners(values)
+    mean: Array = (a + b + c + d) / 4
+    return mean
+
+
+def _is_loose(room: Array, actual_room: Array) -> Array:
+    """True for a tile whose contour lies too far out, or that fills a place where the field is too low."""
+    a, b, c, d = _corners(room < 1)
+    expected = np.where(a & b & c & d, 1, _cell_mean(room))
+    return np.asarray(((a | b | c | d) & (actual_room - expected > TOLERANCE)).any(axis=(1, 2)))
+
+
+def _trace(room: Array, index: Array, depth: int) -> tuple[Array, Array]:
+    """Polygons where `room` is below 1, in the unit square of their job, and the tile of each."""
+    is_full = (room < 1).all(axis=(1, 2))
+    full, crossed = np.flatnonzero(is_full), np.flatnonzero(~is_full)
+    boxes = shapely.box(*(index[full] / 2**depth).T, *((index[full] + 1) / 2**depth).T)
+    if not len(crossed):
+        return boxes, full
+    # One call traces them all: the tiles are stacked, with a masked row between them.
+    stack = np.full((len(crossed), NODES + 1, NODES), np.nan)
+    stack[:, :NODES] = room[crossed]
+    generator = contourpy.contour_generator(
+        z=stack.reshape(-1, NODES), corner_mask=False, fill_type="ChunkCombinedOffsetOffset"
+    )
+    xy, ring_offsets, polygon_offsets = (np.asarray(chunks[0]) for chunks in generator.filled(-1, 1))
+    xy = np.round(xy * _SNAP) / _SNAP
+    layer = ((xy[:, 1] + 0.5) // (NODES + 1)).astype(int)
+    xy[:, 1] -= layer * (NODES + 1)
+    xy = (index[crossed[layer]] + xy / CELLS) / 2**depth
+    offsets = ring_offsets.astype(np.int64), polygon_offsets.astype(np.int64)
+    polygons = repaired(shapely.from_ragged_array(shapely.GeometryType.POLYGON, xy, offsets))
+    return np.concatenate([boxes, polygons]), np.concatenate(
+        [full, crossed[layer[offsets[0][offsets[1][:-1]]]]]
+    )
+
+
+def _children(batch: Batch, parents: Array) -> Batch:
+    coarse = batch.tiles.inherited[parents]
+    fine = np.empty((len(parents), 2, 2 * CELLS + 1, 2 * CELLS + 1), dtype=np.float32)
+    fine[..., ::2, ::2] = coarse
+    fine[..., ::2, 1::2] = (coarse[..., :-1] + coarse[..., 1:]) / 2
+    fine[..., 1::2, :] = (fine[..., :-2:2, :] + fine[..., 2::2, :]) / 2
+    quarters = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+    inherited = np.stack([fine[..., y : y + NODES, x : x + NODES] for x, y in quarters * CELLS], axis=1)
+    parent = np.repeat(parents, 4)
+    index = 2 * batch.tiles.index[parent] + np.tile(quarters, (len(parents), 1))
+    tile, rows = rows_of(offsets_of(batch.tile, len(batch.tiles)), parent)
+    return Batch(
+        Tiles(batch.tiles.job[parent], index, inherited.reshape(-1, 2, NODES, NODES)), tile, batch.term[rows]
+    )
