@@ -68,12 +68,33 @@ class Frames(Columns):
 
     def lift(self, xy: Array) -> Array:
         """The points of the ellipsoid that `flatten` sends to `xy`."""
-        offset = xy[..., :1] * self.east + xy[..., 1:] * self.north
-        up = np.cross(self.east, self.north)
-        # Where origin + offset + t·up meets the ellipsoid, in the form that keeps its digits for small offsets.
-        a = dot(up / _AXES_M, up / _AXES_M)
-        b = dot((self.origin + offset) / _AXES_M, up / _AXES_M)
-        c = dot(offset / _AXES_M, offset / _AXES_M)
-        t = -c / (b + np.sqrt(np.maximum(b * b - a * c, 0)))
-        earth: Array = self.origin + offset + t[..., None] * up
-        return earth
+        sine, cosine = self._latitude()
+        sag_m = _sag_m(xy[..., 0], xy[..., 1], sine, cosine)[..., None]
+        flat: Array = self.origin + xy[..., :1] * self.east + xy[..., 1:] * self.north
+        return np.asarray(flat - sag_m * np.cross(self.east, self.north))
+
+    def lon_lat(self, xy: Array, frame: Array) -> Array:
+        """`lift` each point from the frame with that index, as longitude and latitude. Lean, for many points."""
+        (x, y), (sine, cosine) = xy.T, (each[frame] for each in self._latitude())
+        sag_m = _sag_m(x, y, sine, cosine)
+        outward_m = np.hypot(self.origin[:, 0], self.origin[:, 1])[frame] - y * sine - sag_m * cosine
+        upward_m = self.origin[:, 2][frame] + y * cosine - sag_m * sine
+        lon = np.degrees(np.arctan2(-self.east[:, 0], self.east[:, 1])[frame] + np.arctan2(x, outward_m))
+        lat = np.degrees(np.arctan2(upward_m, np.sqrt(x * x + outward_m * outward_m) * (1 - GEOD.es)))
+        return np.stack([lon - 360 * np.round(lon / 360), lat], axis=1)
+
+    def _latitude(self) -> tuple[Array, Array]:
+        """Its sine and cosine."""
+        return self.north[..., 1] * self.east[..., 0] - self.north[..., 0] * self.east[..., 1], self.north[
+            ..., 2
+        ]
+
+
+def _sag_m(x: Array, y: Array, sine: Array, cosine: Array) -> Array:
+    """How far the ellipsoid lies below a point of a tangent plane, in a form that keeps its digits."""
+    flattening = GEOD.es / (1 - GEOD.es)
+    a = 1 + flattening * sine * sine
+    b = GEOD.a / np.sqrt(1 - GEOD.es * sine * sine) + flattening * y * cosine * sine
+    c = x * x + y * y * (1 + flattening * cosine * cosine)
+    sag_m: Array = c / (b + np.sqrt(np.maximum(b * b - a * c, 0)))
+    return sag_m

@@ -8,7 +8,8 @@ from rnimap.language import Language
 from rnimap.outputs.layers import Layers, contributors_text, per_value
 from rnimap.quantities import Spectrum
 from rnimap.sites.radio import assumed_bit
-from rnimap.sites.values import Distinct, as_text
+from rnimap.sites.table import Distinct
+from rnimap.sites.values import as_text
 from rnimap.zones.places import Verdict
 
 SPACE = "\u00a0"

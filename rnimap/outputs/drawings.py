@@ -14,9 +14,9 @@ from rnimap.outputs import styles
 from rnimap.outputs.display import metres
 from rnimap.outputs.layers import Layers
 from rnimap.sites.elements import ROLES, Elements
+from rnimap.zones.polygons import flattened
 from rnimap.zones.sideview import Plane, side_view
 from rnimap.zones.structure import TRIANGLE, element_pieces
-from rnimap.zones.summary import flattened
 
 WIDTH_MM, MARGIN_MM = 178.0, 14.0
 PLAN_HEIGHT_MM, SIDE_HEIGHT_MM = 112.0, 84.0

@@ -18,7 +18,8 @@ from rnimap.quantities import spectrum_text
 from rnimap.sites.elements import ROLES
 from rnimap.sites.places import Places
 from rnimap.sites.radio import assumed_names
-from rnimap.sites.values import Distinct, as_text
+from rnimap.sites.table import Distinct
+from rnimap.sites.values import as_text
 from rnimap.zones.drawing import separate_zones
 from rnimap.zones.places import Verdict
 from rnimap.zones.polygons import gather, polygon_parts

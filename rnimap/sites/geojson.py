@@ -1,67 +1,126 @@
 """Reading GeoJSON. GDAL is not used here: it changes the types of mixed or missing values."""
 
+import codecs
 import json
 import re
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
 import msgspec
 import numpy as np
-import shapely
 
-from rnimap.arrays import Array, spread
 from rnimap.errors import InputError, quoted
 from rnimap.files import decode
 from rnimap.notes import Note
-from rnimap.sites.table import MOST_COLUMNS, MOST_FEATURES, MOST_NESTING, Table, cells
+from rnimap.sites.jsonshapes import REPEATED, set_shapes, type_of
+from rnimap.sites.table import MOST_COLUMNS, MOST_FEATURES, MOST_NESTING, Table
 
-_POINT, _LINE, _POLYGON = range(3)
-_KINDS = {"point": _POINT, "linestring": _LINE, "polygon": _POLYGON}
+LARGE_BYTES = 1_000_000
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e,]*")
-_REPEATED = "\0repeated"
+
+
+class _Geometry(msgspec.Struct, gc=False, forbid_unknown_fields=True):
+    type: str
+    coordinates: msgspec.Raw
+
+
+class _Feature(msgspec.Struct, gc=False, forbid_unknown_fields=True, omit_defaults=True):
+    type: str
+    properties: msgspec.Raw
+    geometry: _Geometry
+    id: str | int | float | msgspec.UnsetType = msgspec.UNSET
+    bbox: list[float] | msgspec.UnsetType = msgspec.UNSET
 
 
 def read_geojson(data: bytes, file: str, folder: Path) -> Table:
-    notes: list[Note] = []
-    documents = _parse_quickly(data)
-    if documents is None:
-        text, guessed = decode(data)
-        notes += [Note("windows_1252", {"file": file})] * guessed
-        documents = _parse_carefully(text)
-    features, crs = _features(documents)
-    if len(features) > MOST_FEATURES:
-        raise InputError(f"more than the limit of {MOST_FEATURES} features")
-    table = Table(file, folder, {}, np.arange(1, len(features) + 1), crs=crs, notes=notes)
-    properties, geometries = _members(features, table)
-    names = dict.fromkeys(chain.from_iterable(dict.fromkeys(map(tuple, properties))))
-    if len(names) > MOST_COLUMNS:
-        raise InputError(f"more than the limit of {MOST_COLUMNS} different properties")
-    table.columns = {name: cells([each.get(name) for each in properties]) for name in names}
-    if (repeated := table.columns.pop(_REPEATED, None)) is not None:
-        table.refuse(np.flatnonzero(repeated), "properties", "one name stands twice: keep one", repeated)
-    _read_geometries(geometries, table)
+    try:
+        if len(data) > LARGE_BYTES and (table := _read_regular(data, file, folder)):
+            return table
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        pass  # the general parser either reads it, or says what is wrong and where
+    text, guessed = decode(data)
+    features, crs = _features(_parse(text))
+    table = _empty_table(len(features), crs, file, folder)
+    table.notes += [Note("windows_1252", {"file": file})] * guessed
+    properties, geometries = [], {}
+    for row, feature in enumerate(features):
+        is_feature = isinstance(feature, dict) and ("geometry" in feature or "properties" in feature)
+        properties.append(feature.get("properties") if is_feature else None)
+        geometries[row] = feature.get("geometry", feature) if is_feature else feature
+        if is_feature and REPEATED in feature:
+            table.refuse([row], str(feature[REPEATED]), "this member stands twice: keep one")
+    _set_columns(table, properties)
+    set_shapes(table, geometries, [], [])
     return table
 
 
-def _parse_quickly(data: bytes) -> list[Any] | None:
-    """Plain UTF-8 JSON, or None when the file needs a closer look."""
-    try:
-        document = msgspec.json.decode(data)
-        # A repeated name loses a colon on the way back, and must not silently keep its last value.
-        return [document] if msgspec.json.encode(document).count(b":") == data.count(b":") else None
-    except (ValueError, RecursionError):
+def _empty_table(count: int, crs: str | None, file: str, folder: Path) -> Table:
+    if count > MOST_FEATURES:
+        raise InputError(f"more than the limit of {MOST_FEATURES} features")
+    return Table(file, folder, {}, np.arange(1, count + 1), crs=crs)
+
+
+def _read_regular(data: bytes, file: str, folder: Path) -> Table | None:
+    """A plain UTF-8 collection, without a Python object for each value. None if it is anything else."""
+    from rnimap.sites.jsoncolumns import plain_columns
+
+    members = msgspec.json.decode(data.removeprefix(codecs.BOM_UTF8), type=dict[str, msgspec.Raw])
+    features = msgspec.json.decode(members.pop("features", b"null"), type=list[_Feature])
+    head = {name: msgspec.json.decode(text) for name, text in members.items()}
+    # A repeated name loses a colon on the way back, and must not silently keep its last value.
+    pieces = [
+        head | {"features": []},
+        *(features[start : start + 5000] for start in range(0, len(features), 5000)),
+    ]
+    colons = sum(msgspec.json.encode(piece).count(b":") for piece in pieces)
+    if type_of(head) != "featurecollection" or colons != data.count(b":"):
         return None
+    table = _empty_table(len(features), _crs_name(head.get("crs")), file, folder)
+    properties = [feature.properties for feature in features]
+    if (coded := plain_columns(properties)) is not None and len(coded) <= MOST_COLUMNS:
+        table.coded, table.columns = coded, {name: each.column() for name, each in coded.items()}
+    else:
+        text = b"[%b]" % b",".join(properties)
+        objects = msgspec.json.decode(text)
+        if msgspec.json.encode(objects).count(b":") != text.count(b":"):
+            return None
+        _set_columns(table, objects)
+    geometries = [feature.geometry for feature in features]
+    point_rows = [row for row, each in enumerate(geometries) if each.type == "Point"]
+    positions = msgspec.json.decode(b"[%b]" % b",".join([geometries[row].coordinates for row in point_rows]))
+    others = {
+        row: {"type": each.type, "coordinates": msgspec.json.decode(each.coordinates)}
+        for row, each in enumerate(geometries)
+        if each.type != "Point"
+    }
+    set_shapes(table, others, point_rows, positions)
+    return table
+
+
+def _set_columns(table: Table, properties: list[Any]) -> None:
+    for row, each in enumerate(properties):
+        if not isinstance(each, dict):
+            table.refuse([row] * bool(each), "properties", "must be an object of names and values")
+            properties[row] = {}
+    names = dict.fromkeys(chain.from_iterable(dict.fromkeys(map(tuple, properties))))
+    if len(names) > MOST_COLUMNS:
+        raise InputError(f"more than the limit of {MOST_COLUMNS} different properties")
+    table.columns = {
+        name: np.fromiter(map(dict.get, properties, repeat(name)), object, len(table)) for name in names
+    }
+    if (repeated := table.columns.pop(REPEATED, None)) is not None:
+        table.refuse(np.flatnonzero(repeated), "properties", "one name stands twice: keep one", repeated)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
-        members.update((_REPEATED, name) for name, value in pairs if members[name] != value)
+        members.update((REPEATED, name) for name, value in pairs if members[name] != value)
     return members
 
 
-def _parse_carefully(text: str) -> list[Any]:
+def _parse(text: str) -> list[Any]:
     """One document or a sequence of them. NaN stays text, so that it is refused and not taken for empty."""
     decoder = json.JSONDecoder(object_pairs_hook=_object, parse_constant=str)
     text = re.sub(
@@ -86,10 +145,6 @@ def _whole_or_replaced(escape: re.Match[str]) -> str:
     return escape[1] or r"\ufffd"
 
 
-def _type_of(member: Any) -> str:
-    return str(member.get("type")).lower() if isinstance(member, dict) else ""
-
-
 def _features(documents: list[Any]) -> tuple[list[Any], str | None]:
     features: list[Any] = []
     systems = set()
@@ -99,10 +154,10 @@ def _features(documents: list[Any]) -> tuple[list[Any], str | None]:
             continue
         if not isinstance(document, dict) or "type" not in document:
             raise InputError('not GeoJSON: it needs a "type", such as "FeatureCollection"')
-        if _REPEATED in document:
-            raise InputError(f"the member {quoted(document[_REPEATED])} stands twice: keep one")
+        if REPEATED in document:
+            raise InputError(f"the member {quoted(document[REPEATED])} stands twice: keep one")
         systems.add(_crs_name(document.get("crs")))
-        if _type_of(document) != "featurecollection":
+        if type_of(document) != "featurecollection":
             features.append(document)
         elif isinstance(document.get("features"), list):
             features += document["features"]
@@ -128,105 +183,3 @@ def _crs_name(member: Any) -> str | None:
 
 def _has_name(details: Any) -> bool:
     return isinstance(details, dict) and bool(details.get("name") or details.get("code"))
-
-
-def _members(features: list[Any], table: Table) -> tuple[list[dict[str, Any]], list[Any]]:
-    properties, geometries = [], []
-    for row, feature in enumerate(features):
-        own, geometry = None, feature
-        if isinstance(feature, dict) and ("geometry" in feature or "properties" in feature):
-            own, geometry = feature.get("properties"), feature.get("geometry", feature)
-            if _REPEATED in feature:
-                table.refuse([row], str(feature[_REPEATED]), "this member stands twice: keep one")
-        if not isinstance(own, dict):
-            if own:
-                table.refuse([row], "properties", "must be an object of names and values")
-            own = {}
-        properties.append(own)
-        geometries.append(geometry)
-    return properties, geometries
-
-
-def _simple_parts(geometry: Any, depth: int = 0) -> list[tuple[int, list[list[Any]]]]:
-    """Each point, line or polygon of a geometry, as its kind and its lists of positions."""
-    name = _type_of(geometry)
-    if depth > MOST_NESTING:
-        raise InputError(f"collections nest deeper than the limit of {MOST_NESTING}")
-    if name == "geometrycollection" and isinstance(geometry.get("geometries"), list):
-        return [part for member in geometry["geometries"] for part in _simple_parts(member, depth + 1)]
-    kind = _KINDS.get(name.removeprefix("multi"))
-    if kind is None or _REPEATED in geometry or not isinstance(geometry.get("coordinates"), list):
-        raise InputError("not a GeoJSON geometry: it needs a known type and one list of coordinates")
-    parts = []
-    for member in geometry["coordinates"] if name.startswith("multi") else [geometry["coordinates"]]:
-        paths = [[member]] if kind == _POINT else [member] if kind == _LINE else member
-        if not (paths and isinstance(paths, list) and all(type(p) is list and len(p) > kind for p in paths)):
-            raise InputError("too few positions: a line needs two, and a ring three")
-        parts.append((kind, paths))
-    return parts
-
-
-def _coordinates(positions: list[Any]) -> Array:
-    """x, y and z of each position. x is NaN where it is not a position, and z where there is none."""
-    xyz = np.full((len(positions), 3), np.nan)
-    try:
-        flat = list(chain.from_iterable(positions))
-        if set(map(type, positions)) <= {list} and set(map(type, flat)) <= {int, float}:
-            position, axis = spread(np.fromiter(map(len, positions), int, len(positions)))
-            xyz[position[axis < 3], axis[axis < 3]] = np.array(flat, dtype=float)[axis < 3]
-            return xyz
-    except (TypeError, OverflowError):
-        pass
-    for index, each in enumerate(positions):
-        if type(each) is list and all(type(value) in (int, float) and abs(value) < 1e300 for value in each):
-            xyz[index, : len(each[:3])] = each[:3]
-    return xyz
-
-
-def _read_geometries(geometries: list[Any], table: Table) -> None:
-    positions: list[Any] = []
-    part_row, part_kind, part_paths, path_length = [], [], [], []
-    for row, geometry in enumerate(geometries):
-        if type(geometry) is dict and geometry.get("type") == "Point" and len(geometry) == 2:
-            parts = [(_POINT, [[geometry.get("coordinates")]])]  # by far the commonest case
-        else:
-            try:
-                parts = [] if geometry is None else _simple_parts(geometry)
-            except InputError as error:
-                table.refuse([row], "geometry", str(error))
-                continue
-        for kind, paths in parts:
-            part_row.append(row)
-            part_kind.append(kind)
-            part_paths.append(len(paths))
-            for path in paths:
-                path_length.append(len(path))
-                positions += path
-    rows, kinds, xyz = np.array(part_row, dtype=int), np.array(part_kind, dtype=int), _coordinates(positions)
-    path_part, vertex_path = (
-        spread(np.array(part_paths, dtype=int))[0],
-        spread(np.array(path_length, dtype=int))[0],
-    )
-    vertex_part = path_part[vertex_path]
-    broken = np.unique(rows[vertex_part[~np.isfinite(xyz[:, :2]).all(axis=1)]])
-    table.refuse(broken, "coordinates", "a position is two or three finite numbers, longitude first")
-    usable = ~np.isin(rows, broken)
-    flat = np.bincount(vertex_part, ~np.isfinite(xyz[:, 2]), len(rows)) > 0
-    shapes = np.empty(len(rows), dtype=object)
-    for kind in (_POINT, _LINE, _POLYGON):
-        for axes in (2, 3):
-            chosen = usable & (kinds == kind) & (flat == (axes == 2))
-            if chosen.any():
-                vertices = chosen[vertex_part]
-                shapes[chosen] = _build(kind, xyz[vertices, :axes], vertex_path[vertices], path_part)
-    table.parts, table.part_row = shapes[usable], rows[usable]
-
-
-def _build(kind: int, coordinates: Array, vertex_path: Array, path_part: Array) -> Any:
-    if kind == _POINT:
-        return shapely.points(coordinates)
-    paths, path_index = np.unique(vertex_path, return_inverse=True)
-    if kind == _LINE:
-        return shapely.linestrings(coordinates, indices=path_index)
-    rings = shapely.linearrings(coordinates, indices=path_index)
-    return shapely.polygons(rings, indices=np.unique(path_part[paths], return_inverse=True)[1])

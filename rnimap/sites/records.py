@@ -21,8 +21,8 @@ from rnimap.sites.names import (
     position_of,
     unit_ending,
 )
-from rnimap.sites.table import NOTHING, Table, cells
-from rnimap.sites.values import Distinct, looks_numeric, parse_column
+from rnimap.sites.table import NOTHING, Distinct, Table, cells
+from rnimap.sites.values import looks_numeric, parse_column
 
 IGNORED = "ignore"
 AGREEMENT = 0.02
@@ -90,7 +90,7 @@ class Records:
 
 def empty_column(name: str, length: int) -> Array:
     numeric = PROPERTIES[name].is_quantity and name != "frequency_mhz"
-    return np.full(length, np.nan) if numeric else np.full(length, None, dtype=object)
+    return np.full(length, np.nan) if numeric else np.empty(length, dtype=object)
 
 
 def understand(
@@ -103,7 +103,7 @@ def understand(
         _understand_table(table, chosen, set(wanted), records, int(start))
         records.faults += [(int(start + row), problem) for row, problem in table.faults]
         records.notes += table.notes
-        table.columns = {}
+        table.columns, table.coded = {}, {}
     return records
 
 
@@ -179,7 +179,7 @@ def _understand_table(
     table: Table, chosen: dict[str, Meaning | None], wanted: set[str], records: Records, start: int
 ) -> None:
     meanings, rows = _meanings(table, chosen, wanted), slice(start, start + len(table))
-    distinct = {header: Distinct.of(table.columns[header]) for header in meanings}
+    distinct = {header: table.coded.get(header) or Distinct.of(table.columns[header]) for header in meanings}
     numeric = (
         distinct[header].values for header, meaning in meanings.items() if meaning.property.kind in UNITS
     )

@@ -65,7 +65,7 @@ def _translate_ised(table: Table) -> None:
     if "tx_ant_elevation_angle" in columns:  # upward, where tilt is downward
         angles = columns.pop("tx_ant_elevation_angle")
         columns["tilt_deg"] = np.where(np.isnan(_numbers(angles)), angles, 0.0 - _numbers(angles))
-    table.columns = columns
+    table.columns, table.coded = columns, {}
     table.notes.append(Note("ised", {"file": table.file}))
 
 

@@ -17,6 +17,38 @@ MOST_FEATURES = 5_000_000
 MOST_COLUMNS = 1000
 MOST_NESTING = 32
 NOTHING = object()
+_PLAIN = {str, int, float, type(None)}
+
+
+@dataclass(frozen=True)
+class Distinct:
+    """A column as its distinct values: a register repeats a few of them a great many times."""
+
+    code: Array
+    """Indexes `values`; -1 for an empty cell."""
+    values: list[Any]
+
+    @classmethod
+    def of(cls, column: Array) -> "Distinct":
+        if set(map(type, column)) <= _PLAIN:
+            code, values = pd.factorize(column)
+            return cls(code, list(values))
+        # Lists cannot be hashed, and True would pass for 1.
+        plain = [cell.tolist() if isinstance(cell, np.ndarray | np.generic) else cell for cell in column]
+        code, _ = pd.factorize(cells([None if cell is None else _key(cell) for cell in plain]))
+        numbers, first = np.unique(code, return_index=True)
+        return cls(code, [plain[row] for row in first[numbers >= 0]])
+
+    def column(self) -> Array:
+        expanded: Array = cells([*self.values, None])[self.code]
+        return expanded
+
+
+def _key(cell: Any) -> str:
+    try:
+        return repr(cell)
+    except RecursionError:
+        return str(id(cell))
 
 
 @dataclass
@@ -32,6 +64,8 @@ class Table:
     part_row: Array = field(default_factory=lambda: np.empty(0, dtype=int))
     crs: Any = None
     position_texts: list[str] = field(default_factory=list)
+    coded: dict[str, Distinct] = field(default_factory=dict)
+    """Columns whose distinct values the reader knows already."""
     faults: list[tuple[int, Problem]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 

@@ -8,45 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from rnimap.arrays import Array
 from rnimap.errors import InputError
 from rnimap.quantities import Notation, convert, parse_quantity, parse_spectrum, split_list, split_unit
 from rnimap.sites.names import CHOICES, Meaning, Property, squashed
-from rnimap.sites.table import cells
+from rnimap.sites.table import Distinct, cells
 
 _EMPTY_TEXTS = ("", "null")
 _EMPTY_NUMBERS = (*_EMPTY_TEXTS, "none", "n/a", "na", "-", "\\n")
-_PLAIN = {str, int, float, type(None)}
 _SHOWN_UNITS = {"power": " W", "length": " m", "angle": "°", "loss": " dB"}
-
-
-@dataclass(frozen=True)
-class Distinct:
-    """A column as its distinct values: a register repeats a few of them a great many times."""
-
-    code: Array
-    """Indexes `values`; -1 for an empty cell."""
-    values: list[Any]
-
-    @classmethod
-    def of(cls, column: Array) -> "Distinct":
-        if set(map(type, column)) <= _PLAIN:
-            code, values = pd.factorize(column)
-            return cls(code, list(values))
-        # Lists cannot be hashed, and True would pass for 1.
-        plain = [cell.tolist() if isinstance(cell, np.ndarray | np.generic) else cell for cell in column]
-        code, _ = pd.factorize(cells([None if cell is None else _key(cell) for cell in plain]))
-        numbers, first = np.unique(code, return_index=True)
-        return cls(code, [plain[row] for row in first[numbers >= 0]])
-
-
-def _key(cell: Any) -> str:
-    try:
-        return repr(cell)
-    except RecursionError:
-        return str(id(cell))
 
 
 @dataclass(frozen=True)

@@ -3,34 +3,80 @@
 GEOS's own buffer is inscribed, so too small, and on whole lines it can leave false holes.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
-from rnimap.arrays import Array
-from rnimap.zones.polygons import MARGIN_M, build_polygons
-from rnimap.zones.structure import TRIANGLE
+from rnimap.arrays import Array, batches, offsets_of
+from rnimap.geodesy import Frames
+from rnimap.parallel import in_threads, stop_if_abandoned
+from rnimap.zones.parts import Parts
+from rnimap.zones.polygons import MARGIN_M, build_polygons, unite
+from rnimap.zones.rosettes import MOST_DISCS, are_rosettes, rosette_outlines
+from rnimap.zones.structure import POINT, TRIANGLE
 from rnimap.zones.terms import Terms
 
 SIDES = 48
 OVERSHOOT = 1.0001 / np.cos(np.pi / SIDES)
 """The corners lie this far out, so that the sides clear the true circle."""
-_ANGLES = (np.arange(SIDES + 1) % SIDES + 0.5) * 2 * np.pi / SIDES - np.pi / 2
-_ROUND_THE_END = np.cos(_ANGLES) > 0
+_CAPSULES_AT_ONCE = 3000
+_CORNERS = np.exp(1j * ((np.arange(SIDES + 1) % SIDES + 0.5) * 2 * np.pi / SIDES - np.pi / 2))
 
 
-def capsules(terms: Terms, distance_m: Array) -> tuple[Array, Array]:
-    """Polygons that cover everything within `distance_m` of each term, and the term that each belongs to."""
-    reached = distance_m > terms.gaps_m.min(axis=1)
-    filled, edged = (
-        np.flatnonzero(reached & ((terms.kind == TRIANGLE) == wanted)) for wanted in (True, False)
-    )
-    radius_m = np.sqrt(distance_m[edged] ** 2 - terms.gaps_m[edged, 0] ** 2) * OVERSHOOT + MARGIN_M
-    # Complex numbers turn and shift all the corners in one step.
-    start, end = (terms.corners[edged, corner] @ np.array([1, 1j]) for corner in (0, 1))
-    outward = (radius_m * np.exp(1j * np.angle(end - start)))[:, None] * np.exp(1j * _ANGLES)
-    outline = np.where(_ROUND_THE_END, end[:, None], start[:, None]) + outward
-    each = np.arange(len(edged))
+def buffered(
+    terms: Terms, distance_m: Array, group: Array, frames: Frames, others: tuple[Array, Array] | None = None
+) -> Parts:
+    """For each group, in its frame, the union of its terms' buffers and of `others`: polygons and their groups."""
+    extra, extra_group = others or (np.empty(0, dtype=object), group[:0])
+    order, offsets = np.argsort(group, kind="stable"), offsets_of(group, len(frames))
+
+    def draw(groups: slice) -> Parts:
+        stop_if_abandoned()
+        rows = order[offsets[groups.start] : offsets[groups.stop]]
+        rows = rows[distance_m[rows] > terms.gaps_m[rows, 0]]
+        own, owner, own_frames = terms.take(rows), group[rows] - groups.start, frames.take(groups)
+        radius_m = np.sqrt(distance_m[rows] ** 2 - own.gaps_m[:, 0] ** 2)
+        joining = (extra_group >= groups.start) & (extra_group < groups.stop)
+        is_general = np.bincount(owner, own.kind != POINT, len(own_frames)) > 0
+        is_general[extra_group[joining] - groups.start] = True
+        rosettes = _rosettes(own, radius_m, owner, is_general, own_frames)
+        rest = ~np.isin(owner, rosettes.group)
+        polygons = np.append(_capsules(own.take(rest), radius_m[rest]), extra[joining])
+        united = unite(polygons, np.append(owner[rest], extra_group[joining] - groups.start), len(own_frames))
+        parts = Parts.join([rosettes, Parts.of(united, own_frames)])
+        return replace(parts, group=parts.group + groups.start).take(np.argsort(parts.group, kind="stable"))
+
+    costs = np.diff(offsets) + 50 * np.bincount(extra_group, minlength=len(frames))
+    return Parts.join(in_threads(draw, batches(costs, _CAPSULES_AT_ONCE)))
+
+
+def _complex(terms: Terms, corner: int) -> Array:
+    """Complex numbers turn and shift many points in one step."""
+    points: Array = terms.corners[:, corner, 0] + 1j * terms.corners[:, corner, 1]
+    return points
+
+
+def _rosettes(terms: Terms, radius_m: Array, group: Array, is_general: Array, frames: Frames) -> Parts:
+    offsets, centre = offsets_of(group, len(frames)), _complex(terms, 0)
+    counts, found = np.diff(offsets) * ~is_general, [Parts.of(np.empty(0, dtype=object), frames)]
+    for count in np.unique(counts[(counts > 0) & (counts <= MOST_DISCS)]):
+        groups = np.flatnonzero(counts == count)
+        rows = offsets[groups, None] + np.arange(count)
+        fitting = are_rosettes(centre[rows], radius_m[rows])
+        groups, rows = groups[fitting], rows[fitting]
+        if len(groups):
+            outer_m = radius_m[rows] + (OVERSHOOT - 1) * radius_m[rows].max(axis=1, keepdims=True) + MARGIN_M
+            outline, ring = rosette_outlines(centre[rows], outer_m, _CORNERS[:-1])
+            found.append(Parts.of_outlines(outline.view(float).reshape(-1, 2), ring, groups, frames))
+    return Parts.join(found)
+
+
+def _capsules(terms: Terms, radius_m: Array) -> Array:
+    """For each term, a polygon that covers it to within its radius. A surface's rim has terms of its own."""
+    start, end, each = _complex(terms, 0), _complex(terms, 1), np.arange(len(terms))
+    outward = ((radius_m * OVERSHOOT + MARGIN_M) * np.exp(1j * np.angle(end - start)))[:, None] * _CORNERS
+    outline = np.where(_CORNERS.real > 0, end[:, None], start[:, None]) + outward
     polygons = build_polygons(outline.view(float).reshape(-1, 2), np.repeat(each, SIDES + 1), each)
-    return np.concatenate([polygons, shapely.polygons(terms.corners[filled])]), np.concatenate(
-        [edged, filled]
-    )
+    polygons[terms.kind == TRIANGLE] = shapely.polygons(terms.corners[terms.kind == TRIANGLE])
+    return polygons

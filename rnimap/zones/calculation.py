@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
-from rnimap.arrays import Array, group_max, norm
+from rnimap.arrays import Array, first_rows, group_max, group_min, norm
 from rnimap.geodesy import to_earth
 from rnimap.notes import Flag, Note
 from rnimap.physics.formula import field_at_one_metre_v_m
@@ -187,18 +188,21 @@ class Calculation:
 
     def _radiator_size_m(self) -> Array:
         """An upper bound on the largest dimension that each antenna's radiators show."""
-        inventory = self.inventory
-        lon_lat, base_m, top_m, element = inventory.elements.vertices()
-        count = len(inventory.elements)
-        drawn = Discs(to_earth(*lon_lat.T), np.zeros(len(element))).enclosing(element, count)
-        links = inventory.elements.role[inventory.link_element] == RADIATOR
+        inventory, elements = self.inventory, self.inventory.elements
+        links = elements.role[inventory.link_element] == RADIATOR
         member, antenna = inventory.link_element[links], inventory.link_antenna[links]
-        first = np.zeros(len(inventory), dtype=int)
-        first[antenna] = member
-        apart_m = norm(drawn.centre[member] - drawn.centre[first[antenna]]) + drawn.radius_m[member]
-        across_m = group_max(antenna, apart_m + drawn.radius_m[first[antenna]], len(inventory))
-        upright_m = group_max(element, np.nan_to_num(top_m - base_m), count)
-        return np.asarray(np.hypot(across_m, group_max(antenna, upright_m[member], len(inventory))))
+        is_speck = (shapely.get_dimensions(elements.geometry) == 0) & ~(elements.top_m > elements.base_m)
+        sized = ~is_speck[member] | (np.bincount(antenna)[antenna] > 1)
+        antenna, count = antenna[sized], int(sized.sum())
+        lon_lat, base_m, top_m, element = elements.take(member[sized]).vertices()
+        drawn = Discs(to_earth(*lon_lat.T), np.zeros(len(element))).enclosing(element, count)
+        first = first_rows(antenna, len(inventory))[antenna]
+        across_m = norm(drawn.centre - drawn.centre[first]) + drawn.radius_m + drawn.radius_m[first]
+        top_m = group_max(antenna[element], np.nan_to_num(top_m), len(inventory))
+        base_m = group_min(antenna[element], np.nan_to_num(base_m, nan=np.inf), len(inventory))
+        return np.asarray(
+            np.hypot(group_max(antenna, across_m, len(inventory)), np.maximum(top_m - base_m, 0))
+        )
 
     @property
     def notes(self) -> list[Note]:

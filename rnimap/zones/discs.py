@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from rnimap.arrays import Array, Columns, batches, group_max, group_min, norm
+from rnimap.arrays import Array, Columns, batches, first_rows, group_max, group_min, norm
 from rnimap.geodesy import Frames, on_surface
 
 _QUERIES_AT_ONCE = 1000
@@ -30,27 +30,28 @@ class Discs(Columns):
     def widened(self, margin_m: Array) -> "Discs":
         return Discs(self.centre, self.radius_m + margin_m)
 
-    def overlapping_groups(self, changed: Array | None = None) -> tuple[Array, int]:
-        """Number the connected groups. If given, only overlaps with a `changed` disc are looked for."""
+    def overlapping_groups(self) -> tuple[Array, int]:
+        """Number the groups of discs that are connected by overlaps."""
         # Any flat view shortens distances, so its boxes find every true overlap.
-        x, y = Frames.at(np.median(self.centre, axis=0)[None] + 1.0).flatten(self.centre).T
-        boxes = shapely.box(x - self.radius_m, y - self.radius_m, x + self.radius_m, y + self.radius_m)
-        tree = shapely.STRtree(boxes)
-        asking = np.arange(len(self)) if changed is None else np.flatnonzero(changed)
-        ones, others = [asking[:0]], [asking[:0]]
-        for rows in batches(np.ones(len(asking)), _QUERIES_AT_ONCE):
-            one, other = tree.query(boxes[asking[rows]])
-            one = asking[rows][one]
+        xy = Frames.at(np.median(self.centre, axis=0)[None] + 1.0).flatten(self.centre)
+        diagonals = shapely.linestrings(xy[:, None] + self.radius_m[:, None, None] * np.array([[-1], [1]]))
+        tree, ones, others = shapely.STRtree(diagonals), [], []
+        for rows in batches(np.ones(len(self)), _QUERIES_AT_ONCE):
+            one, other = tree.query(diagonals[rows])
+            one += rows.start
+            one, other = one[one > other], other[one > other]
             touch = norm(self.centre[one] - self.centre[other]) <= self.radius_m[one] + self.radius_m[other]
             one, other = one[touch], other[touch]
             if len(one) > len(self):  # in a crowd, keep one link a disc: memory would grow with the square
-                group, _ = self._connected(one, other)
-                one, other = np.arange(len(self)), np.unique(group, return_index=True)[1][group]
+                group, count = connected_groups(one, other, len(self))
+                one, other = np.arange(len(self)), first_rows(group, count)[group]
             ones.append(one)
             others.append(other)
-        return self._connected(np.concatenate(ones), np.concatenate(others))
+        return connected_groups(np.concatenate(ones), np.concatenate(others), len(self))
 
-    def _connected(self, one: Array, other: Array) -> tuple[Array, int]:
-        links = coo_array((np.ones(len(one), dtype=bool), (one, other)), shape=(len(self), len(self)))
-        groups, group = connected_components(links, directed=False)
-        return group.astype(np.int64), int(groups)
+
+def connected_groups(one: Array, other: Array, count: int) -> tuple[Array, int]:
+    """Number the groups that links between `count` items form."""
+    links = coo_array((np.ones(len(one), dtype=bool), (one, other)), shape=(count, count))
+    groups, group = connected_components(links, directed=False)
+    return group.astype(np.int64), int(groups)

@@ -127,7 +127,22 @@ class Scene:
             group_max(emitter, shape_gap_m[sources.shape], self.count),
         )
 
-    @property
+    @cached_property
+    def envelope(self) -> "Scene":
+        """A scene without heights, patterns or full-wave results, whose field is nowhere lower."""
+        sources, structure = self.sources, self.structure
+        if structure.heights is None and (sources.beam < 0).all() and (sources.wave < 0).all():
+            return self
+        plain = replace(
+            sources,
+            heating_m2=np.maximum(sources.heating_m2, self.wave_strengths[0]),
+            stimulation_m=np.maximum(sources.stimulation_m, self.wave_strengths[1]),
+            beam=np.full(len(sources), -1),
+            wave=np.full(len(sources), -1),
+        )
+        return Scene(plain, replace(structure, heights=None, gaps_m=0 * structure.gaps_m), [], [])
+
+    @cached_property
     def reach_m(self) -> Array:
         """How far from its structure each emitter's own zone can go."""
         bounds = self.bounds

@@ -1,7 +1,7 @@
 """What all the other emitters add over a disc, from an octree of their strengths.
 
-None is left out. Distant crowds are bounded as a whole, above and below; an emitter whose bounds are too
-far apart is handed back, to be evaluated point by point.
+Distant crowds are bounded as a whole, above and below. An emitter whose bounds are too far apart is handed
+back, to be evaluated point by point.
 """
 
 from dataclasses import dataclass
@@ -16,6 +16,10 @@ from rnimap.zones.terms import HEATING_ONLY
 
 FRAME_RANGE_M = 2_000_000.0
 """An emitter further away than this is always bounded: a flat frame could not place it."""
+REMOTE_M, REMOTE_SHARE, REMOTE_TOTAL = 50_000.0, 0.001, 0.005
+"""Emitters beyond this range that each add less than this share count for at most this total.
+
+The method would let them be left out. Free-space sums over a whole continent grow without end."""
 _DEPTH = 20
 _TARGETS_AT_ONCE = 4000
 
@@ -29,6 +33,7 @@ class Nodes(Columns):
     radius_m: Array
     structure_m: Array
     gap_m: Array
+    strongest: Array
     least: Array
     first: Array
     is_single: Array
@@ -79,7 +84,8 @@ class StrengthTree:
             )
             offset_m = norm(discs.centre - centre[node])
             widest = (
-                np.maximum.reduceat(each, first) for each in (offset_m, discs.radius_m, bounds.gap_m[members])
+                np.maximum.reduceat(each, first)
+                for each in (offset_m, discs.radius_m, bounds.gap_m[members], strength)
             )
             inertia, single = (
                 np.add.reduceat(strength * offset_m**2, first),
@@ -104,17 +110,22 @@ class StrengthTree:
         return Surroundings(*map(np.concatenate, zip(*found, strict=True)))
 
     def _search(self, targets: Discs, owner: Array, label: Array, tolerance: Array) -> tuple[Array, ...]:
-        upper, spread = np.zeros(len(targets)), np.zeros(len(targets))
+        upper, spread, remote = np.zeros((3, len(targets)))
         target, node = np.arange(len(targets)), np.zeros(len(targets), dtype=int)
         pairs = [(target[:0], target[:0], upper[:0], upper[:0])]
         for depth, nodes in enumerate(self.levels):
             stop_if_abandoned()
-            high, low, range_m = self._bounds(nodes, node, targets.centre[target], targets.radius_m[target])
+            high, low, nearest_m = self._bounds(nodes, node, targets.centre[target], targets.radius_m[target])
             single, emitter = nodes.is_single[node], self.members[nodes.first[node]]
             foreign = ~single | (owner[emitter] != label[target])
-            bounded = (high - low <= tolerance[target]) | (single & (range_m > FRAME_RANGE_M))
-            upper += group_sum(target, np.where(bounded & foreign, high, 0), len(targets))
-            spread += group_sum(target, np.where(bounded & foreign, high - low, 0), len(targets))
+            is_remote = (nearest_m > REMOTE_M) & (
+                nodes.strongest[node] < REMOTE_SHARE * nearest_m**self.power
+            )
+            bounded = (high - low <= tolerance[target]) | (single & (nearest_m > FRAME_RANGE_M)) | is_remote
+            counted = bounded & foreign & ~is_remote
+            remote += group_sum(target[is_remote], high[is_remote], len(targets))
+            upper += group_sum(target[counted], high[counted], len(targets))
+            spread += group_sum(target[counted], (high - low)[counted], len(targets))
             near = single & foreign & ~bounded
             pairs.append((target[near], emitter[near], high[near], (high - low)[near]))
             opened = ~single & ~bounded
@@ -125,7 +136,11 @@ class StrengthTree:
             )
             position, node = rows_of(children, node[opened])
             target = target[opened][position]
-        return upper, spread, *map(np.concatenate, zip(*pairs, strict=True))
+        return (
+            upper + np.minimum(remote, REMOTE_TOTAL),
+            spread,
+            *map(np.concatenate, zip(*pairs, strict=True)),
+        )
 
     def _bounds(
         self, nodes: Nodes, node: Array, centre: Array, radius_m: Array
@@ -139,7 +154,7 @@ class StrengthTree:
         high = np.minimum(strength / near_m**power + (power + 1) * remainder, strength / nearest_m**power)
         far_m2 = (range_m + blur_m) ** 2 + nodes.gap_m[node] ** 2
         low = np.maximum(strength / far_m2 ** (power / 2) - remainder, 0) * nodes.least[node]
-        return np.where(nearest_m > 1e-6, high, 1e30), low, range_m
+        return np.where(nearest_m > 1e-6, high, 1e30), low, nearest_m
 
 
 def _morton_codes(points: Array) -> Array:

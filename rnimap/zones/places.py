@@ -18,7 +18,7 @@ from rnimap.zones.discs import Discs
 from rnimap.zones.emitters import Scene
 from rnimap.zones.field import Points, Slack, evaluate, exposure
 from rnimap.zones.fullwave import PEAK_FIELD
-from rnimap.zones.neighbours import FRAME_RANGE_M
+from rnimap.zones.neighbours import FRAME_RANGE_M, REMOTE_M, REMOTE_SHARE, REMOTE_TOTAL
 from rnimap.zones.polygons import flatten_rings
 from rnimap.zones.settings import Heights
 from rnimap.zones.structure import POINT, TRIANGLE, Pieces, element_pieces
@@ -154,14 +154,17 @@ def _near_terms(scene: Scene, outline: _Outline) -> tuple[Terms, Array]:
             bounds.stimulation_m * bounds.least_stimulation / far_m,
         ]
     )
-    explicit = (bounds.floor_m >= near_m) | (np.argsort(np.argsort(-upper.max(axis=0))) < _STRONGEST)
-    for doubt, least in zip(upper - lower, lower.sum(axis=1), strict=True):
+    is_remote = (near_m > REMOTE_M) & (upper < REMOTE_SHARE)
+    strongest = np.argsort(np.argsort(-upper.max(axis=0))) < _STRONGEST
+    explicit = (bounds.floor_m >= near_m) | (strongest & ~is_remote.all(axis=0))
+    for doubt, least in zip((upper - lower) * ~is_remote, lower.sum(axis=1), strict=True):
         order = np.argsort(doubt)
         explicit[order[np.cumsum(doubt[order]) > TOLERANCE * least]] = True
     explicit &= range_m < FRAME_RANGE_M
     emitters = np.flatnonzero(explicit)
+    remote, rest = ((upper * (chosen & ~explicit)).sum(axis=1) for chosen in (is_remote, ~is_remote))
     return lay_out(scene, outline.frame, 0 * emitters, emitters), np.append(
-        upper[:, ~explicit].sum(axis=1), 0
+        rest + np.minimum(remote, REMOTE_TOTAL), 0
     )
 
 

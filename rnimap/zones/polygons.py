@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from rnimap.arrays import Array, batches, norm, offsets_of, spread
-from rnimap.geodesy import GEOD, Frames, to_lon_lat
+from rnimap.geodesy import GEOD, Frames, dot, to_earth
 from rnimap.parallel import in_threads, stop_if_abandoned
 
 MARGIN_M = 0.001
@@ -16,8 +16,6 @@ CONVERSION_ERROR_M = MARGIN_M / 4
 """How far one conversion may move an edge. A zone goes through at most three."""
 SMALLEST_HOLE_M2 = 1e-6
 _POLYGONS_AT_ONCE = 4000
-_VERTICES_AT_ONCE = 100_000
-_LONGEST_EDGE_M = 500.0
 _MOST_HALVINGS = 40
 
 
@@ -102,7 +100,7 @@ def halve_edges(
 ) -> tuple[Array, Array]:
     """Halve edges until `too_long(start, end, ring)` is false for all. Returns the new coordinates and rings."""
     edge = np.flatnonzero(ring[1:] == ring[:-1])
-    start, end, position = xy[edge], xy[edge + 1], edge.astype(float)
+    start, end, position = xy.take(edge, axis=0), xy.take(edge + 1, axis=0), edge.astype(float)
     added_xy, added_position = [], []
     for halvings in range(1, _MOST_HALVINGS):
         long = too_long(start, end, ring[edge])
@@ -121,33 +119,25 @@ def halve_edges(
     return np.concatenate([xy, *added_xy])[order], ring[positions[order].astype(int)]
 
 
-def in_batches(work: Callable[[slice], Array], polygons: Array) -> Array:
-    done = in_threads(work, batches(shapely.get_num_coordinates(polygons), _VERTICES_AT_ONCE))
-    return np.concatenate([np.empty(0, dtype=object), *done])
+def flattened(geometry: Any, frame: Frames) -> Any:
+    """Geometries in longitude and latitude, as seen in one frame."""
+    return shapely.transform(geometry, lambda lon_lat: frame.flatten(to_earth(*lon_lat.T)))
 
 
-def to_geographic(polygons: Array, frames: Frames) -> Array:
+def to_geographic(xy: Array, ring: Array, ring_polygon: Array, frames: Frames) -> Array:
     """Polygons, each in its own frame, as longitude and latitude with edges that are straight there."""
-    return in_batches(lambda rows: _to_geographic(polygons[rows], frames.take(rows)), polygons)
-
-
-def _to_geographic(polygons: Array, frames: Frames) -> Array:
     stop_if_abandoned()
-    xy, ring, ring_polygon = flatten_rings(shapely.orient_polygons(polygons))
-    axis_m = np.hypot(frames.origin[:, 0], frames.origin[:, 1])[ring_polygon]
+    # A line of constant bearing bends with a radius no smaller than its distance from the Earth's axis.
+    axis_m = np.hypot(frames.origin[:, 0], frames.origin[:, 1]) - 2 * np.abs(xy).max()
 
     def too_long(start: Array, end: Array, edge_ring: Array) -> Array:
-        # A line of constant bearing bends with a radius no smaller than its distance from the Earth's axis.
-        length_m2 = ((end - start) ** 2).sum(axis=1)
-        radius_m = axis_m[edge_ring] - np.abs(start).sum(axis=1) - _LONGEST_EDGE_M
+        step, radius_m = end - start, axis_m[ring_polygon][edge_ring]
         polar = np.flatnonzero(radius_m < GEOD.a / 100)
-        earth = frames.take(ring_polygon[edge_ring[polar]]).lift(start[polar])
-        radius_m[polar] = np.hypot(earth[:, 0], earth[:, 1])
-        bent = length_m2 > 4 * CONVERSION_ERROR_M * radius_m
-        return np.asarray(bent & (length_m2 > CONVERSION_ERROR_M**2))
+        radius_m[polar] = norm(frames.take(ring_polygon[edge_ring[polar]]).lift(start[polar])[:, :2])
+        return np.asarray(dot(step, step) > CONVERSION_ERROR_M * np.maximum(4 * radius_m, CONVERSION_ERROR_M))
 
     xy, ring = halve_edges(xy, ring, too_long)
-    lon_lat = to_lon_lat(frames.take(ring_polygon[ring]).lift(xy))
+    lon_lat = frames.lon_lat(xy, ring_polygon[ring])
     converted = build_polygons(lon_lat, ring, ring_polygon)
     jumps = (np.abs(np.diff(lon_lat[:, 0])) > 180) & (ring[1:] == ring[:-1])
     for index in np.unique(ring_polygon[ring[1:][jumps]]):
@@ -155,7 +145,7 @@ def _to_geographic(polygons: Array, frames: Frames) -> Array:
             enclosed_by_ring(lon_lat[ring == each]) for each in np.flatnonzero(ring_polygon == index)
         )
         converted[index] = shell.difference(shapely.union_all(holes)) if holes else shell
-    return repaired(converted)
+    return converted
 
 
 def enclosed_by_ring(lon_lat: Array) -> Any:

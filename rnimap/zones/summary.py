@@ -1,16 +1,16 @@
 """Figures for each site: distances, areas, what summing added, clearances, and the distance for its sign."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import shapely
 
 from rnimap.arrays import Array, group_max, group_sum, rows_of
-from rnimap.geodesy import Frames, to_earth
+from rnimap.geodesy import Frames
 from rnimap.physics.limits import Level
 from rnimap.zones.calculation import Calculation
 from rnimap.zones.drawing import Zones, united_zones
+from rnimap.zones.polygons import flattened
 from rnimap.zones.structure import TRIANGLE
 from rnimap.zones.study import Study
 from rnimap.zones.vertical import site_clearances_m
@@ -72,11 +72,6 @@ def keep_out_distances_m(study: Study, level: Level, sites: Array) -> Array:
     own_m = group_max(study.inventory["site_index"], calculation.distance_m(level), count)
     least_m = np.maximum.reduce([np.sqrt(heating_m2), stimulation_m, own_m])
     return np.array([_covering_distance_m(calculation, zones, site, least_m[site]) for site in sites])
-
-
-def flattened(geometry: Any, frame: Frames) -> Any:
-    """A geometry in longitude and latitude, as seen in one frame."""
-    return shapely.transform(geometry, lambda lon_lat: frame.flatten(to_earth(*lon_lat.T)))
 
 
 def _covering_distance_m(calculation: Calculation, zones: Zones, site: int, least_m: float) -> float:
