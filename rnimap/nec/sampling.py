@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from rnimap.arrays import Array, spread
+from rnimap.arrays import Array, Columns, spread
 from rnimap.errors import InputError
 from rnimap.nec.wires import Wires
 
-FINE_STEP, COARSE_STEP = 0.25, 0.6
+FINE_STEP, COARSE_STEP = 0.25, 0.7
+HEIGHT_STEP = 0.7
 """The spacing of samples, as a share of their distance from the nearest wire."""
-NEAR_THE_LIMIT = (0.6, 1.7)
-FARTHEST_HEIGHTS = 3.0
+NEAR_THE_LIMIT = (0.3, 1.5)
+RIVALS_THE_FORMULA = 0.8
+FARTHEST_HEIGHTS = 2.5
 """A column is searched as far as this multiple of its least distance from the wires."""
 MOST_POSITIONS = 200_000
 _CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
@@ -24,13 +26,18 @@ class Region:
     wires: Wires
     heights_m: tuple[float, float]
     """In the model's own z. Either end may be infinite."""
-    closest_m: float
-    """Nearer to a wire than this, the formula's zone holds at every level, so nothing is asked."""
+    formula_m: Array
+    """The formula's distance at each level that draws a zone. The result matters only where it goes further."""
     extent_m: float
+
+    @property
+    def closest_m(self) -> float:
+        """Nearer to a wire than this nothing is asked: it is well within every zone."""
+        return float(self.formula_m.min() / 2)
 
 
 @dataclass(frozen=True)
-class Samples:
+class Samples(Columns):
     xy: Array
     share: Array
     """(position, level, sum), at the worst height."""
@@ -52,17 +59,18 @@ def sample(region: Region, shares_at: Callable[[Array], Array]) -> Samples:
             )
         known.update({corner: index for index, corner in enumerate(fresh, len(known))})
         parts.append(sampler.columns(np.array(fresh)))
-        share = np.concatenate([part.share for part in parts]).max(axis=2)
-        at_corners = share[np.array([known[corner] for corner in corners])].reshape(len(cells), 4, -1)
+        samples, at_corners = Samples.join(parts), np.reshape([known[corner] for corner in corners], (-1, 4))
+        share = samples.share[:, : len(region.formula_m)].max(axis=2)[at_corners]
+        rivals = (share * samples.distance_m[at_corners, None] > RIVALS_THE_FORMULA * region.formula_m).any(
+            axis=1
+        )
         matters = (
-            (at_corners.max(axis=1) > NEAR_THE_LIMIT[0]) & (at_corners.min(axis=1) < NEAR_THE_LIMIT[1])
+            rivals & (share.max(axis=1) > NEAR_THE_LIMIT[0]) & (share.min(axis=1) < NEAR_THE_LIMIT[1])
         ).any(axis=1)
         scale_m = np.maximum(sampler.least_distance_m((cells + 0.5) * size_m), 2 * region.closest_m)
         split = cells[size_m > np.where(matters, FINE_STEP, COARSE_STEP) * scale_m]
         size_m, cells = size_m / 2, (2 * split[:, None] + _CORNERS).reshape(-1, 2)
-    return Samples(
-        *(np.concatenate([getattr(part, name) for part in parts]) for name in ("xy", "share", "distance_m"))
-    )
+    return Samples.join(parts)
 
 
 class _Sampler:
@@ -80,28 +88,52 @@ class _Sampler:
         distance_m: Array = self.from_heights.query(np.column_stack([xy, np.zeros(len(xy))]))[0]
         return distance_m
 
-    def columns(self, xy: Array) -> Samples:
-        least_m, closest_m = self.least_distance_m(xy), self.region.closest_m
-        range_m = FARTHEST_HEIGHTS * np.maximum(least_m, closest_m)
+    def _heights(self, xy: Array, least_m: Array) -> tuple[Array, Array, Array]:
+        """Points up each column, their columns, and the step between them."""
+        range_m = FARTHEST_HEIGHTS * np.maximum(least_m, self.region.closest_m)
         z, top = (
             np.clip(end, *self.region.heights_m) for end in (self.bottom_m - range_m, self.top_m + range_m)
         )
-        column, points, owners = np.arange(len(xy)), [], []
+        column, found = np.arange(len(xy)), []
         while len(column):
-            point = np.column_stack([xy[column], z])
-            away_m = self.metal.query(point)[0]
-            wanted = (away_m >= closest_m) & (away_m <= range_m[column])
-            points.append(point[wanted])
-            owners.append(column[wanted])
-            step_m = np.maximum(
-                FINE_STEP * np.clip(away_m, closest_m, range_m[column]), away_m - range_m[column]
+            points = np.column_stack([xy[column], z])
+            away_m = self.metal.query(points)[0]
+            step_m = HEIGHT_STEP * np.clip(away_m, self.region.closest_m, range_m[column])
+            wanted = (away_m >= self.region.closest_m) & (away_m <= range_m[column])
+            found.append((points[wanted], column[wanted], step_m[wanted]))
+            going_on, z = (
+                z < top[column],
+                np.minimum(z + np.maximum(step_m, away_m - range_m[column]), top[column]),
             )
-            going_on = z < top[column]
-            column, z = column[going_on], np.minimum(z + step_m, top[column])[going_on]
-        found = self.shares_at(np.concatenate(points))
+            column, z = column[going_on], z[going_on]
+        points, columns, steps_m = map(np.concatenate, zip(*found, strict=True))
+        return points, columns, steps_m
+
+    def columns(self, xy: Array) -> Samples:
+        least_m = self.least_distance_m(xy)
+        points, column, step_m = self._heights(xy, least_m)
+        found = self.shares_at(points)
         share = np.zeros((len(xy), *found.shape[1:]))
-        np.maximum.at(share, np.concatenate(owners), found)
-        unasked = np.bincount(np.concatenate(owners), minlength=len(xy)) == 0
+        np.maximum.at(share, column, found)
+        # Look again on both sides of each column's strongest points.
+        for fraction, nearly in ((1 / 2, 0.92), (1 / 4, 0.999)):
+            peaks = np.flatnonzero((found > nearly * share[column]).any(axis=(1, 2)))
+            twice = np.tile(peaks, 2)
+            closer = points[twice]
+            closer[:, 2] += np.repeat([-fraction, fraction], len(peaks)) * step_m[twice]
+            usable = (closer[:, 2] >= self.region.heights_m[0]) & (closer[:, 2] <= self.region.heights_m[1])
+            usable &= self.metal.query(closer)[0] >= self.region.closest_m
+            more = (
+                closer[usable],
+                column[twice[usable]],
+                step_m[twice[usable]],
+                self.shares_at(closer[usable]),
+            )
+            points, column, step_m, found = map(
+                np.concatenate, zip((points, column, step_m, found), more, strict=True)
+            )
+            np.maximum.at(share, column, found)
+        unasked = np.bincount(column, minlength=len(xy)) == 0
         if unasked.any() and not unasked.all():  # these lie against a wire: take the nearest column's value
             share[unasked] = share[~unasked][KDTree(xy[~unasked]).query(xy[unasked])[1]]
         return Samples(xy, share, least_m)

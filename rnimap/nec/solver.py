@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import PyNEC
 
-from rnimap.arrays import Array
+from rnimap.arrays import Array, norm
 from rnimap.errors import InputError
 from rnimap.nec.model import FREE_SPACE, PERFECT_GROUND, Card, Model, card
+from rnimap.nec.wires import Wires
 
 _LIGHT_SPEED_M_MHZ = 299.8
 _CURRENT_SOURCE, _WIRE_CONDUCTIVITY = 6, 5
 _RESULTS_PER_SEGMENT = 60
+_ASIDE = np.array([0.83, 0.47, 0.3])
 
 
 def _fields(values: Card) -> list[float]:
@@ -20,12 +22,11 @@ def _fields(values: Card) -> list[float]:
 
 
 def _solved(model: Model, frequency_mhz: float) -> Any:
-    context, wires, setup = PyNEC.nec_context(), model.wires, model.setup
+    # Segment by segment, because PyNEC refuses a junction part of the way along a wire.
+    context, wires, setup = PyNEC.nec_context(), model.wires.in_segments(), model.setup
     geometry = context.get_geometry()
-    for tag, segments, start, end, radius in zip(
-        wires.tag, wires.segments, wires.start_m, wires.end_m, wires.radius_m, strict=True
-    ):
-        geometry.wire(int(tag), int(segments), *start.tolist(), *end.tolist(), float(radius), 1.0, 1.0)
+    for tag, start, end, radius in zip(wires.tag, wires.start_m, wires.end_m, wires.radius_m, strict=True):
+        geometry.wire(int(tag), 1, *start.tolist(), *end.tolist(), float(radius), 1.0, 1.0)
     context.geometry_complete((1 if model.joined_to_ground else -1) if setup.has_ground else 0)
     context.set_extended_thin_wire_kernel(setup.thick_wires)
     ground = _fields(setup.ground)
@@ -63,6 +64,21 @@ def power_balance(model: Model, frequency_mhz: float) -> float:
     return float(context.get_radiation_pattern(0).get_average_power_gain()) / (2 if setup.has_ground else 1)
 
 
+def _off_axis(points_m: Array, wires: Wires) -> Array:
+    """Nudge the points that are in line with a wire or its image: there the solver's fields are wild."""
+    both = Wires.join([wires, wires.moved(np.diag([1.0, 1.0, -1.0]))])
+    points_m = points_m.copy()
+    for _ in range(2):
+        for start, end, radius_m in zip(both.start_m, both.end_m, both.radius_m, strict=True):
+            offset = points_m - start
+            range_m = norm(offset)
+            aside_m2 = range_m**2 - (offset @ (end - start) / norm(end - start)) ** 2
+            least_m = np.minimum(2 * radius_m, range_m / 300) + range_m / 2000
+            in_line = aside_m2 < least_m**2
+            points_m[in_line] += 3 * least_m[in_line, None] * _ASIDE
+    return points_m
+
+
 class Solution:
     def __init__(self, model: Model, frequency_mhz: float) -> None:
         self.model, self.frequency_mhz = model, frequency_mhz
@@ -75,7 +91,7 @@ class Solution:
         """RMS E in V/m and H in A/m at each point, for one watt of input."""
         peak = np.empty((len(points_m), 2, 3), dtype=complex)
         most_results = max(2000, _RESULTS_PER_SEGMENT * int(self.model.wires.segments.sum()))
-        for index, (x, y, z) in enumerate(points_m.tolist()):
+        for index, (x, y, z) in enumerate(_off_axis(points_m, self.model.wires).tolist()):
             if self.results > most_results:  # PyNEC keeps every result, and scans them all to find one
                 self.context, self.results = _solved(self.model, self.frequency_mhz), 0
             for which, ask in enumerate((self.context.ne_card, self.context.nh_card)):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rnimap.arrays import Array, Columns, norm
+from rnimap.arrays import Array, Columns, norm, spread
 from rnimap.errors import InputError
 
 MOST_SEGMENTS = 20_000
@@ -37,6 +37,14 @@ class Wires(Columns):
     @property
     def ends_m(self) -> Array:
         return np.concatenate([self.start_m, self.end_m])
+
+    def in_segments(self) -> "Wires":
+        wire, rank = spread(self.segments)
+        step_m = ((self.end_m - self.start_m) / self.segments[:, None])[wire]
+        start_m = self.start_m[wire] + rank[:, None] * step_m
+        return Wires(
+            self.tag[wire], np.ones(len(wire), dtype=int), start_m, start_m + step_m, self.radius_m[wire]
+        )
 
     def moved(self, matrix: Array, shift_m: Array | float = 0.0, tag_step: int = 0) -> "Wires":
         start_m, end_m = (points @ matrix.T + shift_m for points in (self.start_m, self.end_m))

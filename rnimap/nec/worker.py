@@ -44,5 +44,5 @@ if __name__ == "__main__":
     except InputError as error:
         outcome = str(error)
     except (RuntimeError, ImportError) as error:
-        outcome = f"the NEC solver failed on the model: {error}. Look for wires that cross, or a source on no segment"
+        outcome = f"the NEC solver failed ({error}). Look for wires that touch mid-segment, or a card for no segment"
     Path(sys.argv[2]).write_bytes(pickle.dumps(outcome))

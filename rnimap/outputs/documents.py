@@ -112,9 +112,7 @@ def sign_html(study: Study, words: Language) -> str:
             "id": inventory.site_ids[site],
             "name": names[site],
             "distance": metres(distance_m, words),
-            "warnings": flag_texts(
-                int(np.bitwise_or.reduce(flags[inventory["site_index"] == site])) & WARNINGS, words
-            ),
+            "warned": bool((flags[inventory["site_index"] == site] & WARNINGS).any()),
             "assumed": bool(inventory["assumed"][inventory["site_index"] == site].any()),
         }
         for site, distance_m in zip(sites, keep_out_distances_m(study, level, sites), strict=True)

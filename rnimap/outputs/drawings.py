@@ -18,8 +18,8 @@ from rnimap.zones.polygons import flattened
 from rnimap.zones.sideview import Plane, side_view
 from rnimap.zones.structure import TRIANGLE, element_pieces
 
-WIDTH_MM, MARGIN_MM = 178.0, 14.0
-PLAN_HEIGHT_MM, SIDE_HEIGHT_MM = 112.0, 84.0
+WIDTH_MM, MARGIN_MM = 178.0, 12.0
+PLAN_HEIGHT_MM, SIDE_HEIGHT_MM = 96.0, 68.0
 _SCALES = (1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10)
 _FINEST_MM = 0.02
 

@@ -96,6 +96,7 @@ def map_data(layers: Layers, words: Language) -> dict[str, Any]:
     return {
         "degreesPerStep": DEGREES_PER_STEP,
         "words": words.phrases["map"] | {"lang": words.code},
+        "summed": study.settings.summed,
         "sites": _sites(study, sites),
         "antennas": _antennas(layers, position, words),
         "levels": _levels(layers, sites, position, words),

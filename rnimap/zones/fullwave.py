@@ -116,7 +116,7 @@ def _solve(
     region = Region(
         wires,
         (max(low_m, lowest_m), max(high_m, lowest_m)),
-        distances_m.min() / 2,
+        distances_m,
         2 ** np.ceil(np.log2(extent_m)),
     )
     samples, doubts = run_task(Task(cases, region))
@@ -189,9 +189,9 @@ def _on_the_map(
     samples: Samples, level: int, origin: Array, radius_m: float, azimuth_deg: float
 ) -> WaveField:
     """Turn the model's x axis to its azimuth or, with none, keep the worst of every orientation."""
-    wave = WaveField(origin, radius_m, samples.xy, samples.share[:, level], samples.distance_m, azimuth_deg)
+    wave = WaveField(origin, radius_m, samples.xy, samples.share[:, level], samples.distance_m, 0.0)
     if np.isfinite(azimuth_deg):
-        return wave
+        return replace(wave, azimuth_deg=azimuth_deg)
     extent_m = np.abs(samples.xy).max()
     closest_m = max(samples.distance_m[samples.distance_m > 0].min(), extent_m * 1e-6)
     outside_m = radius_m + np.geomspace(closest_m, 1.5 * extent_m, _SWEEP_RADII)

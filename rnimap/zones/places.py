@@ -146,7 +146,7 @@ def _near_terms(scene: Scene, outline: _Outline) -> tuple[Terms, Array]:
         return replace(terms, emitter=0 * terms.emitter), np.zeros(3)
     bounds, range_m = scene.bounds, norm(scene.discs.centre - outline.frame.origin)
     near_m = np.maximum(range_m - scene.discs.radius_m - outline.radius_m, 1e-9)
-    far_m = np.hypot(range_m + scene.discs.radius_m + outline.radius_m, bounds.gap_m)
+    far_m = np.hypot(range_m + scene.discs.radius_m + outline.radius_m, bounds.gap_m) + 1e-9
     upper = np.stack([bounds.heating_m2 / near_m**2, bounds.stimulation_m / near_m])
     lower = np.stack(
         [

@@ -19,10 +19,10 @@ function addLayers(map) {
   function draw(shape, style, more = {}) {
     const paths = shape.paths(), options = { ...pathOptions(style), ...more };
     if (shape.dimension > 0) return shape.dimension === 2 ? L.polygon(paths, options) : L.polyline(paths[0], options);
-    if (shape.look !== MAST_LOOK) return L.circleMarker(paths[0][0], { ...options, radius: 4.5, color: "#fff", weight: 1, dashArray: null, fillOpacity: 1 });
+    if (shape.look !== MAST_LOOK) return L.circleMarker(paths[0][0], { ...options, radius: 3.5, color: "#fff", weight: 1, dashArray: null, fillOpacity: 1 });
     const square = node("div", "mast");
-    square.style.cssText = `width:12px;height:12px;background:${style.colour}`;
-    return L.marker(paths[0][0], { icon: L.divIcon({ html: square, className: "", iconSize: [12, 12] }), keyboard: false, zIndexOffset: -1000 });
+    square.style.cssText = `width:10px;height:10px;background:${style.colour}`;
+    return L.marker(paths[0][0], { icon: L.divIcon({ html: square, className: "", iconSize: [10, 10] }), keyboard: false, zIndexOffset: -1000 });
   }
 
   const pixelsAcross = ({ box }, zoom) => ((box.east - box.west) * 256 * 2 ** zoom) / 360;
@@ -33,12 +33,12 @@ function addLayers(map) {
     groups.set(name, { members, build, worthDrawing, on: true });
   }
 
-  const largestZone = (level) => level.zones.reduce((total, zone) => total + pixelsAcross(zone, 0), 0);
+  const totalWidth = (level) => level.zones.reduce((total, zone) => total + pixelsAcross(zone, 0), 0);
   if (places.length) {
     const style = (place) => (place.entry.inside ? data.styles.inside : data.styles.clear);
     addGroup("places", places, (place) => draw(place, style(place)), (place) => placeDetails(place.entry));
   }
-  for (const level of [...levels].sort((one, other) => largestZone(other) - largestZone(one))) {
+  for (const level of [...levels].sort((one, other) => totalWidth(other) - totalWidth(one))) {
     const details = (zone) => siteDetails(zone.sites, fill(words.zone_area, { level: level.label, area: zone.area() }));
     const visible = (zone, zoom) => pixelsAcross(zone, zoom) >= LEAST_ZONE_PIXELS;
     addGroup(`level${levels.indexOf(level)}`, level.zones, (zone) => draw(zone, level.style), details, visible);

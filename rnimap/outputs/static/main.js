@@ -5,6 +5,9 @@ function start(map) {
   // Popups that users add with folium ask jQuery to parse their markup, and need nothing else of it.
   window.$ ??= (markup) => document.createRange().createContextualFragment(markup).children;
   if (data.pole) map.options.crs = polarView(data.pole);
+  // Leaflet rounds vertices to whole pixels, which makes smooth outlines ragged.
+  map.latLngToLayerPoint = (position) => map.project(L.latLng(position)).subtract(map.getPixelOrigin());
+  map.on("popupopen popupclose", ({ type }) => map.getContainer().classList.toggle("reading", type === "popupopen"));
   const everything = [...levels.flatMap((level) => level.zones), ...elements, ...places];
   map.invalidateSize();
   fit(map, everything);

@@ -26,8 +26,7 @@ function addPanel(map, switchLayer) {
     const button = node("button", "", site.warned && "⚠\ufe0e ", typed(site.name), clearance && node("small", "", clearance));
     button.onclick = () => {
       setExpanded(false);
-      fit(map, site.shapes);
-      showDetails(map, site.position, siteDetails([site]));
+      showDetails(map, fit(map, site.shapes, POPUP_SHARE), siteDetails([site]));
     };
     return node("li", "", button);
   }

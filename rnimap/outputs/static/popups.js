@@ -1,6 +1,7 @@
 // What a click shows. Users' text only ever enters the page as text nodes.
 
 const ANTENNAS_AT_ONCE = 100;
+const POPUP_SHARE = 0.55; // of the map's height
 
 function definitions(pairs) {
   const shown = pairs.filter(([, value]) => value);
@@ -34,6 +35,7 @@ function siteDetails(shown, subtitle) {
     node("h3", "", typed(names)),
     shown.length === 1 && shown[0].id !== names && node("p", "quiet", typed(shown[0].id)),
     subtitle && node("p", "", subtitle),
+    data.summed && rows.length > 1 && node("p", "quiet", words.alone),
     ...clearances.map((level) => node("p", "clear", fill(words.pair, { label: level.label, text: level.clearance(shown[0].index) }))),
   );
   const more = Object.assign(node("button", "tool"), { type: "button" });
@@ -58,6 +60,6 @@ function placeDetails(entry) {
 
 function showDetails(map, position, details) {
   const size = map.getSize(), width = Math.min(320, size.x - 60);
-  const options = { minWidth: Math.min(270, width), maxWidth: width, maxHeight: Math.min(420, size.y * 0.55) };
+  const options = { minWidth: Math.min(270, width), maxWidth: width, maxHeight: size.y * POPUP_SHARE - 55 };
   L.popup(options).setLatLng(position).setContent(details).openOn(map);
 }

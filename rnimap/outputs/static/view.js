@@ -30,14 +30,17 @@ function polarView(pole) {
   return L.extend({}, L.CRS.Earth, { projection, transformation: L.transformation(1 / 360, 0.5, -1 / 360, 0.5), infinite: true, wrapLng: null });
 }
 
-function fit(map, targets) {
+/** `freeAbove` is the share of the map's height to leave for a popup. Returns the top of what was fitted. */
+function fit(map, targets, freeAbove = 0) {
   const corners = ({ box }) => [[box.south, box.west], [box.north, box.east]];
   const positions = targets.flatMap((shape) => (data.pole ? shape.paths().flat() : corners(shape)));
   const bounds = L.bounds(positions.map((position) => map.project(position, 0)));
-  const size = bounds.getSize(), room = map.getSize().multiplyBy(0.84);
+  const size = bounds.getSize(), room = map.getSize().scaleBy([0.78, 0.86 * (1 - freeAbove)]);
   const zoom = Math.log2(Math.min(room.x / size.x, room.y / size.y));
   const snapped = Number.isFinite(zoom) ? Math.floor(Math.min(zoom, map.getMaxZoom() - 1) * 4) / 4 : 19;
-  map.setView(map.unproject(bounds.getCenter(), 0), snapped, { animate: false });
+  const centre = bounds.getCenter().subtract([0, (map.getSize().y * freeAbove) / 2 / 2 ** snapped]);
+  map.setView(map.unproject(centre, 0), snapped, { animate: false });
+  return map.unproject([centre.x, bounds.min.y], 0);
 }
 
 function addControl(map, position, element) {

@@ -1,0 +1,201 @@
+"""The pages in headless Chromium, opened from disk. Only a mock tile server on loopback can be reached."""
+
+import base64
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import folium
+import pytest
+from build import AWKWARD_NAMES, DATA, PARIS, point, reaching, run, save, tool
+from playwright.sync_api import expect, sync_playwright
+
+PUBLIC_ZONE = 'path.leaflet-interactive[stroke="#d9480f"]'
+PIXEL = base64.b64decode("R0lGODlhAQABAIAAAP///wAAACH5BAAAAAAALAAAAAABAAEAAAICRAEAOw==")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = tool("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        no_network = [
+            "--disable-background-networking",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ]
+        yield playwright.chromium.launch(executable_path=executable, args=no_network)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file. Any script error, or console error but a tile's, fails the test."""
+    errors, contexts = [], []
+
+    def visit(path, size=(1200, 800), online=False):
+        contexts.append(
+            browser.new_context(viewport={"width": size[0], "height": size[1]}, offline=not online)
+        )
+        contexts[-1].route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
+        page = contexts[-1].new_page()
+        page.on("pageerror", errors.append)
+        page.on(
+            "console",
+            lambda message: (
+                message.type == "error"
+                and not (online and "Failed to load" in message.text)
+                and errors.append(message.text)
+            ),
+        )
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert errors == []
+
+
+@pytest.fixture
+def show(visit, tmp_path):
+    def show(source, *options, **how):
+        path = save(tmp_path, *source) if isinstance(source, list) else source
+        run("zones", path, "-o", tmp_path / "out", "--format", "html", *options)
+        page = visit(tmp_path / "out/map.html", **how)
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    return show
+
+
+@pytest.fixture
+def tile_server():
+    class Tiles(BaseHTTPRequestHandler):
+        def do_GET(self):
+            works = self.path.startswith("/good/")
+            self.send_response(200 if works else 403)
+            self.end_headers()
+            self.wfile.write(PIXEL * works)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield lambda name: f"http://127.0.0.1:{server.server_port}/{name}/{{z}}/{{x}}/{{y}}.png"
+        server.shutdown()
+
+
+def outline(page):
+    """The box round the public zone's own path, without its stroke."""
+    return page.evaluate(
+        """(selector) => {
+            const boxes = [...document.querySelectorAll(selector)].map((path) => path.getBoundingClientRect());
+            const [left, right] = [Math.min(...boxes.map((box) => box.left)), Math.max(...boxes.map((box) => box.right))];
+            return { left, right, middle: (boxes[0].top + boxes[0].bottom) / 2 };
+        }""",
+        PUBLIC_ZONE,
+    )
+
+
+def test_village_offline_with_switches_search_and_popups(show):
+    page = show(DATA / "sites.geojson", "--places", DATA / "places.geojson")
+    expect(page.locator("#tile-notice")).to_contain_text("metric grid")
+    expect(page.locator("#warnings")).to_be_in_viewport()
+    expect(page.locator(".place-name .inside")).to_have_count(2)
+    expect(page.locator(PUBLIC_ZONE)).to_have_count(5)
+    page.get_by_label("Public").uncheck()
+    expect(page.locator(PUBLIC_ZONE)).to_have_count(0)
+    page.get_by_label("Public").check()
+    page.get_by_label("Guy wire").uncheck()
+    expect(page.locator('.folium-map path[stroke="#343a40"]')).to_have_count(0)
+    page.fill("#search", "chateau")
+    page.locator("#site-list button").click()
+    for text in ("FM 94.3", "1640", "28", "11.3"):
+        expect(page.locator(".details")).to_contain_text(text)
+
+
+@pytest.mark.parametrize(
+    ("origin", "distance_m"), [(PARIS, 0.08), ((18.95, 69.65), 400), ((180, -17), 20), ((0, -90), 20)]
+)
+def test_map_opens_on_the_zone_and_the_ruler_measures_it(show, origin, distance_m):
+    page = show([point(origin=origin, **reaching(distance_m))], "--tiles", "none")
+    box = outline(page)
+    assert 300 < box["right"] - box["left"] < 850
+    page.click("#ruler")
+    page.mouse.click(box["left"], box["middle"])
+    page.mouse.click(box["right"], box["middle"])
+    number, unit = page.inner_text("#ruler-reading").split()
+    assert float(number) * {"cm": 0.01, "m": 1}[unit] == pytest.approx(2 * distance_m, rel=0.025)
+    page.keyboard.press("Escape")
+    page.mouse.click(box["left"] + 30, box["middle"] + 5)
+    expect(page.locator(".details")).to_contain_text("Public zone")
+
+
+def test_names_appear_exactly_as_typed(show):
+    page = show(
+        [
+            point(90 * n, 0, site=name, name=name, power_w=1, **{name: name})
+            for n, name in enumerate(AWKWARD_NAMES)
+        ]
+    )
+    assert page.locator("#site-list button").all_text_contents() == AWKWARD_NAMES
+    for number, name in enumerate(AWKWARD_NAMES):
+        page.locator("#site-list button").nth(number).click()
+        expect(page.locator(".details h3")).to_have_text([name])
+        expect(page.locator(".details details dd")).to_have_text([name])
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_phone_in_french_keeps_a_site_whose_zone_is_overhead(show):
+    page = show(
+        [point(site="Pylône", **reaching(10.75), height_m=30)], "--lang", "fr", "--height", 2, size=(390, 780)
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    expect(page.locator(".folium-map .site-pin")).to_be_in_viewport()
+    page.get_by_role("button", name="Sites et légende").click()
+    page.locator("#site-list button").click()
+    expect(page.locator(".details")).to_contain_text(re.compile(r"17,2\sm.*10,8\sm"))
+
+
+def test_tiles_fall_back_to_the_next_source_then_to_the_grid(show, tile_server):
+    page = show(
+        [point(power_w=100)], "--tiles", tile_server("refusing"), "--tiles", tile_server("good"), online=True
+    )
+    expect(page.locator('img.leaflet-tile-loaded[src*="/good/"]').first).to_be_attached()
+    expect(page.locator("#tile-notice")).to_contain_text("is unavailable")
+    page = show([point(power_w=100)], "--tiles", tile_server("refusing"), online=True)
+    expect(page.locator("#tile-notice")).to_contain_text("metric grid")
+
+
+def test_usual_backgrounds_all_blocked_end_on_the_grid(show):
+    page = show([point(power_w=100)], online=True)
+    expect(page.locator("#tile-notice")).to_contain_text("metric grid")
+    expect(page.locator("#background")).to_contain_text("IGN aerial")
+
+
+def test_large_register_is_clustered_and_every_site_can_be_found(show):
+    page = show([point(700 * (n % 40), 700 * (n // 40), site=f"N{n}", power_w=100) for n in range(1600)])
+    expect(page.locator(".cluster").first).to_be_visible()
+    page.fill("#search", "N1599")
+    page.keyboard.press("Enter")
+    expect(page.locator(".details h3")).to_have_text("N1599")
+    page.locator(".leaflet-popup-close-button").click()
+    page.mouse.click(840, 620)
+    expect(page.locator(".details").last).to_contain_text("zone:")
+
+
+def test_users_can_add_their_own_folium_layers(visit, compute, tmp_path):
+    page_map = compute(point(power_w=100)).to_map(tiles="none")
+    folium.CircleMarker(PARIS[::-1], radius=40, color="#00f", fill=True, popup="My note").add_to(page_map)
+    page_map.save(tmp_path / "own.html")
+    page = visit(tmp_path / "own.html")
+    page.locator('path[stroke="#00f"]').dispatch_event("click")
+    expect(page.locator(".leaflet-popup")).to_contain_text("My note")
+
+
+def test_each_sign_prints_on_one_a4_page(visit, tmp_path):
+    path = save(tmp_path, point(name="Long " * 40, power_w=100, frequency_mhz=1.8), point(900, 0, power_w=1))
+    run("zones", path, "-o", tmp_path / "out", "--format", "sign", "--format", "report", "--lang", "fr")
+    printed = visit(tmp_path / "out/sign.html").pdf(prefer_css_page_size=True)
+    assert len(re.findall(rb"/MediaBox \[0 0 59[45]\.\d+ 84[12]\.\d+\]", printed)) == 2
+    report = visit(tmp_path / "out/report.html", size=(720, 1000))
+    assert report.evaluate("document.documentElement.scrollWidth") == 720
