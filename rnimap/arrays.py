@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Row = int | np.integer[Any]
 
 
 @dataclass(frozen=True)

@@ -22,15 +22,13 @@ def to_earth(lon: Array, lat: Array) -> Array:
     sine = np.sin(lat_rad)
     normal_m = GEOD.a / np.sqrt(1 - GEOD.es * sine**2)
     axial_m = normal_m * np.cos(lat_rad)
-    return np.stack(
-        [axial_m * np.cos(lon_rad), axial_m * np.sin(lon_rad), normal_m * (1 - GEOD.es) * sine], -1
-    )
+    return np.stack([axial_m * np.cos(lon_rad), axial_m * np.sin(lon_rad), normal_m * (1 - GEOD.es) * sine], -1)
 
 
 def to_lon_lat(earth: Array) -> Array:
     """Longitude and latitude of points on the ellipsoid."""
     x, y, z = np.moveaxis(earth, -1, 0)
-    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - GEOD.es))], -1))
+    return np.stack([np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y) * (1 - GEOD.es)))], -1)
 
 
 def on_surface(earth: Array) -> Array:
@@ -85,9 +83,7 @@ class Frames(Columns):
 
     def _latitude(self) -> tuple[Array, Array]:
         """Its sine and cosine."""
-        return self.north[..., 1] * self.east[..., 0] - self.north[..., 0] * self.east[..., 1], self.north[
-            ..., 2
-        ]
+        return self.north[..., 1] * self.east[..., 0] - self.north[..., 0] * self.east[..., 1], self.north[..., 2]
 
 
 def _sag_m(x: Array, y: Array, sine: Array, cosine: Array) -> Array:

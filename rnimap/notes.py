@@ -40,9 +40,7 @@ class Flag(IntFlag):
     MAGNETIC_ASSUMED = auto()
 
 
-WARNINGS = (
-    Flag.REACTIVE_FIELD | Flag.NO_SUPPORTS | Flag.LOW_REFLECTION | Flag.DOUBTFUL_MODEL | Flag.SEVERAL_FILES
-)
+WARNINGS = Flag.REACTIVE_FIELD | Flag.NO_SUPPORTS | Flag.LOW_REFLECTION | Flag.DOUBTFUL_MODEL | Flag.SEVERAL_FILES
 
 
 def flag_texts(flags: int, words: Language) -> list[str]:

@@ -173,13 +173,12 @@ def parse_spectrum(value: object, unit: str | None = "mhz", notation: Notation |
     """A frequency, a range such as "1.8-30", or a list of either."""
     notation = notation or Notation()
     ends: list[tuple[float, str | None]] = []
-    for item in split_list(value):
-        pair = item if isinstance(item, list | tuple) and len(item) == 2 else (item, item)
-        if (
-            isinstance(item, str)
-            and len(item) <= MOST_CHARACTERS
-            and (found := _RANGE.fullmatch(plain(item)))
-        ):
+    # No number of MHz has two thousands separators, so "700,800,900" is a list.
+    is_listed = unit == "mhz" and isinstance(value, str) and re.fullmatch(r"\s*\d+(,\d+){2,}\s*", value)
+    for item in str(value).split(",") if is_listed else split_list(value):
+        pair: Iterable[Any] = item if isinstance(item, list | tuple) and len(item) == 2 else (item, item)
+        text = plain(item) if isinstance(item, str) and len(item) <= MOST_CHARACTERS else ""
+        if not _QUANTITY.fullmatch(text) and (found := _RANGE.fullmatch(text)):
             pair = found.groups()
         ends += [split_unit(end, notation) for end in pair]
     if not ends:
@@ -203,6 +202,4 @@ def spectrum_text(spectrum: Spectrum) -> str:
         text = format(Decimal(repr(frequency_mhz)), "f").removesuffix(".0")
         return text + "0" if _THOUSANDS_OR_DECIMAL.fullmatch(text) else text
 
-    return "; ".join(
-        digits(low) if low == high else f"{digits(low)}-{digits(high)}" for low, high in spectrum
-    )
+    return "; ".join(digits(low) if low == high else f"{digits(low)}-{digits(high)}" for low, high in spectrum)

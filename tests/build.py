@@ -31,11 +31,7 @@ def at(east_m=0.0, north_m=0.0, origin=PARIS):
 
 
 def feature(kind, coordinates, **properties):
-    return {
-        "type": "Feature",
-        "properties": properties,
-        "geometry": {"type": kind, "coordinates": coordinates},
-    }
+    return {"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}}
 
 
 def point(east_m=0.0, north_m=0.0, origin=PARIS, **properties):

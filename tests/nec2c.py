@@ -9,17 +9,13 @@ from build import tool
 
 def solve(folder, deck):
     (folder / "reference.nec").write_text(deck)
-    subprocess.run(
-        [tool("nec2c"), "-i", "reference.nec", "-o", "reference.out"], cwd=folder, check=True, timeout=120
-    )
+    subprocess.run([tool("nec2c"), "-i", "reference.nec", "-o", "reference.out"], cwd=folder, check=True, timeout=120)
     return (folder / "reference.out").read_text()
 
 
 def _rows(text, width):
     words = (line.split() for line in text.splitlines())
-    return np.array(
-        [row for row in words if len(row) == width and re.fullmatch(r"[-+\d.E ]+", " ".join(row))], float
-    )
+    return np.array([row for row in words if len(row) == width and re.fullmatch(r"[-+\d.E ]+", " ".join(row))], float)
 
 
 def segments(output):

@@ -13,17 +13,7 @@ GEOD = Geod(ellps="WGS84")
 def public_limits_v_m(frequency_mhz):
     """Heating and stimulation, from Recommendation 1999/519/EC, for 3 kHz and above."""
     f = frequency_mhz
-    heating = (
-        np.inf
-        if f < 0.1
-        else 87 / f**0.5
-        if f <= 10
-        else 28
-        if f < 400
-        else 1.375 * f**0.5
-        if f < 2000
-        else 61
-    )
+    heating = np.inf if f < 0.1 else 87 / f**0.5 if f <= 10 else 28 if f < 400 else 1.375 * f**0.5 if f < 2000 else 61
     return heating, 87 if f <= 10 else np.inf
 
 
@@ -72,9 +62,7 @@ def _greatest_gain_over_square(feature, points, heights, directional, cap_db):
     greatest = np.zeros(len(points))
     for lon, lat, z in _structure_points(feature if heights else feature | {"properties": {"height_m": 0}}):
         bearing, _, range_m = GEOD.inv(np.full(len(points), lon), np.full(len(points), lat), *points.T)
-        people = np.array(
-            [z] if heights is None else [np.clip(z, *heights), *np.linspace(*heights, 120 * aimed)]
-        )
+        people = np.array([z] if heights is None else [np.clip(z, *heights), *np.linspace(*heights, 120 * aimed)])
         drop_m, loss_db = (z - people)[:, None], 0
         if aimed:
             off_axis = (bearing - radio["azimuth_deg"] + 180) % 360 - 180
@@ -83,10 +71,7 @@ def _greatest_gain_over_square(feature, points, heights, directional, cap_db):
             # The beam may keep its tilt all round, or lose it to the sides, or anything between.
             tilt, depression = radio.get("tilt_deg", 0), np.degrees(np.arctan2(drop_m, range_m))
             tilts = np.sort([np.full(len(points), tilt), tilt * np.cos(np.radians(off_axis))], axis=0)
-            loss_db = (
-                loss_db
-                + 12 * ((depression - np.clip(depression, *tilts)) / radio["vertical_beamwidth_deg"]) ** 2
-            )
+            loss_db = loss_db + 12 * ((depression - np.clip(depression, *tilts)) / radio["vertical_beamwidth_deg"]) ** 2
         gain = 10 ** (-np.minimum(loss_db, cap_db) / 10)
         greatest = np.maximum(greatest, (gain / np.maximum(range_m**2 + drop_m**2, 1e-18)).max(axis=0))
     return greatest
@@ -109,9 +94,7 @@ def share_of_limit(features, points, heights=None, directional=False, cap_db=15,
 
 def read_zones(path, level="public"):
     features = json.loads(path.read_text("utf-8"))["features"]
-    zones = [
-        shapely.geometry.shape(each["geometry"]) for each in features if each["properties"]["level"] == level
-    ]
+    zones = [shapely.geometry.shape(each["geometry"]) for each in features if each["properties"]["level"] == level]
     assert shapely.is_valid(zones).all()
     return zones
 
@@ -161,8 +144,6 @@ def assert_true_zone(zones, features, reach_m, most=1200, **options):
     low = edge[share < 0.97]
     for azimuth in range(0, 360, 15):
         if len(low):
-            nearby = np.column_stack(
-                GEOD.fwd(*low.T, np.full(len(low), azimuth), np.full(len(low), 0.05))[:2]
-            )
+            nearby = np.column_stack(GEOD.fwd(*low.T, np.full(len(low), azimuth), np.full(len(low), 0.05))[:2])
             low = low[share_of_limit(features, nearby, **options) < 0.97]
     assert not len(low), share_of_limit(features, low, **options).min()

@@ -18,10 +18,7 @@ PIXEL = base64.b64decode("R0lGODlhAQABAIAAAP///wAAACH5BAAAAAAALAAAAAABAAEAAAICRA
 def browser():
     executable = tool("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
-        no_network = [
-            "--disable-background-networking",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        ]
+        no_network = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
         yield playwright.chromium.launch(executable_path=executable, args=no_network)
 
 
@@ -31,9 +28,7 @@ def visit(browser):
     errors, contexts = [], []
 
     def visit(path, size=(1200, 800), online=False):
-        contexts.append(
-            browser.new_context(viewport={"width": size[0], "height": size[1]}, offline=not online)
-        )
+        contexts.append(browser.new_context(viewport={"width": size[0], "height": size[1]}, offline=not online))
         contexts[-1].route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
         page = contexts[-1].new_page()
         page.on("pageerror", errors.append)
@@ -89,7 +84,7 @@ def outline(page):
     return page.evaluate(
         """(selector) => {
             const boxes = [...document.querySelectorAll(selector)].map((path) => path.getBoundingClientRect());
-            const [left, right] = [Math.min(...boxes.map((box) => box.left)), Math.max(...boxes.map((box) => box.right))];
+            const left = Math.min(...boxes.map((box) => box.left)), right = Math.max(...boxes.map((box) => box.right));
             return { left, right, middle: (boxes[0].top + boxes[0].bottom) / 2 };
         }""",
         PUBLIC_ZONE,
@@ -132,10 +127,7 @@ def test_map_opens_on_the_zone_and_the_ruler_measures_it(show, origin, distance_
 
 def test_names_appear_exactly_as_typed(show):
     page = show(
-        [
-            point(90 * n, 0, site=name, name=name, power_w=1, **{name: name})
-            for n, name in enumerate(AWKWARD_NAMES)
-        ]
+        [point(90 * n, 0, site=name, name=name, power_w=1, **{name: name}) for n, name in enumerate(AWKWARD_NAMES)]
     )
     assert page.locator("#site-list button").all_text_contents() == AWKWARD_NAMES
     for number, name in enumerate(AWKWARD_NAMES):
@@ -146,9 +138,7 @@ def test_names_appear_exactly_as_typed(show):
 
 
 def test_phone_in_french_keeps_a_site_whose_zone_is_overhead(show):
-    page = show(
-        [point(site="Pylône", **reaching(10.75), height_m=30)], "--lang", "fr", "--height", 2, size=(390, 780)
-    )
+    page = show([point(site="Pylône", **reaching(10.75), height_m=30)], "--lang", "fr", "--height", 2, size=(390, 780))
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     expect(page.locator(".folium-map .site-pin")).to_be_in_viewport()
     page.get_by_role("button", name="Sites et légende").click()
@@ -157,9 +147,7 @@ def test_phone_in_french_keeps_a_site_whose_zone_is_overhead(show):
 
 
 def test_tiles_fall_back_to_the_next_source_then_to_the_grid(show, tile_server):
-    page = show(
-        [point(power_w=100)], "--tiles", tile_server("refusing"), "--tiles", tile_server("good"), online=True
-    )
+    page = show([point(power_w=100)], "--tiles", tile_server("refusing"), "--tiles", tile_server("good"), online=True)
     expect(page.locator('img.leaflet-tile-loaded[src*="/good/"]').first).to_be_attached()
     expect(page.locator("#tile-notice")).to_contain_text("is unavailable")
     page = show([point(power_w=100)], "--tiles", tile_server("refusing"), online=True)

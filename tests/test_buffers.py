@@ -6,16 +6,7 @@ import shapely
 from build import GEOD, PARIS, at, feature, line, point, polygon, reaching
 from oracle import assert_plain_buffer, covered, edge_points, plan_distance_m
 
-ORIGINS = [
-    PARIS,
-    (18.95, 69.65),
-    (-78.5, 0.0),
-    (151.2, -33.9),
-    (179.9999, -16.5),
-    (-180, 52),
-    (30, 89.99),
-    (0, -90),
-]
+ORIGINS = [PARIS, (18.95, 69.65), (-78.5, 0.0), (151.2, -33.9), (179.9999, -16.5), (-180, 52), (30, 89.99), (0, -90)]
 
 
 @pytest.mark.parametrize("origin", ORIGINS)
@@ -38,9 +29,7 @@ def test_long_span_follows_the_geodesic(written, origin, distance_m):
 def test_random_wires(written, seed):
     rng = np.random.default_rng(seed)
     origin, distance_m = (rng.uniform(-180, 180), rng.uniform(-89, 89)), 10 ** rng.uniform(-1.2, 3)
-    wire = line(
-        rng.normal(0, 10 ** rng.uniform(0, 2.7), (rng.integers(2, 9), 2)), origin, **reaching(distance_m)
-    )
+    wire = line(rng.normal(0, 10 ** rng.uniform(0, 2.7), (rng.integers(2, 9), 2)), origin, **reaching(distance_m))
     assert_plain_buffer(written(wire), [wire], distance_m)
 
 
@@ -48,9 +37,7 @@ def test_random_wires(written, seed):
 def test_union_of_discs_round_one_spot(written, seed):
     rng = np.random.default_rng(seed)
     distances_m = rng.uniform(rng.choice([3, 6, 9.9]), 10, rng.integers(2, 8))
-    antennas = [
-        point(*rng.normal(0, rng.choice([0.001, 0.5, 3]), 2), **reaching(each)) for each in distances_m
-    ]
+    antennas = [point(*rng.normal(0, rng.choice([0.001, 0.5, 3]), 2), **reaching(each)) for each in distances_m]
     edge = edge_points(written(*antennas, combine="union"))
     beyond_m = np.array([plan_distance_m([each], edge) for each in antennas]) - distances_m[:, None]
     assert beyond_m.min() >= 0
@@ -84,10 +71,7 @@ def test_large_loop_keeps_its_hole_and_a_polygon_is_filled(written, origin):
 
 
 def test_polygon_with_a_hole_and_one_that_crosses_itself(written):
-    rings = [
-        [at(x * size, y * size) for x, y in [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]]
-        for size in (50, 20)
-    ]
+    rings = [[at(x * size, y * size) for x, y in [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]] for size in (50, 20)]
     bow_tie = polygon([(-30, -30), (30, 30), (30, -30), (-30, 30)], **reaching(2))
     for element in (feature("Polygon", rings, **reaching(2)), bow_tie):
         assert_plain_buffer(written(element), [element], 2)
@@ -101,13 +85,8 @@ def test_generated_guys_are_buffered(compute):
 
 
 def test_shared_structure_takes_each_antennas_distance_and_passive_none(compute):
-    guy, fence = (
-        line([(0, 0), (60, 0)], site="S", role="guy"),
-        line([(0, 90), (50, 90)], site="S", radiating=False),
-    )
-    result = compute(
-        point(site="S", **reaching(4)), point(site="S", **reaching(9)), guy, fence, combine="union"
-    )
+    guy, fence = (line([(0, 0), (60, 0)], site="S", role="guy"), line([(0, 90), (50, 90)], site="S", radiating=False))
+    result = compute(point(site="S", **reaching(4)), point(site="S", **reaching(9)), guy, fence, combine="union")
     assert_plain_buffer(list(result.zones.geometry), [guy], 9)
     assert_plain_buffer([result.antenna_zones.geometry[0]], [guy], 4)
     assert len(result.elements) == 4
@@ -117,9 +96,7 @@ def test_shared_structure_takes_each_antennas_distance_and_passive_none(compute)
 def test_area_is_in_true_square_metres(compute, origin):
     zones = compute(line([(0, 0), (100, 0)], origin, **reaching(10))).zones
     assert zones.area_m2[0] == pytest.approx(np.pi * 100 + 2000, rel=0.005)
-    assert compute(point(origin=origin, **reaching(10))).zones.area_m2[0] == pytest.approx(
-        np.pi * 100, rel=0.005
-    )
+    assert compute(point(origin=origin, **reaching(10))).zones.area_m2[0] == pytest.approx(np.pi * 100, rel=0.005)
 
 
 def test_near_field_floor(compute, written):

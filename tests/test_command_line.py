@@ -36,22 +36,15 @@ def test_example_then_zones(tmp_path):
 
 
 def test_summary_says_where_summing_enlarged_a_zone(tmp_path):
-    path = save(
-        tmp_path, *[point(site="Pair", **reaching(10))] * 2, point(9000, 0, site="Lone", **reaching(10))
-    )
-    lines = run(
-        "zones", path, "-o", tmp_path / "out", "--level", "public", "--format", "csv"
-    ).stdout.splitlines()
-    assert [line.split()[0] for line in lines if "Summing enlarged" in line and "(+100 %)" in line] == [
-        "Pair"
-    ]
+    path = save(tmp_path, *[point(site="Pair", **reaching(10))] * 2, point(9000, 0, site="Lone", **reaching(10)))
+    lines = run("zones", path, "-o", tmp_path / "out", "--level", "public", "--format", "csv").stdout.splitlines()
+    assert [line.split()[0] for line in lines if "Summing enlarged" in line and "(+100 %)" in line] == ["Pair"]
     assert sum("Summing" in line for line in lines) == 1
 
 
 def test_names_cannot_steer_the_terminal(tmp_path):
     path = save(
-        tmp_path,
-        *(point(50 * n, 0, site=name, power_w=1) for n, name in enumerate([*AWKWARD_NAMES, "\x1b[2J"])),
+        tmp_path, *(point(50 * n, 0, site=name, power_w=1) for n, name in enumerate([*AWKWARD_NAMES, "\x1b[2J"]))
     )
     result = run("zones", path, "-o", tmp_path / "out", "--format", "csv")
     assert all(name in result.stdout for name in [*AWKWARD_NAMES, "\\x1b[2J"])
@@ -60,20 +53,30 @@ def test_names_cannot_steer_the_terminal(tmp_path):
 
 @pytest.mark.parametrize(
     "options",
-    ["--height 5:2", "--height nan", "--threshold 0", "--level x", "--crs x", "--site x", "--bbox 1,2", "--bbox 0,0,1,1",
-     "--tiles x", "--default x", "--layer places", "--format x", "--pattern-cap -1", "--places none.geojson", "--limits x"],
-)  # fmt: skip
+    [
+        "--height 5:2",
+        "--height nan",
+        "--threshold 0",
+        "--level x",
+        "--crs x",
+        "--site x",
+        "--bbox 1,2",
+        "--bbox 0,0,1,1",
+        "--tiles x",
+        "--default x",
+        "--layer places",
+        "--format x",
+        "--pattern-cap -1",
+        "--places none.geojson",
+        "--limits x",
+    ],
+)
 def test_bad_usage_exits_2_and_writes_nothing(tmp_path, options):
-    assert (
-        "Error"
-        in run("zones", DATA / "rooftop.geojson", "-o", tmp_path / "out", *options.split(), status=2).stderr
-    )
+    assert "Error" in run("zones", DATA / "rooftop.geojson", "-o", tmp_path / "out", *options.split(), status=2).stderr
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(
-    "arguments", [["--help"], ["zones", "--help"], ["distance", "--power", "1"], ["limits"]]
-)
+@pytest.mark.parametrize("arguments", [["--help"], ["zones", "--help"], ["distance", "--power", "1"], ["limits"]])
 def test_light_commands_do_not_load_the_gis_stack(arguments):
     answer = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "rnimap", *arguments], capture_output=True, check=True

@@ -68,12 +68,7 @@ def test_published_decks_against_nec2c(tmp_path, name):
     ("name", "end_m", "radius_m", "frequency_mhz"),
     [
         ("G5RV.nec", [0, -51 * 0.3048, 0], 0.002053 / 2, 14.2),
-        (
-            "36inv.nec",
-            [-19.722 * np.sin(np.radians(55)), 0, 21 - 19.722 * np.cos(np.radians(55))],
-            0.0005,
-            3.68,
-        ),
+        ("36inv.nec", [-19.722 * np.sin(np.radians(55)), 0, 21 - 19.722 * np.cos(np.radians(55))], 0.0005, 3.68),
         (
             "LoopCirc20.nec",
             [0, 3.563766 * np.sin(np.radians(15)), 20 + 3.563766 * np.cos(np.radians(15))],
@@ -138,9 +133,7 @@ BENT = "GW 1 5 0 0 2 10 0 2 .001\nGW 2 5 10 0 2 10 6 4 .001\nGE 0\nFR 0 1 0 0 10
 
 def test_deck_is_placed_turned_and_raised(compute, tmp_path):
     deck_at(tmp_path, BENT)
-    result = compute(
-        point(eirp_w=reaching(3)["eirp_w"], nec_model="antenna.nec", azimuth_deg=180, height_m=5)
-    )
+    result = compute(point(eirp_w=reaching(3)["eirp_w"], nec_model="antenna.nec", azimuth_deg=180, height_m=5))
     assert_plain_buffer(list(result.zones.geometry), [line([(0, 0), (0, -10), (6, -10)])], 3)
     assert result.antennas.frequency_mhz[0] == 100
     assert result.elements.height_m[0] == 7
@@ -156,7 +149,5 @@ def test_deck_without_azimuth_covers_every_orientation(compute, tmp_path):
 
 def test_free_space_deck_at_zero_has_no_known_height(compute, tmp_path):
     deck_at(tmp_path, "GW 1 5 0 0 -1 0 0 1 .001\nGE 0\nEN\n")
-    (zone,) = compute(
-        point(**reaching(3), nec_model="antenna.nec", azimuth_deg=0), height=(20, 22)
-    ).zones.geometry
+    (zone,) = compute(point(**reaching(3), nec_model="antenna.nec", azimuth_deg=0), height=(20, 22)).zones.geometry
     assert GEOD.inv(*PARIS, PARIS[0], zone.bounds[3])[2] == pytest.approx(3, rel=0.005)

@@ -44,9 +44,7 @@ def test_report_fills_in_the_numbers(page):
 
 def test_drawings_are_to_their_stated_scale(page):
     markup = page("report", line([(-20, 0), (20, 0)], **reaching(5), height_m=12))
-    for figure, size_m in zip(
-        re.findall("(?s)<figure>.*?</figure>", markup), [(50, 10), (50, 10)], strict=True
-    ):
+    for figure, size_m in zip(re.findall("(?s)<figure>.*?</figure>", markup), [(50, 10), (50, 10)], strict=True):
         scale = float(re.search(r"scale 1:([\d.]+)", figure)[1])
         zone = re.search(r'<path d="([^"]+)" fill-rule', figure)[1]
         paper_mm = np.ptp(np.array(re.findall(r"([\d.]+),([\d.]+)", zone), dtype=float), axis=0)

@@ -96,18 +96,36 @@ def test_ogrinfo_opens_every_file(everything):
 def test_elements_read_back_and_give_the_same_zones(compute, tmp_path, suffix, crs):
     at = {"origin": (179.9999, -17), "site": "S"}
     first = compute(
-        point(**at, power_w=900, frequency_mhz=["1.8-2", 7.125], role="mast", height_m=30, guy_count=3, guy_radius_m=25, transmitter=1),
+        point(
+            **at,
+            power_w=900,
+            frequency_mhz=["1.8-2", 7.125],
+            role="mast",
+            height_m=30,
+            guy_count=3,
+            guy_radius_m=25,
+            transmitter=1,
+        ),
         line([(-30, 40), (30, 50)], **at, erp_w=700, duty=0.5, k=2.56, height_m=[2, 9], transmitter=1),
-        point(0, -60, origin=at["origin"], power_w=90, gain_dbi=17, loss_db=1, height_m=4, azimuth_deg=100, beamwidth_deg=60),
+        point(
+            0,
+            -60,
+            origin=at["origin"],
+            power_w=90,
+            gain_dbi=17,
+            loss_db=1,
+            height_m=4,
+            azimuth_deg=100,
+            beamwidth_deg=60,
+        ),
         line([(0, 0), (-40, -9)], **at, role="guy", height_m=12),
         polygon([(0, 70), (40, 70), (9, 90)], **at, radiating=False),
-        height=2, directional=True,
-    )  # fmt: skip
+        height=2,
+        directional=True,
+    )
     files = first.write(tmp_path / "out", suffix, layers=["zones", "elements"], crs=crs)
     inputs = [
-        path
-        for path in files
-        if path.suffix == f".{suffix}" and (path.stem != "zones" or suffix in ("gpkg", "kml"))
+        path for path in files if path.suffix == f".{suffix}" and (path.stem != "zones" or suffix in ("gpkg", "kml"))
     ]
     second = rnimap.compute_zones(inputs, levels="public", height=2, directional=True)
     assert sorted(second.antennas.distance_m) == pytest.approx(sorted(first.antennas.distance_m))
@@ -134,10 +152,7 @@ def test_styles_for_qgis_and_google_earth(everything):
         (qml,) = database.execute(
             "select styleQML from layer_styles where f_table_name = 'zones' and useAsDefault"
         ).fetchone()
-    assert [each.get("value") for each in ElementTree.fromstring(qml).iter("category")] == [
-        "public",
-        "occupational",
-    ]
+    assert [each.get("value") for each in ElementTree.fromstring(qml).iter("category")] == ["public", "occupational"]
     kml = ElementTree.parse(everything[1] / "zones.kml")
     style = kml.find(f".//{{*}}Style[@id='{kml.findtext('.//{*}styleUrl')[1:]}']")
     assert style.findtext("{*}PolyStyle/{*}fill") == "1"
@@ -156,10 +171,7 @@ def test_shapefile_names_are_short_and_distinct(compute, tmp_path):
 def test_csv_text_cannot_become_a_formula(compute, tmp_path):
     names = ["=1+1", "+1", "-1", "@A1", " =1", "a;=1"]
     compute(
-        *(
-            point(50 * n, 0, name=name, power_w=100, gain_dbi=-3, frequency_mhz=14)
-            for n, name in enumerate(names)
-        )
+        *(point(50 * n, 0, name=name, power_w=100, gain_dbi=-3, frequency_mhz=14) for n, name in enumerate(names))
     ).write(tmp_path / "out", "csv")
     rows = list(csv.DictReader((tmp_path / "out/distances.csv").read_text("utf-8-sig").splitlines()))
     assert [row["name"] for row in rows] == ["'=1+1", "'+1", "'-1", "'@A1", "' =1", "a;'=1"]
@@ -167,9 +179,9 @@ def test_csv_text_cannot_become_a_formula(compute, tmp_path):
 
 
 def test_names_stay_as_typed(compute, tmp_path):
-    compute(
-        *(point(50 * n, 0, name=name, power_w=1) for n, name in enumerate([*AWKWARD_NAMES, "bell\a"]))
-    ).write(tmp_path / "out", GIS)
+    compute(*(point(50 * n, 0, name=name, power_w=1) for n, name in enumerate([*AWKWARD_NAMES, "bell\a"]))).write(
+        tmp_path / "out", GIS
+    )
     assert list(read(tmp_path / "out/zones.gpkg", "antennas").name) == [*AWKWARD_NAMES, "bell\a"]
     assert {each.text for each in ElementTree.parse(tmp_path / "out/zones.kml").iterfind(".//{*}name")} >= {
         *AWKWARD_NAMES,
@@ -189,9 +201,7 @@ def test_empty_zones_are_a_valid_result_in_every_format(compute, tmp_path):
 def test_skipped_antennas_are_listed_in_every_output(tmp_path):
     path = save(tmp_path, point(site="Good", power_w=1), point(50, 0, site="Faulty", power_w=-1))
     formats = [word for name in [*GIS, "csv", "html", "report", "sign"] for word in ("--format", name)]
-    assert (
-        "Faulty" in run("zones", path, "-o", tmp_path / "out", "--skip-invalid", "--quiet", *formats).stderr
-    )
+    assert "Faulty" in run("zones", path, "-o", tmp_path / "out", "--skip-invalid", "--quiet", *formats).stderr
     for name in (
         "zones.geojson",
         "zones.gpkg",

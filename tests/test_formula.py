@@ -56,9 +56,7 @@ def test_published_distances():
             if row[key]
         }
         found_m = safety_distance(**numbers, limits=row["limits"] or "eu", level=row["level"])
-        assert found_m == pytest.approx(float(row["distance_m"]), abs=float(row["tolerance_m"])), row[
-            "source"
-        ]
+        assert found_m == pytest.approx(float(row["distance_m"]), abs=float(row["tolerance_m"])), row["source"]
 
 
 def test_arrays_broadcast():
@@ -75,9 +73,20 @@ def test_duty_scales_heating_alone(frequency_mhz, duty, limit_v_m):
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"power_w": -1}, {"power_w": [1, np.nan]}, {"gain_dbi": np.inf}, {"k": 0.5}, {"duty": 2}, {"frequency_mhz": 3e5 + 1},
-     {"frequency_mhz": np.nan}, {"frequency_mhz": 0.1, "limits": "fcc"}, {"level": "x"}, {"limits": "x"}, {"e_ref_v_m": 0}],
-)  # fmt: skip
+    [
+        {"power_w": -1},
+        {"power_w": [1, np.nan]},
+        {"gain_dbi": np.inf},
+        {"k": 0.5},
+        {"duty": 2},
+        {"frequency_mhz": 3e5 + 1},
+        {"frequency_mhz": np.nan},
+        {"frequency_mhz": 0.1, "limits": "fcc"},
+        {"level": "x"},
+        {"limits": "x"},
+        {"e_ref_v_m": 0},
+    ],
+)
 def test_refusals(wrong):
     with pytest.raises(rnimap.InputError):
         safety_distance(**{"power_w": 1, "frequency_mhz": 14} | wrong)
@@ -125,14 +134,7 @@ def test_command_floor_and_loss():
 
 @pytest.mark.parametrize(
     "arguments",
-    [
-        "",
-        "--power 1 --eirp 1",
-        "--eirp 1 --gain-dbi 3",
-        "--power nan",
-        "--power -1",
-        "--power 1 --frequency 1e9",
-    ],
+    ["", "--power 1 --eirp 1", "--eirp 1 --gain-dbi 3", "--power nan", "--power -1", "--power 1 --frequency 1e9"],
 )
 def test_command_refusals(arguments):
     assert run("distance", *arguments.split(), status=2).stdout == ""

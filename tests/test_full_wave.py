@@ -45,9 +45,7 @@ def solver():
 
 def limits(f):
     """E and H of Recommendation 1999/519/EC."""
-    return (87 if f < 1 else 87 / f**0.5 if f < 10 else 28), (
-        5 if f < 0.15 else 0.73 / f if f < 10 else 0.073
-    )
+    return (87 if f < 1 else 87 / f**0.5 if f < 10 else 28), (5 if f < 0.15 else 0.73 / f if f < 10 else 0.073)
 
 
 def deck_antenna(folder, cards, frequency_mhz, power_w, **more):
@@ -138,8 +136,7 @@ def test_unstated_guys_take_the_worse_case(compute):
     assert abs(insulated.zones.area_m2[0] / bonded.zones.area_m2[0] - 1) > 0.02
     for stated in (insulated, bonded):
         assert (
-            stated.zones.geometry[0].difference(unstated.zones.geometry[0]).area
-            < 0.005 * stated.zones.geometry[0].area
+            stated.zones.geometry[0].difference(unstated.zones.geometry[0]).area < 0.005 * stated.zones.geometry[0].area
         )
     assert "worse case" in unstated.antennas.notes[0]
 
@@ -169,9 +166,7 @@ def test_untrustworthy_model_is_refused(compute, tmp_path, cards, words):
 
 @pytest.mark.usefixtures("solver")
 def test_doubtful_model_is_flagged(compute, tmp_path):
-    result = compute(
-        deck_antenna(tmp_path, "GW 1 3 0 0 1 0 0 11 .01\nGE 0\nEX 0 1 2 0 1", 14.1, 100), full_wave=True
-    )
+    result = compute(deck_antenna(tmp_path, "GW 1 3 0 0 1 0 0 11 .01\nGE 0\nEX 0 1 2 0 1", 14.1, 100), full_wave=True)
     assert "doubtful" in result.antennas.notes[0]
     assert any("λ/10" in note for note in result.notes)
 
@@ -194,9 +189,7 @@ def test_solver_crash_gives_no_zone(tmp_path, monkeypatch):
 
 def test_without_the_extra_the_install_command_is_given(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "PyNEC", None)
-    result = run(
-        "zones", save(tmp_path, point(**SHORT_VERTICAL)), "--full-wave", "-o", tmp_path / "out", status=2
-    )
+    result = run("zones", save(tmp_path, point(**SHORT_VERTICAL)), "--full-wave", "-o", tmp_path / "out", status=2)
     assert 'pip install "rnimap[nec]"' in result.stderr
 
 

@@ -14,7 +14,8 @@ def density(watts_per_m2):
 
 EU_PUBLIC = [
     (1e-7, lambda f: 12000), (1e-6, lambda f: 10000), (25e-6, lambda f: 250 / (f * 1000)), (0.003, lambda f: 87),
-    (1, lambda f: 87 / sqrt(f)), (10, lambda f: 28), (400, lambda f: 1.375 * sqrt(f)), (2000, lambda f: 61), (3e5, None),
+    (1, lambda f: 87 / sqrt(f)), (10, lambda f: 28), (400, lambda f: 1.375 * sqrt(f)), (2000, lambda f: 61),
+    (3e5, None),
 ]  # fmt: skip
 # E_ref from each frequency in MHz up to the next.
 TABLES = {

@@ -15,25 +15,14 @@ def contents(folder):
 
 @pytest.fixture
 def earlier(tmp_path):
-    run(
-        "zones",
-        save(tmp_path, point(power_w=1)),
-        "-o",
-        tmp_path / "out",
-        "--format",
-        "geojson",
-        "--format",
-        "kml",
-    )
+    run("zones", save(tmp_path, point(power_w=1)), "-o", tmp_path / "out", "--format", "geojson", "--format", "kml")
     return tmp_path / "out"
 
 
 def test_rerun_replaces_its_files_and_removes_the_stale_ones(earlier):
     (earlier / "mine.txt").write_text("keep")
     (earlier / "zones.fgb").write_text("not ours")
-    told = run(
-        "zones", DATA / "rooftop.geojson", "-o", earlier, "--format", "geojson", "--layer", "zones"
-    ).stderr
+    told = run("zones", DATA / "rooftop.geojson", "-o", earlier, "--format", "geojson", "--layer", "zones").stderr
     assert sorted(contents(earlier)) == ["mine.txt", "run.json", "zones.fgb", "zones.geojson"]
     assert "zones.kml" in told
     assert "possibly out of date: zones.fgb" in told
@@ -42,10 +31,7 @@ def test_rerun_replaces_its_files_and_removes_the_stale_ones(earlier):
 
 def test_unlisted_file_needs_overwrite(earlier):
     (earlier / "zones.gpkg").write_text("mine")
-    before, command = (
-        contents(earlier),
-        ("zones", DATA / "rooftop.geojson", "-o", earlier, "--format", "gpkg"),
-    )
+    before, command = (contents(earlier), ("zones", DATA / "rooftop.geojson", "-o", earlier, "--format", "gpkg"))
     assert "--overwrite" in run(*command, status=2).stderr
     assert contents(earlier) == before
     run(*command, "--overwrite")
@@ -81,9 +67,7 @@ def test_interruption_while_moving_files_puts_the_earlier_ones_back(earlier, mon
         return replace(path, target)
 
     monkeypatch.setattr(Path, "replace", interrupted)
-    run(
-        "zones", DATA / "rooftop.geojson", "-o", earlier, "--format", "geojson", "--format", "csv", status=130
-    )
+    run("zones", DATA / "rooftop.geojson", "-o", earlier, "--format", "geojson", "--format", "csv", status=130)
     assert contents(earlier) == before
 
 
@@ -92,18 +76,7 @@ def test_full_disk_leaves_the_earlier_outputs_whole(earlier, name):
     resource = pytest.importorskip("resource")
     before = contents(earlier)
     answer = subprocess.run(
-        [
-            sys.executable,
-            "-B",
-            "-m",
-            "rnimap",
-            "zones",
-            DATA / "sites.geojson",
-            "-o",
-            earlier,
-            "--format",
-            name,
-        ],
+        [sys.executable, "-B", "-m", "rnimap", "zones", DATA / "sites.geojson", "-o", earlier, "--format", name],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000)),
         capture_output=True,
         text=True,

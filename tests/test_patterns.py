@@ -13,9 +13,7 @@ PANEL = {"azimuth_deg": 90, "beamwidth_deg": 65, "vertical_beamwidth_deg": 8}
 
 def reaches(zones, azimuth_deg, distance_m):
     """True if the zone's edge on this azimuth is at this distance, or at most 3 % + 5 cm beyond."""
-    points = np.array(
-        [GEOD.fwd(*PARIS, azimuth_deg, each)[:2] for each in (distance_m, 1.031 * distance_m + 0.05)]
-    )
+    points = np.array([GEOD.fwd(*PARIS, azimuth_deg, each)[:2] for each in (distance_m, 1.031 * distance_m + 0.05)])
     return list(covered(list(zones), points)) == [True, False]
 
 
@@ -80,16 +78,12 @@ def test_doubtful_pattern_is_omnidirectional_with_a_note(compute, properties, wo
 
 def test_patterns_need_the_option_and_a_real_beam(written):
     assert reaches(written(point(**reaching(10), **PANEL)), 270, 10)
-    assert reaches(
-        written(point(**reaching(10), azimuth_deg=90, beamwidth_deg=360), directional=True), 270, 10
-    )
+    assert reaches(written(point(**reaching(10), azimuth_deg=90, beamwidth_deg=360), directional=True), 270, 10)
 
 
 def test_passive_roof_does_not_cancel_the_pattern(written):
     roof = polygon([(0, 0), (5, 0), (5, 5)], site="S", radiating=False)
-    assert reaches(
-        written(point(site="S", **reaching(40), **PANEL), roof, directional=True), 270, 40 * 10**-0.75
-    )
+    assert reaches(written(point(site="S", **reaching(40), **PANEL), roof, directional=True), 270, 40 * 10**-0.75)
 
 
 def msi(folder, gain="10", horizontal=lambda angle: 0, vertical=lambda angle: 0):
@@ -140,9 +134,7 @@ def test_damaged_file_is_refused(compute, tmp_path):
 )
 def test_published_files_reach_their_full_gain(compute, name, dbi):
     path = shared(f"samples/patterns/{name}")
-    zones = compute(
-        point(power_w=100, frequency_mhz=100, azimuth_deg=0, pattern=str(path)), directional=True
-    ).zones
+    zones = compute(point(power_w=100, frequency_mhz=100, azimuth_deg=0, pattern=str(path)), directional=True).zones
     corners = shapely.get_coordinates(zones.geometry)
     farthest_m = GEOD.inv(*np.broadcast_to(PARIS, corners.shape).T, *corners.T)[2].max()
     assert 1 <= farthest_m / (np.sqrt(6000 * 10 ** (dbi / 10)) / 28) <= 1.03

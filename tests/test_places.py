@@ -20,8 +20,7 @@ def check(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "place",
-    [point(20, 0), line([(20, -300), (20, 170)]), polygon([(20, -30), (90, -30), (90, 50), (20, 50)])],
+    "place", [point(20, 0), line([(20, -300), (20, 170)]), polygon([(20, -30), (90, -30), (90, 50), (20, 50)])]
 )
 def test_clear_place_at_twice_the_distance(check, place):
     row = check([point(**reaching(10))], place)
@@ -63,10 +62,17 @@ def test_place_within_the_floor_or_on_the_structure_cannot_be_cleared(check):
 def test_greatest_field_along_a_path_against_brute_force(check, seed):
     rng = np.random.default_rng(seed)
     antennas = [
-        point(*rng.normal(0, 20, 2), **reaching(rng.uniform(10, 60), rng.choice([0.5, 100])), height_m=rng.uniform(6, 20),
-              azimuth_deg=rng.uniform(0, 360), beamwidth_deg=50, vertical_beamwidth_deg=20, tilt_deg=5)
+        point(
+            *rng.normal(0, 20, 2),
+            **reaching(rng.uniform(10, 60), rng.choice([0.5, 100])),
+            height_m=rng.uniform(6, 20),
+            azimuth_deg=rng.uniform(0, 360),
+            beamwidth_deg=50,
+            vertical_beamwidth_deg=20,
+            tilt_deg=5,
+        )
         for _ in range(4)
-    ]  # fmt: skip
+    ]
     ends = rng.normal(0, 50, (2, 2))
     along = np.array([at(*each) for each in np.linspace(*ends, 1500)])
     truth = share_of_limit(antennas, along, heights=(0, 2), directional=True).max()

@@ -10,9 +10,7 @@ import rnimap
 @pytest.fixture
 def antennas(tmp_path):
     def antennas(*features, **options):
-        return rnimap.compute_zones(
-            rnimap.read_sites(save(tmp_path, *features), **options), levels="public"
-        ).antennas
+        return rnimap.compute_zones(rnimap.read_sites(save(tmp_path, *features), **options), levels="public").antennas
 
     return antennas
 
@@ -62,9 +60,7 @@ def test_frequencies(antennas, properties, spectrum):
 
 
 def test_french_element_with_imperial_height(compute):
-    result = compute(
-        point(site=12, puissance=10, hauteur="30 ft"), line([(0, 0), (9, 0)], Site=12.0, Rôle="Hauban")
-    )
+    result = compute(point(site=12, puissance=10, hauteur="30 ft"), line([(0, 0), (9, 0)], Site=12.0, Rôle="Hauban"))
     assert result.elements.height_m[0] == pytest.approx(9.144)
     assert list(result.elements.role) == ["radiator", "guy"]
     assert any("puissance names no unit" in note for note in result.notes)
@@ -128,9 +124,7 @@ def test_other_properties_are_kept_and_never_replace_ours(antennas):
 def test_columns_and_defaults_are_applied_and_marked(antennas):
     features = point(P=30, G=10), point(50, 0, G=0), point(90, 0, eirp_w=7)
     table = antennas(
-        *features,
-        columns={"power_dbm": "p", "gain_dbi": "G"},
-        defaults={"Power": "2 kW", "frequency_mhz": 900},
+        *features, columns={"power_dbm": "p", "gain_dbi": "G"}, defaults={"Power": "2 kW", "frequency_mhz": 900}
     )
     assert list(table.eirp_w) == pytest.approx([10, 2000, 7])
     assert list(table.assumed) == ["frequency_mhz", "power_w, frequency_mhz", "frequency_mhz"]
@@ -147,16 +141,14 @@ def test_columns_and_defaults_are_applied_and_marked(antennas):
     ],
 )
 def test_faulty_columns_and_defaults(antennas, options):
-    with pytest.raises(rnimap.InputError, match="--(column|default)"):
+    with pytest.raises(rnimap.InputError, match=r"--(column|default)"):
         antennas(point(power_w=1, a=1), **options)
 
 
 def test_elements_with_one_pair_of_ids_are_one_antenna(antennas):
     ids = {"site": "S", "antenna": "A"}
     assert list(
-        antennas(
-            point(**ids, power_w=10), point(5, 0, **ids, gain_dbi=10), point(9, 0, **ids, power_w=10)
-        ).eirp_w
+        antennas(point(**ids, power_w=10), point(5, 0, **ids, gain_dbi=10), point(9, 0, **ids, power_w=10)).eirp_w
     ) == [100]
     with pytest.raises(rnimap.InputError, match="differs between the elements"):
         antennas(point(**ids, power_w=10), point(5, 0, **ids, power_w=20))
@@ -201,8 +193,8 @@ def test_all_problems_come_in_one_pass_and_nothing_is_written(tmp_path):
 
 def test_skipping_drops_a_whole_antenna_and_never_one_of_its_elements(antennas):
     bad_guy = feature("LineString", [at(), [np.pi, "x"]], site="A", role="guy")
-    assert list(
-        antennas(point(site="A", power_w=1), bad_guy, point(site="B", power_w=1), skip_invalid=True).site
-    ) == ["B"]
+    assert list(antennas(point(site="A", power_w=1), bad_guy, point(site="B", power_w=1), skip_invalid=True).site) == [
+        "B"
+    ]
     with pytest.raises(rnimap.InputError, match="no antenna is left"):
         antennas(point(power_w=-1), skip_invalid=True)

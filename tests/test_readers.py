@@ -31,17 +31,17 @@ TEXTS = {
     "feature.json": json.dumps(CLEAN, ensure_ascii=False),
     "sequence.geojsonl": "\x1e" + json.dumps(CLEAN, ensure_ascii=False) + "\r\n",
     "plain.csv": f"name,lat,lon,power_w,gain_dbi,frequency_mhz\nÉté,{LAT},{LON},1500.5,10,7.1\n",
-    "french.csv": "Relevé, 2026\r\n\r\nNom;Latitude;Longitude;Puissance (W);Gain (dBi);Fréquence (MHz);\r\n;;;;\r\nÉté;47,25;-1,5125;1 500,5;10;7,1;\r\n",
-    "angles.txt": "Name\tLatitude (°)\tLongitude\tPower\tGain\tFrequency\nÉté\t47°15'N\t1° 30' 45\" O\t1500.5 W\t10 dBi\t7100 kHz\n",
+    "french.csv": "Relevé, 2026\r\n\r\nNom;Latitude;Longitude;Puissance (W);Gain (dBi);Fréquence (MHz);\r\n"
+    ";;;;\r\nÉté;47,25;-1,5125;1 500,5;10;7,1;\r\n",
+    "angles.txt": "Name\tLatitude (°)\tLongitude\tPower\tGain\tFrequency\n"
+    "Été\t47°15'N\t1° 30' 45\" O\t1500.5 W\t10 dBi\t7100 kHz\n",
     "wkt.csv": f'sep=|\nWKT|name|power_w|gain_dbi|frequency_mhz\n"POINT ({LON} {LAT})"|Été|"1,500.5"|10|7.1\n',
     "places.kml": KML,
 }
 
 
 def assert_clean(source, **options):
-    (row,) = rnimap.compute_zones(rnimap.read_sites(source, **options), levels="public").antennas.to_dict(
-        "records"
-    )
+    (row,) = rnimap.compute_zones(rnimap.read_sites(source, **options), levels="public").antennas.to_dict("records")
     assert (row["name"], row["eirp_w"], row["frequency_mhz"]) == ("Été", pytest.approx(15005), 7.1)
     assert row["geometry"].coords[0] == pytest.approx((LON, LAT), abs=1e-8)
 
@@ -69,7 +69,9 @@ def test_gis_formats_in_a_projected_crs(tmp_path, suffix):
         tmp_path / f"sites.{suffix}",
     )
     if suffix:
-        frame.to_parquet(path) if suffix == "parquet" else frame.to_file(path)
+        frame.to_parquet(path) if suffix == "parquet" else frame.to_file(
+            path, driver="KML" if suffix == "kml" else None
+        )
     assert_clean(path if suffix else frame)
 
 
@@ -98,16 +100,12 @@ def test_workbook_with_a_title_and_an_uncalculated_formula(tmp_path):
 
 def test_projected_coordinates_need_their_crs(tmp_path):
     path = tmp_path / "sites.csv"
-    assert "--input-crs" in refusal(
-        path, "X,Y,name,power_w,gain_dbi,freq\n{},{},Été,1500.5,10,7.1".format(*LAMBERT)
-    )
+    assert "--input-crs" in refusal(path, "X,Y,name,power_w,gain_dbi,freq\n{},{},Été,1500.5,10,7.1".format(*LAMBERT))
     assert_clean(path, input_crs="EPSG:2154")
 
 
 def test_position_columns_can_be_named(tmp_path):
-    assert "--column latitude" in refusal(
-        tmp_path / "sites.csv", TEXTS["plain.csv"].replace("lat,lon", "a,b")
-    )
+    assert "--column latitude" in refusal(tmp_path / "sites.csv", TEXTS["plain.csv"].replace("lat,lon", "a,b"))
     assert_clean(tmp_path / "sites.csv", columns={"latitude": "a", "longitude": "b"})
 
 
@@ -121,10 +119,7 @@ def test_several_files_and_standard_input(tmp_path):
 def test_bare_geometry_with_a_default(tmp_path):
     (tmp_path / "a.geojson").write_text(json.dumps(CLEAN["geometry"]))
     assert (
-        rnimap.compute_zones(
-            rnimap.read_sites(tmp_path / "a.geojson", defaults={"eirp_w": 5})
-        ).antennas.eirp_w[0]
-        == 5
+        rnimap.compute_zones(rnimap.read_sites(tmp_path / "a.geojson", defaults={"eirp_w": 5})).antennas.eirp_w[0] == 5
     )
 
 
@@ -158,7 +153,8 @@ def test_refusals(tmp_path, name, content, words):
 def test_no_input_opens_a_connection(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         url = f"http://127.0.0.1:{listener.getsockname()[1]}/a.geojson"
-        virtual = f'<OGRVRTDataSource><OGRVRTLayer name="a"><SrcDataSource>/vsicurl/{url}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+        layer = f'<OGRVRTLayer name="a"><SrcDataSource>/vsicurl/{url}</SrcDataSource></OGRVRTLayer>'
+        virtual = f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
         for name, content in {
             "a.gpkg": virtual,
             "a.shp": virtual,
@@ -171,13 +167,9 @@ def test_no_input_opens_a_connection(tmp_path):
             listener.accept()
 
 
-@pytest.mark.parametrize(
-    "odd", [{}, {"frequency_mhz": [7, 14]}, {"power_w": "2 kW"}, {"since": "2020-01-01"}]
-)
+@pytest.mark.parametrize("odd", [{}, {"frequency_mhz": [7, 14]}, {"power_w": "2 kW"}, {"since": "2020-01-01"}])
 def test_reader_for_large_files_agrees_with_the_general_one(tmp_path, monkeypatch, odd):
-    features = [
-        point(50 * n, 0, site=n, power_w=n + 1, note="a: b", frequency_mhz=900, flag=n > 1) for n in range(4)
-    ]
+    features = [point(50 * n, 0, site=n, power_w=n + 1, note="a: b", frequency_mhz=900, flag=n > 1) for n in range(4)]
     features += [line([(0, 90), (9, 99)], **{"site": 9, "power_w": 2.5, "gain_dbi": 3} | odd)]
     path = save(tmp_path, *features)
     path.write_text(json.dumps(json.loads(path.read_text()), indent=1))
@@ -204,18 +196,8 @@ def test_example_data_is_read_whole(path):
 
 def test_public_geojson_test_files():
     shared("samples/geojson")
-    unusable = (
-        "nullgeometry",
-        "valid_featurecollection_empty_features",
-        "problematic_outside_lat_lon_boundaries",
-    )
-    harmless = (
-        "badfeatureid",
-        "bbox-string",
-        "featurecollection-type-case",
-        "nofeaturetype",
-        "point-toomany",
-    )
+    unusable = ("nullgeometry", "valid_featurecollection_empty_features", "problematic_outside_lat_lon_boundaries")
+    harmless = ("badfeatureid", "bbox-string", "featurecollection-type-case", "nofeaturetype", "point-toomany")
     for path in sorted((SHARED / "samples/geojson").rglob("*.geojson")):
         if path.stem in unusable or (path.parent.name == "bad" and path.stem not in harmless):
             with pytest.raises(rnimap.InputError):
@@ -229,8 +211,7 @@ def test_public_geojson_test_files():
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["ca_cbc_transmitters.json", "ca_nfld_towers_epsg4269.geojson", "us_fcc_cell_oregon_multipoint.geojson"],
+    "name", ["ca_cbc_transmitters.json", "ca_nfld_towers_epsg4269.geojson", "us_fcc_cell_oregon_multipoint.geojson"]
 )
 def test_public_site_files_give_a_map(tmp_path, name):
     path = shared(f"samples/sites/{name}")
@@ -245,9 +226,7 @@ def test_public_site_files_give_a_map(tmp_path, name):
 def test_ised_register():
     path = shared("samples/registers/ised_yukon.csv")
     rows, result = pd.read_csv(path), rnimap.compute_zones(path, levels="public")
-    assert list(result.antennas.eirp_w) == pytest.approx(
-        list(10 ** ((rows.tx_power + rows.tx_ant_gain - 30) / 10))
-    )
+    assert list(result.antennas.eirp_w) == pytest.approx(list(10 ** ((rows.tx_power + rows.tx_ant_gain - 30) / 10)))
     assert list(result.antennas.site) == list(rows.record_id.astype(str))
     assert list(result.elements.tilt_deg) == list(-rows.tx_ant_elevation_angle)
 

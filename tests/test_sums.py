@@ -26,9 +26,7 @@ def test_zones_bridge_a_gap_below_two_root_two_distances(compute, apart_m, parts
 
 
 def test_ring_of_antennas_has_a_hole(written):
-    antennas = [
-        point(60 * np.cos(a), 60 * np.sin(a), **reaching(9)) for a in np.linspace(0, 2 * np.pi, 17)[1:]
-    ]
+    antennas = [point(60 * np.cos(a), 60 * np.sin(a), **reaching(9)) for a in np.linspace(0, 2 * np.pi, 17)[1:]]
     (zone,) = written(*antennas)
     assert len(zone.interiors) == 1
     assert_true_zone([zone], antennas, 30)
@@ -43,9 +41,7 @@ def test_tiny_zone_beside_a_large_one(written):
 
 def test_many_weak_neighbours_all_count(written):
     """Each adds under 0.001, and together they add 0.18."""
-    ring = [
-        point(1000 * np.cos(a), 1000 * np.sin(a), **reaching(30)) for a in np.linspace(0, 2 * np.pi, 201)[1:]
-    ]
+    ring = [point(1000 * np.cos(a), 1000 * np.sin(a), **reaching(30)) for a in np.linspace(0, 2 * np.pi, 201)[1:]]
     zones = written(point(**reaching(10)), *ring)
     radius_m = 10 / np.sqrt(1 - 200 * 0.03**2)
     assert list(covered(zones, np.array([at(radius_m, 0), at(1.03 * radius_m, 0)]))) == [True, False]
@@ -54,13 +50,8 @@ def test_many_weak_neighbours_all_count(written):
 def random_site(rng, origin, spread_m):
     features = []
     for _ in range(rng.integers(2, 8)):
-        radio = {
-            "eirp_w": 10 ** rng.uniform(0, 4),
-            "frequency_mhz": rng.choice([0.05, 0.5, 3.6, 14, 900, 3500]),
-        }
-        radio |= {"site": "S", "duty": rng.choice([1, 1, 0.2])} | (
-            {"transmitter": "T"} if rng.random() < 0.3 else {}
-        )
+        radio = {"eirp_w": 10 ** rng.uniform(0, 4), "frequency_mhz": rng.choice([0.05, 0.5, 3.6, 14, 900, 3500])}
+        radio |= {"site": "S", "duty": rng.choice([1, 1, 0.2])} | ({"transmitter": "T"} if rng.random() < 0.3 else {})
         corners = rng.normal(0, spread_m, 2) + rng.normal(0, spread_m / 2, (3, 2))
         shapes = [
             point(*corners[0], origin, **radio),

@@ -38,9 +38,7 @@ def check(context: click.Context, /, **given: Any) -> None:
         calculation, places = prepare(given, progress)
         assert places is not None
         verdicts = judge_places(calculation, places)
-        notes = (
-            calculation.notes + places.notes + [Note("flat_ground")] * any(each.heights for each in verdicts)
-        )
+        notes = calculation.notes + places.notes + [Note("flat_ground")] * any(each.heights for each in verdicts)
         told = remarks(calculation.inventory, calculation.flags, notes, language())
     if given["as_json"]:
         terminal.show_json([verdict_row(verdict) for verdict in verdicts])
@@ -69,6 +67,4 @@ def show_verdicts(verdicts: list["Verdict"]) -> None:
                 f"{outcome}\n{facts['contributors']}",
             ]
         )
-    terminal.show_table(
-        ["Place", "Level", "Field", "Of limit", "Verdict, and main contributors"], rows, numeric=(2, 3)
-    )
+    terminal.show_table(["Place", "Level", "Field", "Of limit", "Verdict, and main contributors"], rows, numeric=(2, 3))

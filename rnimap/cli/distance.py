@@ -18,10 +18,7 @@ from rnimap.quantities import parse_spectrum, spectrum_text
 
 @click.command(short_help="Work out one antenna's safety distance.")
 @click.option(
-    "--power",
-    metavar="W",
-    callback=quantity("power", "w"),
-    help="Peak transmitter power: 100, '1.5 kW' or '43 dBm'.",
+    "--power", metavar="W", callback=quantity("power", "w"), help="Peak transmitter power: 100, '1.5 kW' or '43 dBm'."
 )
 @click.option("--eirp", metavar="W", callback=quantity("power", "w"), help="Instead of power, gain and loss.")
 @click.option("--erp", metavar="W", callback=quantity("power", "w"), help="The same, relative to a dipole.")
@@ -41,18 +38,10 @@ from rnimap.quantities import parse_spectrum, spectrum_text
     help="Loss between transmitter and antenna.",
 )
 @click.option(
-    "--k",
-    default="2",
-    metavar="K",
-    callback=quantity("number", ""),
-    help="Reflection factor on power. Default: 2.",
+    "--k", default="2", metavar="K", callback=quantity("number", ""), help="Reflection factor on power. Default: 2."
 )
 @click.option(
-    "--duty",
-    default="1",
-    metavar="SHARE",
-    callback=quantity("share", ""),
-    help="Share of the time on air. Default: 1.",
+    "--duty", default="1", metavar="SHARE", callback=quantity("share", ""), help="Share of the time on air. Default: 1."
 )
 @click.option(
     "--size",
@@ -64,10 +53,7 @@ from rnimap.quantities import parse_spectrum, spectrum_text
 @limits_option
 @click.option("--level", metavar="NAME", help="public (default) or occupational.")
 @click.option(
-    "--e-ref",
-    metavar="V",
-    callback=quantity("number", ""),
-    help="A fixed limit in V/m, instead of the table.",
+    "--e-ref", metavar="V", callback=quantity("number", ""), help="A fixed limit in V/m, instead of the table."
 )
 @click.option(
     "--at",
@@ -160,9 +146,7 @@ def _show(result: dict[str, Any]) -> None:
     words = language()
     number = words.number
     source = (
-        f"{result['limits']} {result['level']}, {result['effect']}: {result['band']}"
-        if result["band"]
-        else "as given"
+        f"{result['limits']} {result['level']}, {result['effect']}: {result['band']}" if result["band"] else "as given"
     )
     averaged = f" × {number(max(result['duty'], formula.LOWEST_DUTY))}" * (
         result["duty"] < 1 and result["effect"] == "heating"
@@ -172,22 +156,12 @@ def _show(result: dict[str, Any]) -> None:
         ("E_ref", f"{number(result['e_ref_v_m'])} V/m ({source})"),
     ]
     if result["frequency_mhz"]:
-        rows.append(
-            ("Wavelength", f"{number(result['wavelength_m'])} m (frequency {result['frequency_mhz']} MHz)")
-        )
-    rows.append(
-        (
-            "Formula",
-            f"sqrt(30 × {number(result['k'])} × {number(result['eirp_w'], 5)}{averaged}) / {number(result['e_ref_v_m'])}",
-        )
-    )
+        rows.append(("Wavelength", f"{number(result['wavelength_m'])} m (frequency {result['frequency_mhz']} MHz)"))
+    product = f"30 × {number(result['k'])} × {number(result['eirp_w'], 5)}{averaged}"
+    rows.append(("Formula", f"sqrt({product}) / {number(result['e_ref_v_m'])}"))
     if "at_m" in result:
         rows.append((f"Field at {number(result['at_m'])} m", f"{words.up(result['field_v_m'])} V/m, peak"))
         what = {"power": "power"}.get(result["power_is"], result["power_is"].upper())
-        rows.append(
-            (f"Greatest {what} for {number(result['at_m'])} m", f"{words.down(result['greatest_power_w'])} W")
-        )
-    terminal.show(
-        f"Safety distance: {words.up(result['distance_m'])} m from every point of the structure", "bold"
-    )
+        rows.append((f"Greatest {what} for {number(result['at_m'])} m", f"{words.down(result['greatest_power_w'])} W"))
+    terminal.show(f"Safety distance: {words.up(result['distance_m'])} m from every point of the structure", "bold")
     terminal.show_table(["", ""], rows)

@@ -10,36 +10,24 @@ from rnimap.language import language
 from rnimap.physics.limits import BUILT_IN, Band, Level, LimitSet, built_in_text, load_limits
 from rnimap.quantities import Spectrum, parse_spectrum
 
-_CURVES = {
-    "heating": "V/m",
-    "stimulation": "V/m",
-    "magnetic_heating": "A/m",
-    "magnetic_stimulation": "A/m",
-}
+_CURVES = {"heating": "V/m", "stimulation": "V/m", "magnetic_heating": "A/m", "magnetic_stimulation": "A/m"}
 
 
 def band_text(band: Band, unit: str = "V/m") -> tuple[str, str]:
     """The band's range, and its limit as a formula."""
 
     def frequency(mhz: float) -> str:
-        scale, name = next(
-            ((s, n) for s, n in ((1e3, "GHz"), (1, "MHz"), (1e-3, "kHz")) if mhz >= s), (1e-6, "Hz")
-        )
+        scale, name = next(((s, n) for s, n in ((1e3, "GHz"), (1, "MHz"), (1e-3, "kHz")) if mhz >= s), (1e-6, "Hz"))
         return f"{mhz / scale:g} {name}"
 
     shapes = {0: "", 0.5: "·√f", -0.5: "/√f", 1: "·f", -1: "/f"}
     shape = shapes.get(band.exponent, f"{'/' if band.exponent < 0 else '·'}f^{abs(band.exponent):g}")
-    return (
-        f"{frequency(band.from_mhz)} – {frequency(band.to_mhz)}",
-        f"{language().number(band.factor)}{shape} {unit}",
-    )
+    return (f"{frequency(band.from_mhz)} – {frequency(band.to_mhz)}", f"{language().number(band.factor)}{shape} {unit}")
 
 
 @click.command(short_help="Print the limit tables.")
 @click.argument("name", required=False)
-@click.option(
-    "--frequency", metavar="MHZ", help="Give the limits at this frequency, or the lowest over a range."
-)
+@click.option("--frequency", metavar="MHZ", help="Give the limits at this frequency, or the lowest over a range.")
 @click.option("--toml", is_flag=True, help="Print a built-in table's file, as a start for your own.")
 def limits(name: str | None, frequency: str | None, toml: bool) -> None:
     """Print a limit set, by NAME or file, or all the built-in ones."""
@@ -64,10 +52,7 @@ def _values(level: Level, spectrum: Spectrum) -> list[str]:
     if not level.covers_all(spectrum):
         return ["outside the table", "", ""]
     values = [curve.worst(spectrum).value for curve in (level.heating, level.stimulation)]
-    return [
-        f"{language().number(value)} V/m" if math.isfinite(value) else "none"
-        for value in (min(values), *values)
-    ]
+    return [f"{language().number(value)} V/m" if math.isfinite(value) else "none" for value in (min(values), *values)]
 
 
 def _show_tables(limit_set: LimitSet) -> None:

@@ -47,10 +47,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: 
     )
     for index, heading in enumerate(headings):
         table.add_column(
-            Text(heading),
-            justify="right" if index in numeric else "left",
-            no_wrap=index in numeric,
-            overflow="fold",
+            Text(heading), justify="right" if index in numeric else "left", no_wrap=index in numeric, overflow="fold"
         )
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
@@ -75,8 +72,6 @@ def progress(quiet: bool) -> Iterator[Callable[[str], None]]:
     """Shows the present step and the time so far, on a terminal only."""
     console = _console(stderr=True)
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=quiet or not console.is_terminal
-    ) as shown:
+    with Progress(*columns, console=console, transient=True, disable=quiet or not console.is_terminal) as shown:
         task = shown.add_task("Reading the sites")
         yield lambda step: shown.update(task, description=printable(step), refresh=True)

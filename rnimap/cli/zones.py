@@ -19,12 +19,7 @@ _SIDECARS = (".cpg", ".dbf", ".prj", ".shx")
 
 @click.command(short_help="Draw the zones, and write GIS layers and a map.")
 @click.option(
-    "-o",
-    "--output",
-    required=True,
-    type=click.Path(path_type=Path),
-    metavar="DIR",
-    help="The folder to write into.",
+    "-o", "--output", required=True, type=click.Path(path_type=Path), metavar="DIR", help="The folder to write into."
 )
 @click.option(
     "--format",
@@ -53,14 +48,9 @@ _SIDECARS = (".cpg", ".dbf", ".prj", ".shx")
 )
 @click.option("--bbox", metavar="W,S,E,N", help="Show only the sites that reach this box, in degrees.")
 @click.option(
-    "--tiles",
-    multiple=True,
-    metavar="URL|none",
-    help="Map backgrounds to use instead of the usual ones. Repeatable.",
+    "--tiles", multiple=True, metavar="URL|none", help="Map backgrounds to use instead of the usual ones. Repeatable."
 )
-@click.option(
-    "--overwrite", is_flag=True, help="Also replace files that the folder's run.json does not list."
-)
+@click.option("--overwrite", is_flag=True, help="Also replace files that the folder's run.json does not list.")
 @calculation_options
 def zones(**given: Any) -> None:
     """Draw the exclusion zones of the antennas in each FILE, and write GIS layers and a map.
@@ -99,13 +89,7 @@ def _show_sites(written: "Written") -> None:
     for row in written.rows:
         first = [row.site, str(row.antennas)] if row.site not in sites else ["", ""]
         rows.append(
-            [
-                *first,
-                row.level,
-                f"{words.up(row.distance_m)} m",
-                f"{words.up(row.area_m2)} m²",
-                row.remark(words),
-            ]
+            [*first, row.level, f"{words.up(row.distance_m)} m", f"{words.up(row.area_m2)} m²", row.remark(words)]
         )
         sites.add(row.site)
     terminal.show_table(["Site", "Antennas", "Level", "Distance", "Zone area", ""], rows, numeric=(1, 3, 4))

@@ -137,15 +137,11 @@ class _Reader:
         elif name == "GN":
             self.ground_given = True
             # MININEC ground is perfect ground as far as currents and near fields go.
-            self.setup = replace(
-                self.setup, ground=card(PERFECT_GROUND) if kind == _MININEC_GROUND else values
-            )
+            self.setup = replace(self.setup, ground=card(PERFECT_GROUND) if kind == _MININEC_GROUND else values)
             if kind not in (-1, 0, 1, 2, _MININEC_GROUND):
                 self.deck.unsolvable.append(f"{where}: GN type {kind} is not supported")
         else:
-            if (name == "EX" and kind not in (0, 1, 2, 3, 5, 6)) or (
-                name == "LD" and kind not in range(-1, 6)
-            ):
+            if (name == "EX" and kind not in (0, 1, 2, 3, 5, 6)) or (name == "LD" and kind not in range(-1, 6)):
                 self.deck.unsolvable.append(f"{where}: {name} type {kind} is not supported")
             before = () if name in self.already_run else getattr(self.setup, _LISTS[name])
             self.already_run.discard(name)

@@ -51,16 +51,12 @@ def build_model(
             segments = int(np.ceil(norm(end - start) / segment_m - 1e-6)) | 1
             parts.append(Wires.chain(tag, np.array([start, end]), conductor.radius_m, segments))
     wires = Wires.join(parts)
-    source = _feed_segment(
-        wires.take(wires.tag == 1), fed, junctions_in_use=wires.take(wires.tag == 2).ends_m
-    )
+    source = _feed_segment(wires.take(wires.tag == 1), fed, junctions_in_use=wires.take(wires.tag == 2).ends_m)
     ground = card(SOMMERFELD_GROUND, 0, 0, 0, *SOILS[soil]) if soil in SOILS else card(PERFECT_GROUND)
     loads = (card(4, 1, source, source, loss_ohm),) if loss_ohm > 0 else ()
     model = Model(wires, Setup((card(0, 1, source, 0, 1),), loads, ground=ground, thick_wires=True))
     if soil in SOILS and model.touches_ground:
-        raise InputError(
-            "NEC-2 cannot join a wire to real soil: leave out soil, and give its loss as loss_ohm"
-        )
+        raise InputError("NEC-2 cannot join a wire to real soil: leave out soil, and give its loss as loss_ohm")
     return model
 
 
@@ -94,9 +90,7 @@ def _through(junctions: Array, path: Array) -> list[Array]:
             if index != order[-1]:
                 order.append(int(index))
     if len(order) < 2:
-        raise InputError(
-            f"a conductor is shorter than {JUNCTION_M:g} m: give a mast its base and top, or use a deck"
-        )
+        raise InputError(f"a conductor is shorter than {JUNCTION_M:g} m: give a mast its base and top, or use a deck")
     return [junctions[index] for index in order]
 
 

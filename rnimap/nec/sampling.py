@@ -54,19 +54,15 @@ def sample(region: Region, shares_at: Callable[[Array], Array]) -> Samples:
         corners = [tuple(corner) for corner in ((cells[:, None] + _CORNERS) * size_m).reshape(-1, 2).tolist()]
         fresh = [corner for corner in dict.fromkeys(corners) if corner not in known]
         if len(known) + len(fresh) > MOST_POSITIONS:
-            raise InputError(
-                f"the structure is too large for its zone: over {MOST_POSITIONS} positions to solve"
-            )
+            raise InputError(f"the structure is too large for its zone: over {MOST_POSITIONS} positions to solve")
         known.update({corner: index for index, corner in enumerate(fresh, len(known))})
         parts.append(sampler.columns(np.array(fresh)))
         samples, at_corners = Samples.join(parts), np.reshape([known[corner] for corner in corners], (-1, 4))
         share = samples.share[:, : len(region.formula_m)].max(axis=2)[at_corners]
-        rivals = (share * samples.distance_m[at_corners, None] > RIVALS_THE_FORMULA * region.formula_m).any(
+        rivals = (share * samples.distance_m[at_corners, None] > RIVALS_THE_FORMULA * region.formula_m).any(axis=1)
+        matters = (rivals & (share.max(axis=1) > NEAR_THE_LIMIT[0]) & (share.min(axis=1) < NEAR_THE_LIMIT[1])).any(
             axis=1
         )
-        matters = (
-            rivals & (share.max(axis=1) > NEAR_THE_LIMIT[0]) & (share.min(axis=1) < NEAR_THE_LIMIT[1])
-        ).any(axis=1)
         scale_m = np.maximum(sampler.least_distance_m((cells + 0.5) * size_m), 2 * region.closest_m)
         split = cells[size_m > np.where(matters, FINE_STEP, COARSE_STEP) * scale_m]
         size_m, cells = size_m / 2, (2 * split[:, None] + _CORNERS).reshape(-1, 2)
@@ -91,9 +87,7 @@ class _Sampler:
     def _heights(self, xy: Array, least_m: Array) -> tuple[Array, Array, Array]:
         """Points up each column, their columns, and the step between them."""
         range_m = FARTHEST_HEIGHTS * np.maximum(least_m, self.region.closest_m)
-        z, top = (
-            np.clip(end, *self.region.heights_m) for end in (self.bottom_m - range_m, self.top_m + range_m)
-        )
+        z, top = (np.clip(end, *self.region.heights_m) for end in (self.bottom_m - range_m, self.top_m + range_m))
         column, found = np.arange(len(xy)), []
         while len(column):
             points = np.column_stack([xy[column], z])
@@ -101,10 +95,7 @@ class _Sampler:
             step_m = HEIGHT_STEP * np.clip(away_m, self.region.closest_m, range_m[column])
             wanted = (away_m >= self.region.closest_m) & (away_m <= range_m[column])
             found.append((points[wanted], column[wanted], step_m[wanted]))
-            going_on, z = (
-                z < top[column],
-                np.minimum(z + np.maximum(step_m, away_m - range_m[column]), top[column]),
-            )
+            going_on, z = (z < top[column], np.minimum(z + np.maximum(step_m, away_m - range_m[column]), top[column]))
             column, z = column[going_on], z[going_on]
         points, columns, steps_m = map(np.concatenate, zip(*found, strict=True))
         return points, columns, steps_m
@@ -123,15 +114,8 @@ class _Sampler:
             closer[:, 2] += np.repeat([-fraction, fraction], len(peaks)) * step_m[twice]
             usable = (closer[:, 2] >= self.region.heights_m[0]) & (closer[:, 2] <= self.region.heights_m[1])
             usable &= self.metal.query(closer)[0] >= self.region.closest_m
-            more = (
-                closer[usable],
-                column[twice[usable]],
-                step_m[twice[usable]],
-                self.shares_at(closer[usable]),
-            )
-            points, column, step_m, found = map(
-                np.concatenate, zip((points, column, step_m, found), more, strict=True)
-            )
+            more = (closer[usable], column[twice[usable]], step_m[twice[usable]], self.shares_at(closer[usable]))
+            points, column, step_m, found = map(np.concatenate, zip((points, column, step_m, found), more, strict=True))
             np.maximum.at(share, column, found)
         unasked = np.bincount(column, minlength=len(xy)) == 0
         if unasked.any() and not unasked.all():  # these lie against a wire: take the nearest column's value

@@ -51,9 +51,7 @@ def power_balance(model: Model, frequency_mhz: float) -> float:
     if setup.networks or any(any(line[6:]) for line in setup.lines):  # their losses cannot be taken out
         return 1.0
     loads = tuple(
-        (*load[:4], 0.0, *load[5:])
-        for load in setup.loads
-        if load[0] != _WIRE_CONDUCTIVITY and any(load[5:7])
+        (*load[:4], 0.0, *load[5:]) for load in setup.loads if load[0] != _WIRE_CONDUCTIVITY and any(load[5:7])
     )
     ground = card(PERFECT_GROUND if setup.has_ground else FREE_SPACE)
     context = _solved(replace(model, setup=replace(setup, loads=loads, ground=ground)), frequency_mhz)

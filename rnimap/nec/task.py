@@ -53,9 +53,7 @@ def run_task(task: Task) -> tuple[Samples, list[Note]]:
         question.write_bytes(pickle.dumps(task))
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         command = [sys.executable, "-P", "-m", "rnimap.nec.worker", str(question), str(answer)]
-        with subprocess.Popen(
-            command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        ) as worker:
+        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as worker:
             try:
                 while worker.poll() is None:
                     stop_if_abandoned()
@@ -66,9 +64,7 @@ def run_task(task: Task) -> tuple[Samples, list[Note]]:
             finally:
                 worker.kill()
         if worker.returncode or not answer.exists():
-            raise InputError(
-                f"the NEC solver crashed (status {worker.returncode}), so no zone can be trusted"
-            )
+            raise InputError(f"the NEC solver crashed (status {worker.returncode}), so no zone can be trusted")
         outcome: tuple[Samples, list[Note]] | str = pickle.loads(answer.read_bytes())
     if isinstance(outcome, str):
         raise InputError(outcome)

@@ -22,13 +22,7 @@ class Wires(Columns):
     @classmethod
     def chain(cls, tag: int, points_m: Array, radius_m: float | Array, segments: int = 1) -> "Wires":
         count = max(len(points_m) - 1, 0)
-        return cls(
-            np.full(count, tag),
-            np.full(count, segments),
-            points_m[:-1],
-            points_m[1:],
-            np.full(count, radius_m),
-        )
+        return cls(np.full(count, tag), np.full(count, segments), points_m[:-1], points_m[1:], np.full(count, radius_m))
 
     @property
     def length_m(self) -> Array:
@@ -42,15 +36,11 @@ class Wires(Columns):
         wire, rank = spread(self.segments)
         step_m = ((self.end_m - self.start_m) / self.segments[:, None])[wire]
         start_m = self.start_m[wire] + rank[:, None] * step_m
-        return Wires(
-            self.tag[wire], np.ones(len(wire), dtype=int), start_m, start_m + step_m, self.radius_m[wire]
-        )
+        return Wires(self.tag[wire], np.ones(len(wire), dtype=int), start_m, start_m + step_m, self.radius_m[wire])
 
     def moved(self, matrix: Array, shift_m: Array | float = 0.0, tag_step: int = 0) -> "Wires":
         start_m, end_m = (points @ matrix.T + shift_m for points in (self.start_m, self.end_m))
-        return replace(
-            self, tag=np.where(self.tag == 0, 0, self.tag + tag_step), start_m=start_m, end_m=end_m
-        )
+        return replace(self, tag=np.where(self.tag == 0, 0, self.tag + tag_step), start_m=start_m, end_m=end_m)
 
 
 NO_WIRES = Wires.chain(0, np.empty((0, 3)), 0.0)

@@ -19,19 +19,13 @@ def solve(task: Task) -> tuple[Samples, list[Note]]:
 
     solved, doubts = [], []
     for case in task.cases:
-        solution, balance = (
-            Solution(case.model, case.frequency_mhz),
-            power_balance(case.model, case.frequency_mhz),
-        )
+        solution, balance = (Solution(case.model, case.frequency_mhz), power_balance(case.model, case.frequency_mhz))
         doubts += balance_doubts(balance)
         # Power that the model loses by error is put back.
         solved.append((solution, case.weights / np.sqrt(min(balance, 1))))
 
     def shares_at(points_m: Array) -> Array:
-        each = [
-            (solution.near_fields(points_m)[:, None, None] * weights).max(axis=3)
-            for solution, weights in solved
-        ]
+        each = [(solution.near_fields(points_m)[:, None, None] * weights).max(axis=3) for solution, weights in solved]
         return np.asarray(np.maximum.reduce(each))
 
     return sample(task.region, shares_at), doubts

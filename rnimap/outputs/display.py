@@ -55,12 +55,8 @@ def antenna_facts(layers: Layers, words: Language) -> dict[str, Array]:
         "azimuth": marked(quantity(radio["azimuth_deg"], "°"), "azimuth_deg"),
         "tilt": marked(quantity(radio["tilt_deg"], "°"), "tilt_deg"),
         "beamwidth": marked(quantity(radio["beamwidth_deg"], "°"), "beamwidth_deg"),
-        "vertical_beamwidth": marked(
-            quantity(radio["vertical_beamwidth_deg"], "°"), "vertical_beamwidth_deg"
-        ),
-        "transmitter": marked(
-            np.where(pd.isna(radio["transmitter"]), "", radio["transmitter"]), "transmitter"
-        ),
+        "vertical_beamwidth": marked(quantity(radio["vertical_beamwidth_deg"], "°"), "vertical_beamwidth_deg"),
+        "transmitter": marked(np.where(pd.isna(radio["transmitter"]), "", radio["transmitter"]), "transmitter"),
     }
     return {words.say(f"antenna.{key}"): texts for key, texts in facts.items() if (texts != "").any()}
 
@@ -68,9 +64,7 @@ def antenna_facts(layers: Layers, words: Language) -> dict[str, Array]:
 def extra_facts(layers: Layers) -> dict[str, Array]:
     def texts(values: Array) -> Array:
         distinct = Distinct.of(values)
-        return np.array([*(as_text(value) or "" for value in distinct.values), ""], dtype=object)[
-            distinct.code
-        ]
+        return np.array([*(as_text(value) or "" for value in distinct.values), ""], dtype=object)[distinct.code]
 
     return {name: texts(values) for name, values in layers.extras.items()}
 

@@ -70,10 +70,7 @@ def report_html(layers: Layers, words: Language) -> str:
 
     def site_entry(site: int) -> dict[str, Any]:
         study.calculation.progress(f"Drawing site {site + 1} for the report")
-        antennas, drawings = (
-            np.flatnonzero(inventory["site_index"] == site),
-            SiteDrawings(layers, site, words),
-        )
+        antennas, drawings = (np.flatnonzero(inventory["site_index"] == site), SiteDrawings(layers, site, words))
         lat, lon = (words.fixed(inventory[axis][antennas[0]], 6) for axis in ("lat", "lon"))
         return {
             "id": inventory.site_ids[site],

@@ -54,18 +54,10 @@ class Drawing:
         return np.asarray(offset * (1, -1) + (WIDTH_MM / 2, self.height_mm / 2 - 2))
 
     def add(self, geometry: Any, style: styles.Style, role: str = "") -> None:
-        for part in shapely.get_parts(
-            shapely.simplify(shapely.transform(geometry, self.on_paper), _FINEST_MM)
-        ):
+        for part in shapely.get_parts(shapely.simplify(shapely.transform(geometry, self.on_paper), _FINEST_MM)):
             paths = shapely.get_rings(part) if part.geom_type == "Polygon" else [part]
             data = " ".join("M" + " ".join(f"{x:.2f},{y:.2f}" for x, y in path.coords) for path in paths)
-            shape = {
-                "kind": part.geom_type,
-                "data": data,
-                "at": part.bounds[:2],
-                "style": style,
-                "role": role,
-            }
+            shape = {"kind": part.geom_type, "data": data, "at": part.bounds[:2], "style": style, "role": role}
             if not part.is_empty and shape not in self.shapes[-50:]:
                 self.shapes.append(shape)
 
@@ -74,20 +66,13 @@ class Drawing:
     ) -> None:
         ends = self.on_paper([start, end])
         self.dimensions.append(
-            {
-                "ends": ends.tolist(),
-                "line": (ends + shift_mm).tolist(),
-                "text": text,
-                "upright": shift_mm[0] != 0,
-            }
+            {"ends": ends.tolist(), "line": (ends + shift_mm).tolist(), "text": text, "upright": shift_mm[0] != 0}
         )
 
 
 def _style_of(elements: Elements, index: int) -> tuple[styles.Style, str]:
     role = ROLES[elements.role[index]]
-    return (
-        (styles.ROLE_STYLES[role], role) if elements.radiating[index] else (styles.PASSIVE_STYLE, "passive")
-    )
+    return (styles.ROLE_STYLES[role], role) if elements.radiating[index] else (styles.PASSIVE_STYLE, "passive")
 
 
 class SiteDrawings:
@@ -95,9 +80,7 @@ class SiteDrawings:
         self.layers, self.study, self.site, self.words = layers, layers.study, site, words
         inventory = layers.inventory
         own = inventory["site_index"] == site
-        self.elements = inventory.elements.take(
-            np.unique(inventory.link_element[own[inventory.link_antenna]])
-        )
+        self.elements = inventory.elements.take(np.unique(inventory.link_element[own[inventory.link_antenna]]))
         self.frame = Frames.at(to_earth(inventory["lon"][own][:1], inventory["lat"][own][:1]))
         self.looks = styles.level_styles(self.study.settings.levels)
 
@@ -120,9 +103,9 @@ class SiteDrawings:
             zones[level.name] = shapely.MultiPolygon(list(parts))
         structure = flattened(self.elements.geometry, self.frame)
         # A threshold's zone can be fifty times the others, and would reduce them to a dot.
-        limits = [
-            zones[level.name] for level in self.study.settings.levels if not level.is_threshold
-        ] or list(zones.values())
+        limits = [zones[level.name] for level in self.study.settings.levels if not level.is_threshold] or list(
+            zones.values()
+        )
         drawing = Drawing(_padded(shapely.total_bounds([*structure, *limits])), PLAN_HEIGHT_MM)
         self._add_zones(drawing, zones)
         if self.study.settings.full_wave:
@@ -146,12 +129,8 @@ class SiteDrawings:
         corners = np.array([drawing.bounds[:2], drawing.bounds[2:]])
         reach_m = np.array([WIDTH_MM - 8, drawing.height_mm - 14]) * drawing.scale / 2000
         window = shapely.box(*(corners.mean(axis=0) - reach_m), *(corners.mean(axis=0) + reach_m))
-        facing = (
-            to_earth(*shapely.get_coordinates(shapely.centroid(places.parts)).T) @ self.frame.origin[0] > 0
-        )
-        for part, place in zip(
-            flattened(places.parts[facing], self.frame), places.part_place[facing], strict=True
-        ):
+        facing = to_earth(*shapely.get_coordinates(shapely.centroid(places.parts)).T) @ self.frame.origin[0] > 0
+        for part, place in zip(flattened(places.parts[facing], self.frame), places.part_place[facing], strict=True):
             seen = shapely.make_valid(part).intersection(window)
             if not seen.is_empty:
                 style = styles.INSIDE_STYLE if place in inside else styles.CLEAR_STYLE
@@ -170,9 +149,7 @@ class SiteDrawings:
             Plane.through(self.frame, self.frame.flatten(pieces.corners.reshape(-1, 3))),
             np.nanmax(pieces.top_m),
         )
-        levels = [
-            level for level in self.study.settings.levels if not level.is_threshold
-        ] or self.study.settings.levels
+        levels = [level for level in self.study.settings.levels if not level.is_threshold] or self.study.settings.levels
         above_ground = shapely.box(-1e7, 0, 1e7, 1e7)
         zones = {
             level.name: side_view(self.study.calculation, level, self.site, plane, top_m) & above_ground
@@ -181,8 +158,7 @@ class SiteDrawings:
         structure = shapely.convex_hull(shapely.multipoints(np.round(plane.outlines(pieces, top_m), 4)))
         left, _, right, top = shapely.total_bounds([*structure, *zones.values()])
         drawing = Drawing(
-            _padded((left, 0, right, max(top, heights[1] if heights and heights[1] < 2 * top else 0))),
-            SIDE_HEIGHT_MM,
+            _padded((left, 0, right, max(top, heights[1] if heights and heights[1] < 2 * top else 0))), SIDE_HEIGHT_MM
         )
         drawing.ground_mm = drawing.on_paper((0, 0))[1]
         drawing.band_mm = heights and tuple(drawing.on_paper([(0, heights[1]), (0, heights[0])])[:, 1])
@@ -192,9 +168,7 @@ class SiteDrawings:
         zone_left, lowest_m, zone_right, highest_m = self._measured(zones).bounds
         drawing.measure((zone_right, 0), (zone_right, highest_m), (7, 0), metres(highest_m, self.words))
         if lowest_m > 0:
-            drawing.measure(
-                (zone_left, 0), (zone_left, lowest_m), (-7, 0), f"{self.words.down(lowest_m)}\u00a0m"
-            )
+            drawing.measure((zone_left, 0), (zone_left, lowest_m), (-7, 0), f"{self.words.down(lowest_m)}\u00a0m")
         keys = (
             ["side_caption"]
             + ["side_beams"] * self.study.settings.directional

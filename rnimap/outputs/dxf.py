@@ -15,11 +15,7 @@ TEXT_HEIGHT_M = 0.5
 
 
 def write_dxf(
-    path: Path,
-    layers: dict[str, gpd.GeoDataFrame],
-    crs: pyproj.CRS,
-    levels: dict[str, Style],
-    skipped: list[str],
+    path: Path, layers: dict[str, gpd.GeoDataFrame], crs: pyproj.CRS, levels: dict[str, Style], skipped: list[str]
 ) -> None:
     from ezdxf.filemanagement import new  # slow to import
 
@@ -34,9 +30,7 @@ def write_dxf(
 
     def label(text: str, position: Any, layer: str) -> None:
         # %% and ^ start control codes in DXF text.
-        literal = re.sub("%{2,}", lambda run: "%%%" * len(run[0]), printable(" ".join(text.split()))).replace(
-            "^", "^ "
-        )
+        literal = re.sub("%{2,}", lambda run: "%%%" * len(run[0]), printable(" ".join(text.split()))).replace("^", "^ ")
         space.add_text(literal, height=TEXT_HEIGHT_M, dxfattribs=on_layer(layer) | {"insert": position})
 
     for name, layer in layers.items():

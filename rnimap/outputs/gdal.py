@@ -19,6 +19,10 @@ SHORT_NAMES = SHAPEFILE_NAMES | {
     "spectrum_mhz": "spectrum", "lowest_height_m": "lowest_m", "full_wave_m": "fullwave_m",
     "share_of_limit": "share", "clearance_m": "clear_m", "reduction_db": "reduce_db", "contributors": "from",
 }  # fmt: skip
+_STYLE_COLUMNS = (
+    "f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column",
+    "styleName", "styleQML", "styleSLD", "useAsDefault", "description", "owner",
+)  # fmt: skip
 SHAPEFILE_KINDS = ("points", "lines", "polygons")
 _SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
 
@@ -26,22 +30,12 @@ _SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
 def _write(path: Path, frame: pd.DataFrame, name: str, driver: str, **options: Any) -> None:
     if isinstance(frame, gpd.GeoDataFrame) and name in ZONE_LAYERS:
         several = (shapely.get_type_id(frame.geometry.to_numpy()) == shapely.GeometryType.MULTIPOLYGON).any()
-        options |= {
-            "geometry_type": "MultiPolygon" if several else "Polygon",
-            "promote_to_multi": bool(several),
-        }
-    elif isinstance(frame, gpd.GeoDataFrame) and frame.has_z.any() and driver == "FlatGeobuf":
-        # One header serves all features. A z counts only beside ground_elevation_m, so adding one is harmless.
-        frame = frame.set_geometry(frame.force_3d())
+        options |= {"geometry_type": "MultiPolygon" if several else "Polygon", "promote_to_multi": bool(several)}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks; the count below is the check
-            pyogrio.write_dataframe(
-                frame, path, layer=name, driver=driver, use_arrow=driver == "GPKG", **options
-            )
-            written = pyogrio.read_info(
-                path, layer=name if driver == "GPKG" else None, force_feature_count=True
-            )
+            pyogrio.write_dataframe(frame, path, layer=name, driver=driver, use_arrow=driver == "GPKG", **options)
+            written = pyogrio.read_info(path, layer=name if driver == "GPKG" else None, force_feature_count=True)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, RuntimeError) as error:
         raise OSError(f"{path.name}: {error}") from None
     if written["features"] != len(frame):
@@ -52,9 +46,7 @@ def write_geopackage(
     path: Path, layers: dict[str, gpd.GeoDataFrame], styles: dict[str, Style], skipped: pd.DataFrame
 ) -> None:
     tables = (
-        layers
-        | {"layer_styles": _qgis_styles(list(layers), styles)}
-        | ({"skipped": skipped} if len(skipped) else {})
+        layers | {"layer_styles": _qgis_styles(list(layers), styles)} | ({"skipped": skipped} if len(skipped) else {})
     )
     for name, table in tables.items():
         # Version 1.4 makes the GDAL of current Linux distributions print warnings.
@@ -74,11 +66,17 @@ def _qgis_styles(layers: list[str], levels: dict[str, Style]) -> pd.DataFrame:
         kind, field, categories = looks[name]
         qml = template.render(kind=kind, field=field, categories=categories)
         rows.append(("", "", name, "geom", name, qml, "", True, "rnimap", ""))
-    columns = "f_table_catalog f_table_schema f_table_name f_geometry_column styleName styleQML styleSLD useAsDefault description owner"
-    return pd.DataFrame(rows, columns=columns.split()).astype("str").astype({"useAsDefault": bool})
+    return pd.DataFrame(rows, columns=_STYLE_COLUMNS).astype("str").astype({"useAsDefault": bool})
 
 
 def write_flatgeobuf(path: Path, layer: gpd.GeoDataFrame) -> None:
+    if layer.has_z.any():  # mixed geometries lose their z here, so an element's heights become a list
+        listed = [
+            "; ".join(map(repr, shapely.get_coordinates(each, include_z=True)[:, 2].tolist()))
+            for each in layer.geometry
+        ]
+        heights = layer["height_m"].astype("str").where(~layer.has_z, listed)
+        layer = layer.assign(height_m=heights, ground_elevation_m=np.nan).set_geometry(layer.force_2d())
     empty = layer.is_empty.to_numpy()
     layer = layer.set_geometry(layer.geometry.where(~empty, None))
     # The spatial index cannot hold a feature without geometry.
@@ -91,12 +89,9 @@ def write_shapefiles(folder: Path, name: str, layer: gpd.GeoDataFrame) -> list[N
     notes = []
     for column in layer.select_dtypes("str").columns:
         long = (
-            layer[column].map(lambda text: len(text.encode()), na_action="ignore").astype(float)
-            > _SHAPEFILE_TEXT_BYTES
+            layer[column].map(lambda text: len(text.encode()), na_action="ignore").astype(float) > _SHAPEFILE_TEXT_BYTES
         )
-        layer.loc[long, column] = layer.loc[long, column].map(
-            lambda text: _cut(text, _SHAPEFILE_TEXT_BYTES - 3) + "…"
-        )
+        layer.loc[long, column] = layer.loc[long, column].map(lambda text: _cut(text, _SHAPEFILE_TEXT_BYTES - 3) + "…")
         notes += [Note("shapefile_cut", {"layer": name, "column": column})] * bool(long.any())
     if name in ZONE_LAYERS:
         _write(folder / f"{name}.shp", layer, name, "ESRI Shapefile")

@@ -20,7 +20,7 @@ def write_geojson(path: Path, layer: gpd.GeoDataFrame, skipped: list[str]) -> No
     with path.open("wb") as file:
         file.write(opening + b',"features":[\n')
         for rows in batches(shapely.get_num_coordinates(geometry) + 20, _VERTICES_AT_ONCE):
-            shapes = np.where(shapely.is_empty(geometry[rows]), None, geometry[rows])  # type: ignore[call-overload]
+            shapes = np.where(shapely.is_empty(geometry[rows]), None, geometry[rows])
             texts = in_threads(
                 lambda half: shapely.to_geojson(shapely.orient_polygons(half)), np.array_split(shapes, 2)
             )

@@ -16,9 +16,7 @@ from rnimap.sites.table import frame_columns
 _LABELS = {"zones": "sites", "antenna_zones": "antenna", "full_wave": "antenna", "antennas": "antenna"}
 
 
-def write_kml(
-    path: Path, layers: dict[str, gpd.GeoDataFrame], levels: dict[str, Style], skipped: list[str]
-) -> None:
+def write_kml(path: Path, layers: dict[str, gpd.GeoDataFrame], levels: dict[str, Style], skipped: list[str]) -> None:
     looks = [*levels.values(), *ROLE_STYLES.values(), FULL_WAVE_STYLE, INSIDE_STYLE, CLEAR_STYLE]
     styles = list(dict.fromkeys(looks))
 
@@ -27,19 +25,10 @@ def write_kml(
         for geometry, *values in zip(
             shapely.orient_polygons(layer.geometry.to_numpy()), *columns.values(), strict=True
         ):
-            row = {
-                key: value
-                for key, value in zip(columns, values, strict=True)
-                if value not in (None, "", np.inf)
-            }
+            row = {key: value for key, value in zip(columns, values, strict=True) if value not in (None, "", np.inf)}
             label = row.pop("name", None) or row.get(_LABELS.get(name, ""), "")
             parts = [part for part in shapely.get_parts(geometry) if not part.is_empty]
-            yield {
-                "name": label,
-                "style": styles.index(_style(name, row, levels)),
-                "data": row,
-                "parts": parts,
-            }
+            yield {"name": label, "style": styles.index(_style(name, row, levels)), "data": row, "parts": parts}
 
     folders = [
         {"name": name, "fields": _fields(layer), "placemarks": placemarks(name, layer)}
@@ -56,8 +45,7 @@ def write_kml(
 def _fields(layer: gpd.GeoDataFrame) -> dict[str, str]:
     columns = layer.drop(columns=["geometry", "name"], errors="ignore")
     return {
-        name: "double" if pd.api.types.is_float_dtype(dtype) else "string"
-        for name, dtype in columns.dtypes.items()
+        name: "double" if pd.api.types.is_float_dtype(dtype) else "string" for name, dtype in columns.dtypes.items()
     }
 
 

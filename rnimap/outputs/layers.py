@@ -44,8 +44,7 @@ def per_value(values: Array, describe: Callable[[Any], Any]) -> Array:
 
 def _frame(columns: dict[str, Any], geometry: Array) -> gpd.GeoDataFrame:
     typed = {
-        name: pd.array(values, dtype="str") if values.dtype == object else values
-        for name, values in columns.items()
+        name: pd.array(values, dtype="str") if values.dtype == object else values for name, values in columns.items()
     }
     return gpd.GeoDataFrame(typed, geometry=gpd.array.from_shapely(geometry), crs=4326)
 
@@ -73,9 +72,7 @@ def _collected(parts: Array) -> Any:
 
 
 def contributors_text(verdict: Verdict) -> str:
-    return ", ".join(
-        f"{site} / {antenna} ({100 * part:.0f} %)" for site, antenna, part in verdict.contributors
-    )
+    return ", ".join(f"{site} / {antenna} ({100 * part:.0f} %)" for site, antenna, part in verdict.contributors)
 
 
 def verdict_row(verdict: Verdict) -> dict[str, Any]:
@@ -112,10 +109,7 @@ class Layers:
         frames = []
         for level in self.study.settings.levels:
             zones = self.study.zones(level)
-            ids, offsets = (
-                self.inventory.site_ids[zones.pair_site],
-                offsets_of(zones.pair_part, len(zones.geometry)),
-            )
+            ids, offsets = (self.inventory.site_ids[zones.pair_site], offsets_of(zones.pair_part, len(zones.geometry)))
             sites = ids[offsets[:-1]]
             for part in np.flatnonzero(np.diff(offsets) > 1):
                 sites[part] = ", ".join(ids[offsets[part] : offsets[part + 1]])
@@ -137,10 +131,7 @@ class Layers:
 
     @cached_property
     def _ids(self) -> dict[str, Array]:
-        return {
-            "site": self.inventory.site_ids[self.inventory["site_index"]],
-            "antenna": self.inventory["antenna"],
-        }
+        return {"site": self.inventory.site_ids[self.inventory["site_index"]], "antenna": self.inventory["antenna"]}
 
     def distance_columns(self, level: Level) -> dict[str, Array]:
         distances = self.calculation.distances(level)
@@ -162,15 +153,9 @@ class Layers:
     def antenna_zones(self) -> gpd.GeoDataFrame:
         frames = []
         for level in self.study.settings.levels:
-            columns = (
-                self._ids
-                | {"level": _repeated(level.name, len(self.inventory))}
-                | self.distance_columns(level)
-            )
+            columns = self._ids | {"level": _repeated(level.name, len(self.inventory))} | self.distance_columns(level)
             columns["assumed"] = self.radio["assumed"]
-            frames.append(
-                self._marked(self._shown(columns), self._own_zones(level, self.study.shown_antennas))
-            )
+            frames.append(self._marked(self._shown(columns), self._own_zones(level, self.study.shown_antennas)))
         return _stacked(frames)
 
     @cached_property
@@ -178,20 +163,12 @@ class Layers:
         """Where the full-wave result adds to each antenna's zone."""
         frames = []
         for level in self.study.settings.levels:
-            antennas = np.intersect1d(
-                np.flatnonzero(self.calculation.enlarged(level)), self.study.shown_antennas
-            )
+            antennas = np.intersect1d(np.flatnonzero(self.calculation.enlarged(level)), self.study.shown_antennas)
             added = np.empty(0, dtype=object)
             if len(antennas):
-                added = shapely.difference(
-                    self._own_zones(level, antennas), self._own_zones(level, antennas, False)
-                )
+                added = shapely.difference(self._own_zones(level, antennas), self._own_zones(level, antennas, False))
                 added = gather(*polygon_parts(added), len(antennas))
-            columns = (
-                self._ids
-                | {"level": _repeated(level.name, len(self.inventory))}
-                | self.distance_columns(level)
-            )
+            columns = self._ids | {"level": _repeated(level.name, len(self.inventory))} | self.distance_columns(level)
             frames.append(_frame({name: values[antennas] for name, values in columns.items()}, added))
         return _stacked(frames).dropna(subset="geometry")
 
@@ -201,9 +178,9 @@ class Layers:
         inventory = self.inventory
         return inventory.antennas | {
             "gain_dbi": 10 * np.log10(inventory["gain_ratio"]),
-            "frequency_mhz": np.array(
-                [spectrum_text(each) or None for each in inventory.spectra], dtype=object
-            )[inventory["spectrum"]],
+            "frequency_mhz": np.array([spectrum_text(each) or None for each in inventory.spectra], dtype=object)[
+                inventory["spectrum"]
+            ],
             "assumed": _assumed_texts(inventory["assumed"]),
         }
 
@@ -232,7 +209,7 @@ class Layers:
             record = np.append(given, -1)[first_rows(inventory.record_owner[given], len(inventory))]
             record = np.where(pd.notna(values[inventory["record"]]), inventory["record"], record)
             if (record >= 0).any():
-                extras[name] = np.where(record >= 0, values[record], None)  # type: ignore[call-overload]
+                extras[name] = np.append(values, np.array([None]))[record]
         return extras
 
     @cached_property
@@ -246,9 +223,7 @@ class Layers:
                 unique += "_input"
             taken.add(unique.lower())
             columns[unique] = _typed(values[shown])
-        return self._marked(
-            columns, shapely.points(self.inventory["lon"][shown], self.inventory["lat"][shown])
-        )
+        return self._marked(columns, shapely.points(self.inventory["lon"][shown], self.inventory["lat"][shown]))
 
     @cached_property
     def elements(self) -> gpd.GeoDataFrame:
@@ -303,9 +278,5 @@ def _typed(values: Array) -> Any:
     if kinds == {bool}:
         return pd.array(values, dtype="boolean")
     if kinds <= {int, float} and all(abs(value) < 2**53 for value in distinct.values):
-        return (
-            pd.array(values, dtype="Int64")
-            if set(map(type, values)) <= {int, type(None)}
-            else values.astype(float)
-        )
+        return pd.array(values, dtype="Int64") if set(map(type, values)) <= {int, type(None)} else values.astype(float)
     return np.array([*map(as_text, distinct.values), None], dtype=object)[distinct.code]

@@ -19,18 +19,9 @@ from rnimap.outputs.mapdata import map_data
 from rnimap.outputs.tiles import backgrounds
 from rnimap.version import __version__
 
-MOST_ZOOM = 28
+MOST_ZOOM = 30
 MERCATOR_LIMIT_DEG = 85.0
-_SCRIPTS = (
-    "data.js",
-    "view.js",
-    "backgrounds.js",
-    "popups.js",
-    "layers.js",
-    "ruler.js",
-    "panel.js",
-    "main.js",
-)
+_SCRIPTS = ("data.js", "view.js", "backgrounds.js", "popups.js", "layers.js", "ruler.js", "panel.js", "main.js")
 
 
 class _Verbatim(Element):
@@ -46,7 +37,7 @@ class _Verbatim(Element):
 
 class _Viewer(MacroElement):
     def __init__(self, header: str, body: str, script: str) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.texts = header, body, script
 
     def render(self, **kwargs: Any) -> None:  # type: ignore[override]
@@ -101,10 +92,7 @@ def build_map(layers: Layers, words: Language, tiles: tuple[str, ...]) -> folium
     libraries = _library(leaflet, "leaflet.js"), _library(leaflet_markercluster, "leaflet.markercluster.js")
     header = f'<title>{words.say("map.title")}</title>\n<link rel="icon" href="data:,">\n'
     header += "".join(
-        [
-            *(f"<style>{sheet}</style>\n" for sheet in sheets),
-            *(f"<script>{code}</script>\n" for code in libraries),
-        ]
+        [*(f"<style>{sheet}</style>\n" for sheet in sheets), *(f"<script>{code}</script>\n" for code in libraries)]
     )
 
     page = folium.Map(location=(lat[0], lon[0]), tiles=None, zoom_control=False, font_size="13px")
@@ -113,8 +101,6 @@ def build_map(layers: Layers, words: Language, tiles: tuple[str, ...]) -> folium
     code = "\n".join(map(_static, _SCRIPTS))
     script = f'(() => {{\n"use strict";\n{code}\nstart({page.get_name()});\n}})();'
     page.add_child(
-        _Viewer(
-            header, f'{body}\n<script type="application/json" id="rnimap-data">{payload}</script>', script
-        )
+        _Viewer(header, f'{body}\n<script type="application/json" id="rnimap-data">{payload}</script>', script)
     )
     return page

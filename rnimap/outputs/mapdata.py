@@ -30,9 +30,7 @@ _LONGEST_DRAWN_WIRE_M = 200.0
 
 class TooLargeForMap(InputError):
     def __init__(self, found: int, most: int, what: str) -> None:
-        super().__init__(
-            f"{found} {what} are more than a page can hold ({most}): choose a part with --bbox or --site"
-        )
+        super().__init__(f"{found} {what} are more than a page can hold ({most}): choose a part with --bbox or --site")
 
 
 def packed(integers: Any) -> str:
@@ -63,11 +61,11 @@ def _shapes(parts: Array) -> dict[str, str]:
     order = np.argsort(path_shape, kind="stable")
     lon_lat, path = shapely.get_coordinates(np.append(parts[~is_area], rings)[order], return_index=True)
     azimuth_deg, _, length_m = GEOD.inv(*lon_lat.T, *np.roll(lon_lat, -1, axis=0).T)
-    count = np.where(
-        np.append(path[1:] == path[:-1], False), 1 + length_m // _LONGEST_DRAWN_WIRE_M, 1
-    ).astype(int)
+    count = np.where(np.append(path[1:] == path[:-1], False), 1 + length_m // _LONGEST_DRAWN_WIRE_M, 1).astype(int)
     vertex, rank = spread(count)
-    lon, lat, _ = GEOD.fwd(*lon_lat[vertex].T, azimuth_deg[vertex], (length_m / count)[vertex] * rank)
+    lon, lat, _ = GEOD.fwd(
+        lon_lat[vertex, 0], lon_lat[vertex, 1], azimuth_deg[vertex], (length_m / count)[vertex] * rank
+    )
     dimensions = packed(shapely.get_dimensions(parts))
     return _paths(np.stack([lon, lat], axis=1), path[vertex], path_shape[order], len(parts)) | {
         "dimensions": dimensions
@@ -85,9 +83,7 @@ def _areas(geometry: Array) -> dict[str, str]:
 def map_data(layers: Layers, words: Language) -> dict[str, Any]:
     study = layers.study
     sites = np.flatnonzero(study.shown_sites)
-    vertices = sum(
-        shapely.get_num_coordinates(study.zones(level).geometry).sum() for level in study.settings.levels
-    )
+    vertices = sum(shapely.get_num_coordinates(study.zones(level).geometry).sum() for level in study.settings.levels)
     for found, most, what in ((len(sites), MOST_SITES, "sites"), (vertices, MOST_VERTICES, "vertices")):
         if found > most:
             raise TooLargeForMap(found, most, what)
@@ -118,11 +114,7 @@ def _sites(study: Study, sites: Array) -> dict[str, Any]:
     ids, names = inventory.site_ids[sites], inventory.site_names()[sites]
     warned = np.bincount(inventory["site_index"], study.calculation.flags & WARNINGS > 0)[sites] > 0
     points = _shapes(shapely.points(inventory["lon"][first], inventory["lat"][first]))
-    return points | {
-        "ids": ids.tolist(),
-        "names": _coded(np.where(names == ids, "", names)),
-        "warned": packed(warned),
-    }
+    return points | {"ids": ids.tolist(), "names": _coded(np.where(names == ids, "", names)), "warned": packed(warned)}
 
 
 def _by_site(study: Study) -> Array:
@@ -158,27 +150,19 @@ def _levels(layers: Layers, sites: Array, position: Array, words: Language) -> l
         distances = per_value(columns["distance_m"], lambda value: metres(value, words))
         for antenna in np.flatnonzero(study.calculation.enlarged(level)):
             formula = metres(columns["formula_m"][antenna], words)
-            distances[antenna] = words.say(
-                "antenna.full_wave_distance", distance=distances[antenna], formula=formula
-            )
+            distances[antenna] = words.say("antenna.full_wave_distance", distance=distances[antenna], formula=formula)
         entry = {
             "label": words.level(level.name),
             "style": asdict(looks[level.name]),
-            "areas": _coded(
-                per_value(np.ceil(zones.area_m2 * 1000) / 1000, lambda area: f"{words.up(area)}{SPACE}m²")
-            ),
+            "areas": _coded(per_value(np.ceil(zones.area_m2 * 1000) / 1000, lambda area: f"{words.up(area)}{SPACE}m²")),
             "siteCounts": packed(np.diff(offsets_of(zones.pair_part[named], len(zones.geometry)))),
             "sites": packed(np.diff(position[zones.pair_site[named]], prepend=0)),
-            "limits": _coded(
-                per_value(columns["e_ref_v_m"][order], lambda value: f"{words.number(value)}{SPACE}V/m")
-            ),
+            "limits": _coded(per_value(columns["e_ref_v_m"][order], lambda value: f"{words.number(value)}{SPACE}V/m")),
             "distances": _coded(distances[order]),
             "clearances": _coded(
                 per_value(
                     clearance_m,
-                    lambda value: (
-                        "" if np.isnan(value) else words.say("site.clear", clearance=words.down(value))
-                    ),
+                    lambda value: "" if np.isnan(value) else words.say("site.clear", clearance=words.down(value)),
                 )
             ),
         }
@@ -188,9 +172,7 @@ def _levels(layers: Layers, sites: Array, position: Array, words: Language) -> l
 
 def _elements(study: Study, position: Array) -> dict[str, str]:
     inventory, elements = study.inventory, study.inventory.elements
-    site = position[
-        inventory["site_index"][inventory.link_antenna[first_rows(inventory.link_element, len(elements))]]
-    ]
+    site = position[inventory["site_index"][inventory.link_antenna[first_rows(inventory.link_element, len(elements))]]]
     look = np.where(elements.radiating, elements.role, len(ROLES))
     same, count = number_rows(site, look, shapely.to_wkb(elements.geometry, output_dimension=2))
     drawn = first_rows(same, count)
@@ -204,12 +186,8 @@ def _elements(study: Study, position: Array) -> dict[str, str]:
 def _places(study: Study, words: Language) -> dict[str, Any] | None:
     if study.places is None:
         return None
-    entries: list[dict[str, Any]] = [
-        {"name": name, "inside": False, "verdicts": []} for name in study.places.name
-    ]
+    entries: list[dict[str, Any]] = [{"name": name, "inside": False, "verdicts": []} for name in study.places.name]
     for verdict in study.verdicts:
         entries[verdict.place]["inside"] |= bool(verdict.inside)
-        entries[verdict.place]["verdicts"].append(
-            verdict_facts(verdict, words) | {"inside": bool(verdict.inside)}
-        )
+        entries[verdict.place]["verdicts"].append(verdict_facts(verdict, words) | {"inside": bool(verdict.inside)})
     return _shapes(study.places.parts) | {"owners": packed(study.places.part_place), "entries": entries}

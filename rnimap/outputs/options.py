@@ -37,9 +37,7 @@ class OutputOptions:
 
         chosen = _among(formats, FORMATS, "format") or DEFAULT_FORMATS
         target = None if crs is None else parse_crs(crs)
-        return cls(
-            chosen, _among(layers, LAYERS, "layer"), target, language(lang), tile_urls(tiles), overwrite
-        )
+        return cls(chosen, _among(layers, LAYERS, "layer"), target, language(lang), tile_urls(tiles), overwrite)
 
 
 def _listed(names: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -32,9 +32,7 @@ class SiteRow:
         if alone_m2 < 1e-6 * self.area_m2:
             return words.say("site.only_summed")
         return words.say(
-            "site.enlarged",
-            area=words.up(self.summing_added_m2),
-            percent=round(100 * self.summing_added_m2 / alone_m2),
+            "site.enlarged", area=words.up(self.summing_added_m2), percent=round(100 * self.summing_added_m2 / alone_m2)
         )
 
 

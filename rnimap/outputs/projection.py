@@ -58,7 +58,7 @@ class _Projection:
         return xy
 
     def to_earth(self, xy: Array) -> Array:
-        lon_lat = np.stack(self.transformer.transform(*xy.T, direction="INVERSE"))
+        lon_lat = np.stack(self.transformer.transform(xy[:, 0], xy[:, 1], direction="INVERSE"))
         if not np.isfinite(lon_lat).all():
             raise self.unfit()
         return to_earth(*lon_lat)
@@ -93,8 +93,6 @@ class _Projection:
         # Close the cut at ±180°, which is no edge in most projections.
         unit_m = METRES_PER_DEGREE if self.crs.is_geographic else self.crs.axis_info[0].unit_conversion_factor
         for cut in np.unique(owner[ring_polygon[ring[np.abs(lon_lat[:, 0]) == 180]]]):
-            halves = shapely.buffer(
-                shapely.get_parts(zones[cut]), CONVERSION_ERROR_M / 10 / unit_m, join_style="mitre"
-            )
+            halves = shapely.buffer(shapely.get_parts(zones[cut]), CONVERSION_ERROR_M / 10 / unit_m, join_style="mitre")
             zones[cut] = zones[cut] if self.crs.is_geographic else shapely.union_all(halves)
         return repaired(np.where(shapely.is_missing(zones), geometry, zones))

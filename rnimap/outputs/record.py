@@ -29,22 +29,16 @@ def remarks(
     inventory: Inventory, flags: Array, notes: list[Note], words: Language, most_skipped: int = NAMED_SKIPPED
 ) -> list[Remark]:
     """Everything to tell the user, warnings first. Antennas with the same note are named together."""
-    found = [
-        Remark(words.say("note.skipped", what=str(each)), True) for each in inventory.skipped[:most_skipped]
-    ]
+    found = [Remark(words.say("note.skipped", what=str(each)), True) for each in inventory.skipped[:most_skipped]]
     if len(inventory.skipped) > most_skipped:
-        found.append(
-            Remark(words.say("note.more_skipped", count=len(inventory.skipped) - most_skipped), True)
-        )
+        found.append(Remark(words.say("note.more_skipped", count=len(inventory.skipped) - most_skipped), True))
     found += [Remark(note.text(words), note.warning) for note in notes]
     for flag in Flag(int(np.bitwise_or.reduce(flags))):
         antennas = np.flatnonzero(flags & flag)
         named = ", ".join(" / ".join(inventory.label(antenna)) for antenna in antennas[:NAMED_ANTENNAS])
         if len(antennas) > NAMED_ANTENNAS:
             named = words.say("note.and_more", named=named, count=len(antennas) - NAMED_ANTENNAS)
-        found.append(
-            Remark(words.say("note.on", antennas=named, text=flag_texts(flag, words)[0]), flag in WARNINGS)
-        )
+        found.append(Remark(words.say("note.on", antennas=named, text=flag_texts(flag, words)[0]), flag in WARNINGS))
     return sorted(dict.fromkeys(found), key=lambda remark: not remark.warning)
 
 
@@ -65,8 +59,7 @@ def assumptions(study: Study, words: Language) -> list[str]:
         *["full_wave"] * settings.full_wave,
     ]
     return [
-        words.say(f"assumption.{key}", low=low, high=high, cap=words.number(settings.pattern_cap_db))
-        for key in keys
+        words.say(f"assumption.{key}", low=low, high=high, cap=words.number(settings.pattern_cap_db)) for key in keys
     ]
 
 
@@ -115,8 +108,7 @@ def command_line(study: Study) -> str:
         "threshold": record["thresholds"],
         "combine": [record["combine"]],
         "height": [record["height"] and "{:g}:{:g}".format(*record["height"])],
-        "pattern-cap": [f"{record['pattern_cap_db']:g}"]
-        * (record["pattern_cap_db"] != DEFAULT_PATTERN_CAP_DB),
+        "pattern-cap": [f"{record['pattern_cap_db']:g}"] * (record["pattern_cap_db"] != DEFAULT_PATTERN_CAP_DB),
         "default": [f"{name}={value}" for name, value in record["defaults"].items()],
         "column": [f"{name}={value}" for name, value in record["columns"].items()],
         "input-crs": [record["input_crs"]],
@@ -125,11 +117,7 @@ def command_line(study: Study) -> str:
         "bbox": [record["bbox"] and ",".join(map(str, record["bbox"]))],
     }
     words += [
-        word
-        for option, given in values.items()
-        for value in given
-        if value
-        for word in (f"--{option}", str(value))
+        word for option, given in values.items() for value in given if value for word in (f"--{option}", str(value))
     ]
     switches = ("directional", "near_field_floor", "full_wave", "skip_invalid")
     return shlex.join(words + [f"--{name.replace('_', '-')}" for name in switches if record[name]])

@@ -51,9 +51,7 @@ def _listed_files(directory: Path) -> set[str]:
     try:
         run = json.loads((directory / RUN_FILE).read_bytes())
         # Only our own names count: a run file must not be able to have anything else removed.
-        return (
-            {RUN_FILE, *filter(_OUTPUT_NAME.fullmatch, run["files"])} if run["program"] == "rnimap" else set()
-        )
+        return {RUN_FILE, *filter(_OUTPUT_NAME.fullmatch, run["files"])} if run["program"] == "rnimap" else set()
     except (OSError, ValueError, KeyError, TypeError):
         return set()
 
@@ -63,24 +61,18 @@ def plan_handover(directory: Path, names: list[str], inputs: list[Path], overwri
     present |= {name for name in names if os.path.lexists(directory / name)}  # on disks that ignore case
     sources = [path for path in inputs if path.exists()]
     is_input = {
-        name
-        for name in present
-        if (directory / name).exists() and any(map((directory / name).samefile, sources))
+        name for name in present if (directory / name).exists() and any(map((directory / name).samefile, sources))
     }
     ours = _listed_files(directory)
     for name in sorted(present & set(names)):
         if name in is_input:
-            raise InputError(
-                f"{directory / name} is an input, and is never replaced: choose another output folder"
-            )
+            raise InputError(f"{directory / name} is an input, and is never replaced: choose another output folder")
         if (directory / name).is_dir():
             raise InputError(f"{directory / name} is a folder: move it, or choose another output folder")
         if (log := directory / f"{name}-wal").exists() and log.stat().st_size:
             raise InputError(f"{directory / name} is open in a GIS, with unsaved edits: close it first")
     if not overwrite and (foreign := sorted((present & set(names)) - ours)):
-        raise InputError(
-            f"{directory} already holds {', '.join(foreign)}, which no run.json lists: use --overwrite"
-        )
+        raise InputError(f"{directory} already holds {', '.join(foreign)}, which no run.json lists: use --overwrite")
     stale = present - set(names)
     removed = {name for name in (stale & ours) - is_input if not (directory / name).is_dir()}
     return Handover(sorted(removed), sorted(stale - removed))

@@ -23,25 +23,15 @@ def backgrounds(urls: tuple[str, ...], lon: Array, lat: Array, words: Language) 
     """With the user's own URLs, no other server is ever asked."""
     if urls:
         hosts = {url: urlsplit(url).hostname or words.say("map.own_tiles") for url in urls if url != NO_TILES}
-        return [
-            {"name": host, "url": url, "credit": html.escape(host), "maxZoom": 19}
-            for url, host in hosts.items()
-        ]
-    in_france = np.logical_or.reduce(
-        [(lon >= w) & (lat >= s) & (lon <= e) & (lat <= n) for w, s, e, n in _FRANCE]
-    )
-    ign = [
-        ("ign_plan", providers.GeoportailFrance.plan, 19),
-        ("ign_aerial", providers.GeoportailFrance.orthos, 19),
-    ]
+        return [{"name": host, "url": url, "credit": html.escape(host), "maxZoom": 19} for url, host in hosts.items()]
+    in_france = np.logical_or.reduce([(lon >= w) & (lat >= s) & (lon <= e) & (lat <= n) for w, s, e, n in _FRANCE])
+    ign = [("ign_plan", providers.GeoportailFrance.plan, 19), ("ign_aerial", providers.GeoportailFrance.orthos, 19)]
     world = [
         ("osm", providers.OpenStreetMap.Mapnik, 19),
         ("esri_street", providers.Esri.WorldStreetMap, 17),
         ("esri_aerial", providers.Esri.WorldImagery, 18),
     ]
-    ordered = (
-        [ign[0], *world[:2], ign[1], world[2]] if in_france.all() else world + ign * bool(in_france.any())
-    )
+    ordered = [ign[0], *world[:2], ign[1], world[2]] if in_france.all() else world + ign * bool(in_france.any())
     return [
         {
             "name": words.say(f"map.{key}"),

@@ -52,18 +52,14 @@ def write_outputs(layers: Layers, directory: Path, options: OutputOptions) -> Wr
             spreadsheet.write_csv(stage / "skipped.csv", spreadsheet.skipped_table(study.inventory.skipped))
         names = [*sorted(path.name for path in stage.iterdir()), RUN_FILE]
         handover = plan_handover(directory, names, record.input_paths(study), options.overwrite)
-        notes = writer.notes + [Note("removed", {"files": ", ".join(handover.removed)})] * bool(
-            handover.removed
-        )
+        notes = writer.notes + [Note("removed", {"files": ", ".join(handover.removed)})] * bool(handover.removed)
         notes += [Note("stale", {"files": ", ".join(handover.left)}, warning=True)] * bool(handover.left)
         rows, remarks = [row for _, row in site_rows(study)], record.study_remarks(study, language(), notes)
         outputs = {"formats": options.formats, "layers": writer.names, "lang": options.words.code}
         run = {
             "program": "rnimap",
             "version": __version__,
-            "settings": record.settings_record(study)
-            | outputs
-            | {"crs": options.crs and options.crs.to_string()},
+            "settings": record.settings_record(study) | outputs | {"crs": options.crs and options.crs.to_string()},
             "inputs": [{"path": each.name, "sha256": each.sha256} for each in record.input_files(study)],
             "site_count": int(study.shown_sites.sum()),
             "antenna_count": len(study.shown_antennas),
@@ -75,9 +71,7 @@ def write_outputs(layers: Layers, directory: Path, options: OutputOptions) -> Wr
             ],
             "files": names,
         }
-        (stage / RUN_FILE).write_text(
-            json.dumps(run, indent=2, ensure_ascii=False) + "\n", "utf-8", "backslashreplace"
-        )
+        (stage / RUN_FILE).write_text(json.dumps(run, indent=2, ensure_ascii=False) + "\n", "utf-8", "backslashreplace")
         hand_over(stage, directory, names, handover)
     return Written([directory / name for name in names], rows, remarks, run)
 

@@ -23,9 +23,7 @@ def field_at_one_metre_v_m(eirp_w: Any, k: Any) -> Any:
     return np.sqrt(30 * k * eirp_w)
 
 
-def limit_distances_m(
-    eirp_w: Any, k: Any, duty: Any, heating_v_m: Any, stimulation_v_m: Any
-) -> tuple[Any, Any]:
+def limit_distances_m(eirp_w: Any, k: Any, duty: Any, heating_v_m: Any, stimulation_v_m: Any) -> tuple[Any, Any]:
     """The distances at which the heating and the stimulation limits are met. Duty scales heating alone."""
     peak = field_at_one_metre_v_m(eirp_w, k)
     return peak * np.sqrt(np.maximum(duty, LOWEST_DUTY)) / heating_v_m, peak / stimulation_v_m
@@ -83,9 +81,7 @@ def safety_distance(
     Raises:
         InputError: for a value out of range, or a frequency outside the table.
     """
-    gain_ratio = (
-        UNKNOWN_GAIN_RATIO if gain_dbi is None else 10 ** (checked("gain_dbi", gain_dbi, -100, 100) / 10)
-    )
+    gain_ratio = UNKNOWN_GAIN_RATIO if gain_dbi is None else 10 ** (checked("gain_dbi", gain_dbi, -100, 100) / 10)
     if e_ref_v_m is None:
         heating, stimulation = _limits_v_m(load_limits(limits).level(level), frequency_mhz)
     else:

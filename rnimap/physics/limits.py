@@ -99,9 +99,7 @@ class Level:
 
     def outside_message(self) -> str:
         spans = " and ".join(f"{low:g} to {high:g} MHz" for low, high in self.spans())
-        return (
-            f"outside the table of level {self.name!r}, which covers {spans}; limits are never extrapolated"
-        )
+        return f"outside the table of level {self.name!r}, which covers {spans}; limits are never extrapolated"
 
     def ranges_for(self, spectrum: Spectrum) -> Spectrum:
         if not self.covers_all(spectrum):

@@ -44,8 +44,7 @@ def near_field_flags(
     cases = {
         Flag.DIRECTIVE_NEAR_FIELD: directive & (distance_m < 2 * size_m**2 / shortest_m),
         Flag.WIRE_NEAR_FIELD: ~directive & (distance_m < 3 * longest_m),
-        Flag.NO_SUPPORTS: (longest_m > LIGHT_SPEED_M_MHZ / GUYS_RADIATE_BELOW_MHZ)
-        & np.logical_not(has_supports),
+        Flag.NO_SUPPORTS: (longest_m > LIGHT_SPEED_M_MHZ / GUYS_RADIATE_BELOW_MHZ) & np.logical_not(has_supports),
         Flag.LOW_REFLECTION: reradiated[spectrum] & (k < DEFAULT_K),
         Flag.REACTIVE_FIELD: distance_m < reactive_radius_m(longest_m),
     }

@@ -32,12 +32,7 @@ class Elements(Columns):
     def vertices(self) -> tuple[Array, Array, Array, Array]:
         """Longitude and latitude, lowest and highest height (NaN if unknown), and element of each vertex."""
         xyz, element = shapely.get_coordinates(self.geometry, include_z=True, return_index=True)
-        return (
-            xyz[:, :2],
-            np.fmin(self.base_m[element], xyz[:, 2]),
-            np.fmax(self.top_m[element], xyz[:, 2]),
-            element,
-        )
+        return (xyz[:, :2], np.fmin(self.base_m[element], xyz[:, 2]), np.fmax(self.top_m[element], xyz[:, 2]), element)
 
 
 @dataclass(frozen=True)
@@ -54,9 +49,7 @@ def drawn_elements(records: Records, default_height_m: float | None) -> Drawn:
     role = pd.Categorical(records["role"], categories=ROLES).codes.astype(int)
     role = np.where(role < 0, np.where(guyed, MAST, RADIATOR), role)
     heights = records["height_m"]
-    is_list = (
-        np.array([type(each) is tuple for each in heights]) if heights.dtype == object else guyed & False
-    )
+    is_list = np.array([type(each) is tuple for each in heights]) if heights.dtype == object else guyed & False
     top_m = np.where(is_list, np.nan, heights).astype(float)
     parts, from_altitude_m, below_ground = _vertex_heights(records, parts, record, is_list, top_m)
     top_m = np.fmax(top_m, from_altitude_m)
@@ -72,13 +65,7 @@ def drawn_elements(records: Records, default_height_m: float | None) -> Drawn:
     base_m = np.where(np.isnan(top_m), np.nan, np.where(np.isnan(given_base_m), usual_base_m, given_base_m))
     radiating = records["radiating"] != "false"
     elements = Elements(
-        parts,
-        record,
-        role[record],
-        radiating[record],
-        base_m[record],
-        top_m[record],
-        np.zeros(len(parts), bool),
+        parts, record, role[record], radiating[record], base_m[record], top_m[record], np.zeros(len(parts), bool)
     )
     return Drawn(Elements.join([elements, _generated_guys(records, elements)]), assumed, below_ground)
 
@@ -113,9 +100,7 @@ def _vertex_heights(
     records.refuse(np.unique(owner[conflict]), "height_m", message)
     height_m = np.where(np.isnan(stated_m), altitude_height_m, stated_m)
     below_ground[owner[height_m < -HEIGHT_AGREEMENT_M]] = True
-    unusable = (
-        below_ground | np.isfinite(top_m) | (np.bincount(owner, ~np.isfinite(height_m), len(records)) > 0)
-    )
+    unusable = below_ground | np.isfinite(top_m) | (np.bincount(owner, ~np.isfinite(height_m), len(records)) > 0)
     xyz[:, 2] = np.maximum(np.nan_to_num(height_m), 0)
     parts[chosen] = shapely.set_coordinates(shapely.force_3d(parts[chosen]), xyz)
     single = (np.diff(offsets) == 1) & ~unusable
@@ -133,9 +118,7 @@ def _generated_guys(records: Records, elements: Elements) -> Elements:
     records.refuse(np.flatnonzero(lacking), "guy_radius_m", "missing: give the distance to the anchors")
     masts = np.flatnonzero(((count > 0) & np.isfinite(radius_m))[elements.record])
     is_point = shapely.get_type_id(elements.geometry[masts]) == shapely.GeometryType.POINT
-    records.refuse(
-        np.unique(elements.record[masts[~is_point]]), "guy_count", "belongs on the point of a mast"
-    )
+    records.refuse(np.unique(elements.record[masts[~is_point]]), "guy_count", "belongs on the point of a mast")
     masts = masts[is_point]
     if count[elements.record[masts]].sum() > MOST_GENERATED_GUYS:
         message = f"more than the limit of {MOST_GENERATED_GUYS} generated guys in all"
@@ -149,9 +132,7 @@ def _generated_guys(records: Records, elements: Elements) -> Elements:
     stated_m = records["guy_height_m"][guys.record]
     foot[:, 2] = np.where(np.isnan(stated_m), np.fmax(guys.top_m, foot[:, 2]), stated_m)
     ends = np.stack([foot, np.stack([anchor_lon, anchor_lat, np.zeros(len(guys))], axis=1)], axis=1)
-    lines = np.where(
-        np.isnan(foot[:, 2]), shapely.linestrings(ends[..., :2]), shapely.linestrings(np.nan_to_num(ends))
-    )
+    lines = np.where(np.isnan(foot[:, 2]), shapely.linestrings(ends[..., :2]), shapely.linestrings(np.nan_to_num(ends)))
     unknown = np.full(len(guys), np.nan)
     return replace(
         guys, geometry=lines, role=np.full(len(guys), GUY), base_m=unknown, top_m=unknown, generated=rank >= 0

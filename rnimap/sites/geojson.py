@@ -69,10 +69,7 @@ def _read_regular(data: bytes, file: str, folder: Path) -> Table | None:
     features = msgspec.json.decode(members.pop("features", b"null"), type=list[_Feature])
     head = {name: msgspec.json.decode(text) for name, text in members.items()}
     # A repeated name loses a colon on the way back, and must not silently keep its last value.
-    pieces = [
-        head | {"features": []},
-        *(features[start : start + 5000] for start in range(0, len(features), 5000)),
-    ]
+    pieces = [head | {"features": []}, *(features[start : start + 5000] for start in range(0, len(features), 5000))]
     colons = sum(msgspec.json.encode(piece).count(b":") for piece in pieces)
     if type_of(head) != "featurecollection" or colons != data.count(b":"):
         return None
@@ -106,9 +103,7 @@ def _set_columns(table: Table, properties: list[Any]) -> None:
     names = dict.fromkeys(chain.from_iterable(dict.fromkeys(map(tuple, properties))))
     if len(names) > MOST_COLUMNS:
         raise InputError(f"more than the limit of {MOST_COLUMNS} different properties")
-    table.columns = {
-        name: np.fromiter(map(dict.get, properties, repeat(name)), object, len(table)) for name in names
-    }
+    table.columns = {name: np.fromiter(map(dict.get, properties, repeat(name)), object, len(table)) for name in names}
     if (repeated := table.columns.pop(REPEATED, None)) is not None:
         table.refuse(np.flatnonzero(repeated), "properties", "one name stands twice: keep one", repeated)
 
@@ -123,9 +118,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _parse(text: str) -> list[Any]:
     """One document or a sequence of them. NaN stays text, so that it is refused and not taken for empty."""
     decoder = json.JSONDecoder(object_pairs_hook=_object, parse_constant=str)
-    text = re.sub(
-        r"(?i)(?<!\\)(\\ud[89ab]\w\w\\ud[c-f]\w\w)|(?<!\\)\\ud[89a-f]\w\w", _whole_or_replaced, text
-    )
+    text = re.sub(r"(?i)(?<!\\)(\\ud[89ab]\w\w\\ud[c-f]\w\w)|(?<!\\)\\ud[89a-f]\w\w", _whole_or_replaced, text)
     documents, position = [], 0
     try:
         while (gap := _BETWEEN_DOCUMENTS.match(text, position)) and gap.end() < len(text):
@@ -173,13 +166,10 @@ def _crs_name(member: Any) -> str | None:
     if member is None:
         return None
     details = member.get("properties") if isinstance(member, dict) else {"name": member}
-    name = str(details.get("name") or f"{member['type']}:{details.get('code')}") if _has_name(details) else ""
+    details = details if isinstance(details, dict) else {}
+    name = str(details.get("name") or f"{type_of(member)}:{details.get('code', '')}")
     if re.search(r"(?i)CRS:?84$", name):
         return "EPSG:4326"
     if found := re.search(r"(?i)(EPSG|ESRI|IGNF)[:/](?:[\d.]*[:/])?(\w+)$", name):
         return f"{found[1].upper()}:{found[2]}"
     raise InputError(f'"crs" {quoted(member)} is not an EPSG code: remove it and use --input-crs')
-
-
-def _has_name(details: Any) -> bool:
-    return isinstance(details, dict) and bool(details.get("name") or details.get("code"))

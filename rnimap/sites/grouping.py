@@ -30,9 +30,7 @@ def group_records(records: Records, has_default_power: bool) -> Grouping:
     active = records["radiating"] != "false"
     has_power = records.has(*POWERS)
     # A row with a frequency but no power is an antenna whose power was left out, not a shared structure.
-    looks_like_antenna = (
-        radiator & active & records.has("frequency_mhz", "gain_ratio", "nec_model", "pattern")
-    )
+    looks_like_antenna = radiator & active & records.has("frequency_mhz", "gain_ratio", "nec_model", "pattern")
     alone = (label < 0) & (has_power | looks_like_antenna)
     loose = (label < 0) & ~alone
     bare_site = (site < 0) | ~np.isin(site, site[~loose])
@@ -52,9 +50,7 @@ def group_records(records: Records, has_default_power: bool) -> Grouping:
     shared = np.flatnonzero((owner < 0) & (site >= 0))
     antennas_on_site = np.bincount(site[main_record] + 1, minlength=site.max(initial=0) + 2)[site[shared] + 1]
     if antennas_on_site.sum() > MOST_LINKS:
-        records.refuse(
-            shared[:1], "site", f"more than the limit of {MOST_LINKS} shared elements times antennas"
-        )
+        records.refuse(shared[:1], "site", f"more than the limit of {MOST_LINKS} shared elements times antennas")
         return Grouping(owner, main_record, owned, owner[owned])
     position, antenna = matches(site[shared], site[main_record])
     orphan = owner < 0

@@ -19,9 +19,7 @@ def plain_columns(properties: list[msgspec.Raw]) -> dict[str, Distinct] | None:
     if not all(isinstance(each, dict) for each in sample) or len(set().union(*sample)) > _MOST_SAMPLED_NAMES:
         return None
     # Naming the text columns keeps Arrow from taking an id for a date.
-    texts = {
-        name: pyarrow.string() for each in sample for name, value in each.items() if isinstance(value, str)
-    }
+    texts = {name: pyarrow.string() for each in sample for name, value in each.items() if isinstance(value, str)}
     options = pyarrow.json.ParseOptions(explicit_schema=pyarrow.schema(texts))
     lines = b"\0".join(properties).translate(_ONE_OBJECT_A_LINE)
     try:

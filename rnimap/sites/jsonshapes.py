@@ -73,10 +73,7 @@ def set_shapes(table: Table, geometries: dict[int, Any], point_rows: list[int], 
             path_length += map(len, paths)
             positions += chain.from_iterable(paths)
     rows, kinds, xyz = np.array(part_row, dtype=int), np.array(part_kind, dtype=int), _coordinates(positions)
-    path_part, vertex_path = (
-        spread(np.array(part_paths, dtype=int))[0],
-        spread(np.array(path_length, dtype=int))[0],
-    )
+    path_part, vertex_path = (spread(np.array(part_paths, dtype=int))[0], spread(np.array(path_length, dtype=int))[0])
     vertex_part = path_part[vertex_path]
     broken = np.unique(rows[vertex_part[~np.isfinite(xyz[:, :2]).all(axis=1)]])
     table.refuse(broken, "coordinates", "a position is two or three finite numbers, longitude first")

@@ -49,9 +49,7 @@ def read_kml(data: bytes, file: str, folder: Path, preferred: str) -> Table:
     if root.tag.rpartition("}")[2] not in ("kml", "Document", "Folder"):
         raise InputError("this XML file is not KML")
     if root.find(".//{*}NetworkLink") is not None:
-        raise InputError(
-            "it has a NetworkLink, which is never followed: save the linked places into the file"
-        )
+        raise InputError("it has a NetworkLink, which is never followed: save the linked places into the file")
     own = [each for each in root.iterfind(".//{*}Folder") if each.get("id") == f"rnimap-{preferred}"]
     placemarks = list((own[0] if own else root).iterfind(".//{*}Placemark"))
     properties = [_properties(placemark) for placemark in placemarks]

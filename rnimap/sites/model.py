@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from rnimap.arrays import Array, first_rows
+from rnimap.arrays import Array, Row, first_rows
 from rnimap.errors import InputError, Problem, refusal
 from rnimap.nec.deck import Deck
 from rnimap.notes import Note
@@ -67,8 +67,8 @@ class Inventory:
     def label(self, antenna: int) -> tuple[str, str]:
         return self.site_ids[self["site_index"][antenna]], self["antenna"][antenna]
 
-    def problem(self, antenna: int, name: str, message: str, value: object) -> tuple[int, Problem]:
-        return antenna, self.records.problem(self["record"][antenna], name, message, value)
+    def problem(self, antenna: Row, name: str, message: str, value: object) -> tuple[int, Problem]:
+        return int(antenna), self.records.problem(self["record"][antenna], name, message, value)
 
     def without(self, faults: list[tuple[int, Problem]]) -> "Inventory":
         """Refuse the faulty antennas or, if the user allows, list them and go on. -1 stands for no antenna."""
@@ -79,12 +79,8 @@ class Inventory:
         if not self.options["skip_invalid"]:
             raise refusal(problem for _, problem in faults)
         if not kept.any():
-            raise InputError(
-                f"no antenna is left after skipping: {refusal(problem for _, problem in faults)}"
-            )
-        skipped = [
-            Skipped(*(self.label(each) if each >= 0 else ("", "")), problem) for each, problem in faults
-        ]
+            raise InputError(f"no antenna is left after skipping: {refusal(problem for _, problem in faults)}")
+        skipped = [Skipped(*(self.label(each) if each >= 0 else ("", "")), problem) for each, problem in faults]
         return replace(self.subset(kept), skipped=self.skipped + skipped)
 
     def subset(self, kept: Array) -> "Inventory":

@@ -43,25 +43,17 @@ PROPERTIES = {
         Property("duty", "share", "duty duty_cycle rapport_cyclique", "", 0, 1),
         Property("size_m", "length", "size dimension taille", "m", 0, 1e5),
         Property("height_m", "length", "height hauteur hauteur_sol height_agl", "m", 0, _MOST_HEIGHT_M),
-        Property(
-            "base_height_m", "length", "base_height hauteur_de_base hauteur_base", "m", 0, _MOST_HEIGHT_M
-        ),
-        Property(
-            "ground_elevation_m", "length", "ground_elevation altitude_du_sol altitude_sol", "m", -500, 9e3
-        ),
+        Property("base_height_m", "length", "base_height hauteur_de_base hauteur_base", "m", 0, _MOST_HEIGHT_M),
+        Property("ground_elevation_m", "length", "ground_elevation altitude_du_sol altitude_sol", "m", -500, 9e3),
         Property("guy_count", "number", "guy_count nombre_de_haubans nb_haubans haubans", "", 0, 1000),
         Property("guy_radius_m", "length", "guy_radius rayon_des_haubans rayon_haubans", "m", 0, 1e4),
-        Property(
-            "guy_azimuth_deg", "angle", "guy_azimuth azimut_des_haubans azimut_haubans", "deg", -360, 360
-        ),
+        Property("guy_azimuth_deg", "angle", "guy_azimuth azimut_des_haubans azimut_haubans", "deg", -360, 360),
         Property("guy_height_m", "length", "guy_height hauteur_des_haubans hauteur_haubans", "m", 0, 2e4),
         Property("transmitter", "text", "transmitter emetteur"),
         Property("azimuth_deg", "angle", "azimuth azimut", "deg", -360, 360),
         Property("tilt_deg", "angle", "tilt inclinaison", "deg", -90, 90),
         Property("beamwidth_deg", "angle", "beamwidth ouverture horizontal_beamwidth", "deg", 0.01, 360),
-        Property(
-            "vertical_beamwidth_deg", "angle", "vertical_beamwidth ouverture_verticale", "deg", 0.01, 360
-        ),
+        Property("vertical_beamwidth_deg", "angle", "vertical_beamwidth ouverture_verticale", "deg", 0.01, 360),
         Property("pattern", "path", "pattern diagramme"),
         Property("nec_model", "path", "nec_model modele_nec"),
         Property("feed", "choice", "feed point_d_alimentation"),
@@ -130,8 +122,8 @@ def squashed(text: str) -> str:
 
 def _unit_in(ending: str, dimension: str, whole_name: str) -> str | None:
     for word in (ending, re.sub("(?i)^(en|in)", "", ending)):
-        # In a name written all in capitals, MW may have been mW.
-        unit = unit_named(word.lower() if whole_name.isupper() else word)
+        # In a database name such as POWER_MW, the MW may have been mW.
+        unit = unit_named(word.lower() if re.fullmatch("[A-Z0-9_]+", whole_name.strip()) else word)
         if word and (unit in UNITS[dimension] or (unit, dimension) == ("mw", "power")):
             return unit
     return None
@@ -144,7 +136,7 @@ def _match(header: str, candidates: dict[str, Property]) -> Meaning | None:
             if key.lower() == alias:
                 return Meaning(each, None, rank)
             if each.is_quantity and key.lower().startswith(alias):
-                unit = _unit_in(key[len(alias) :], each.kind, key)
+                unit = _unit_in(key[len(alias) :], each.kind, header)
                 if unit:
                     return Meaning(each, unit, rank)
     return None

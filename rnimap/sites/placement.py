@@ -52,20 +52,17 @@ def place_decks(records: Records, grouping: Grouping, radio: Radio, elements: El
         ends_m[..., 2] = np.maximum(ends_m[..., 2], 0)
         if np.isnan(azimuth_deg):
             radio.mark(antenna, Flag.EVERY_ORIENTATION)
-        geometry, base_m, top_m = (
-            _swept(point, ends_m) if np.isnan(azimuth_deg) else _aimed(point, ends_m, azimuth_deg)
-        )
+        geometry, base_m, top_m = _swept(point, ends_m) if np.isnan(azimuth_deg) else _aimed(point, ends_m, azimuth_deg)
         copies = elements.take(np.full(len(geometry), index))
         role, generated = np.full(len(geometry), RADIATOR), np.ones(len(geometry), dtype=bool)
-        placed.append(
-            replace(copies, geometry=geometry, role=role, base_m=base_m, top_m=top_m, generated=generated)
-        )
+        placed.append(replace(copies, geometry=geometry, role=role, base_m=base_m, top_m=top_m, generated=generated))
         kept[index] = elements.role[index] == MAST
     return Elements.join([elements.take(kept), *placed]) if placed else elements
 
 
 def _at(origin: Any, bearing_deg: Array, distance_m: Array) -> Array:
-    lon, lat, _ = GEOD.fwd(*np.broadcast_arrays(origin.x, origin.y, bearing_deg, distance_m))
+    lon, lat, bearing_deg, distance_m = np.broadcast_arrays(origin.x, origin.y, bearing_deg, distance_m)
+    lon, lat, _ = GEOD.fwd(lon, lat, bearing_deg, distance_m)
     return np.stack([lon, lat], axis=-1)
 
 

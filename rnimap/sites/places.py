@@ -31,9 +31,7 @@ def read_places(source: Source | Sequence[Source], input_crs: Any = None) -> Pla
     if not sum(map(len, tables)):
         raise InputError(f"{', '.join(each.name for each in inputs) or 'the places'}: no places found")
     records = understand(tables, {}, wanted=("name", "height_m", "base_height_m"))
-    high_m = np.array(
-        [max(each) if isinstance(each, tuple) else each for each in records["height_m"]], dtype=float
-    )
+    high_m = np.array([max(each) if isinstance(each, tuple) else each for each in records["height_m"]], dtype=float)
     low_m = np.where(np.isnan(high_m), np.nan, np.nan_to_num(records["base_height_m"]))
     records.refuse(np.flatnonzero(low_m > high_m), "base_height_m", "must not be above height_m")
     if records.faults:

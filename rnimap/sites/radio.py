@@ -64,12 +64,7 @@ def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]
 
 
 def _any_record(grouping: Grouping, condition: Array) -> Array:
-    return (
-        np.bincount(
-            grouping.link_antenna[condition[grouping.link_record]], minlength=len(grouping.main_record)
-        )
-        > 0
-    )
+    return np.bincount(grouping.link_antenna[condition[grouping.link_record]], minlength=len(grouping.main_record)) > 0
 
 
 def _gather(records: Records, grouping: Grouping, name: str) -> Array:
@@ -85,27 +80,19 @@ def _gather(records: Records, grouping: Grouping, name: str) -> Array:
     new, old = values[later], gathered[antenna[later]]
     for index in later[~np.isclose(new, old, rtol=1e-9, atol=0) if values.dtype == float else new != old]:
         other = records.problem(record[first[antenna[index]]], name, "").where
-        message = (
-            "differs between the elements of one antenna: make them agree, or give each its own antenna id"
-        )
+        message = "differs between the elements of one antenna: make them agree, or give each its own antenna id"
         shown = f"{_shown(values[index])}, but {other} has {_shown(gathered[antenna[index]])}"
         records.refuse([record[index]], name.removesuffix("_ratio"), message, [shown])
     return gathered
 
 
 def _shown(value: Any) -> str:
-    return (
-        spectrum_text(value)
-        if isinstance(value, tuple)
-        else f"{value:g}"
-        if isinstance(value, float)
-        else value
-    )
+    return spectrum_text(value) if isinstance(value, tuple) else f"{value:g}" if isinstance(value, float) else value
 
 
 def _refuse_mistyped_names(records: Records, grouping: Grouping) -> None:
     for suspect in records.suspects:
-        alternatives = (*POWERS,) if suspect.property in POWERS else (suspect.property,)
+        alternatives: tuple[str, ...] = POWERS if suspect.property in POWERS else (suspect.property,)
         if suspect.property in ("gain_ratio", "loss_db"):
             alternatives += ("eirp_w", "erp_w")
         present = records.has(*alternatives)
@@ -129,9 +116,7 @@ def _restore_assumptions(radio: Radio, listed: Array) -> None:
 
 def _flag_several_files(radio: Radio, records: Records, grouping: Grouping) -> None:
     powered = np.flatnonzero(records.has(*POWERS) & (grouping.owner >= 0))
-    elsewhere = (
-        records.table_index[powered] != records.table_index[grouping.main_record[grouping.owner[powered]]]
-    )
+    elsewhere = records.table_index[powered] != records.table_index[grouping.main_record[grouping.owner[powered]]]
     radio.mark(grouping.owner[powered[elsewhere]], Flag.SEVERAL_FILES)
 
 
@@ -180,9 +165,7 @@ def _settle_power(radio: Radio, records: Records, grouping: Grouping) -> None:
     eirp_w = np.fmax.reduce(ways_w)
     by_default = radio.assumed & (assumed_bit("gain_ratio") | assumed_bit("loss_db")) > 0
     conflict = (eirp_w > np.fmin.reduce(ways_w) * (1 + 2 * AGREEMENT)) & ~by_default
-    shown = [
-        " W against ".join(f"{w:.4g}" for w in ways if np.isfinite(w)) + " W" for ways in ways_w.T[conflict]
-    ]
+    shown = [" W against ".join(f"{w:.4g}" for w in ways if np.isfinite(w)) + " W" for ways in ways_w.T[conflict]]
     message = "EIRP, ERP and power × gain conflict: keep one way of giving the power"
     records.refuse(grouping.main_record[conflict], "eirp_w", message, shown)
 

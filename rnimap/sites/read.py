@@ -98,8 +98,7 @@ def read_inventory(
             "input_crs": None if input_crs is None else str(input_crs),
             "skip_invalid": skip_invalid,
         },
-        notes=records.notes
-        + [Note("defaults", {"values": given})] * bool((radio.flags & Flag.DEFAULT_USED).any()),
+        notes=records.notes + [Note("defaults", {"values": given})] * bool((radio.flags & Flag.DEFAULT_USED).any()),
         skipped=[],
     )
     return inventory.without(_faults_by_antenna(records, grouping) + frequency_faults(inventory, levels))
@@ -141,12 +140,7 @@ def _faults_by_antenna(records: Records, grouping: Grouping) -> list[tuple[int, 
 
 
 def _antenna_columns(
-    records: Records,
-    grouping: Grouping,
-    radio: Radio,
-    elements: Elements,
-    link_element: Array,
-    link_antenna: Array,
+    records: Records, grouping: Grouping, radio: Radio, elements: Elements, link_element: Array, link_antenna: Array
 ) -> dict[str, Array]:
     count, main = len(grouping.main_record), grouping.main_record
     lon_lat, _, _, element = elements.vertices()
@@ -159,20 +153,17 @@ def _antenna_columns(
     main_element = first_rows(elements.record, len(records))[main]
     lon, lat = np.append(positions, [[0.0, 0.0]], axis=0)[main_element].T
     on_deck = np.isfinite(radio.columns["deck_lon"])
-    lon, lat = (
-        np.where(on_deck, radio.columns["deck_lon"], lon),
-        np.where(on_deck, radio.columns["deck_lat"], lat),
-    )
+    lon, lat = (np.where(on_deck, radio.columns["deck_lon"], lon), np.where(on_deck, radio.columns["deck_lat"], lat))
 
     element_radius_m = group_max(element, norm(earth - centres[element]), len(elements))
     spread_m = norm(centres[link_element] - to_earth(lon, lat)[link_antenna]) + element_radius_m[link_element]
     too_wide = (group_max(link_antenna, spread_m, count) > MOST_ANTENNA_RADIUS_M) & (main_element >= 0)
-    message = f"one antenna spreads beyond the limit of {MOST_ANTENNA_RADIUS_M / 1000:g} km: check its ids and positions"
+    message = (
+        f"one antenna spreads beyond the limit of {MOST_ANTENNA_RADIUS_M / 1000:g} km: check its ids and positions"
+    )
     records.refuse(main[too_wide], "geometry", message)
     silent = (np.bincount(link_antenna, elements.radiating[link_element], count) == 0) & (main_element >= 0)
-    records.refuse(
-        main[silent], "radiating", "every element of this antenna is passive, so its power has no source"
-    )
+    records.refuse(main[silent], "radiating", "every element of this antenna is passive, so its power has no source")
 
     site, antenna = name_antennas(records, grouping, lon, lat)
     columns = {name: values for name, values in radio.columns.items() if name not in ("deck_lon", "deck_lat")}

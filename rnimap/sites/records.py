@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rnimap.arrays import Array
+from rnimap.arrays import Array, Row
 from rnimap.errors import InputError, Problem, quoted
 from rnimap.notes import Note
 from rnimap.quantities import UNITS, Notation
@@ -70,13 +70,11 @@ class Records:
     def table_index(self) -> Array:
         return np.repeat(np.arange(len(self.tables)), np.diff(self.starts))
 
-    def problem(self, record: int, name: str, message: str, value: object = NOTHING) -> Problem:
+    def problem(self, record: Row, name: str, message: str, value: object = NOTHING) -> Problem:
         index = int(np.searchsorted(self.starts, record, side="right")) - 1
         return self.tables[index].problem(record - self.starts[index], name, message, value)
 
-    def refuse(
-        self, records: Iterable[int], name: str, message: str, values: Iterable[Any] | None = None
-    ) -> None:
+    def refuse(self, records: Iterable[Row], name: str, message: str, values: Iterable[Any] | None = None) -> None:
         shown = None if values is None else iter(values)
         for record in records:
             value = NOTHING if shown is None else next(shown)
@@ -93,9 +91,7 @@ def empty_column(name: str, length: int) -> Array:
     return np.full(length, np.nan) if numeric else np.empty(length, dtype=object)
 
 
-def understand(
-    tables: list[Table], columns: Mapping[str, str], wanted: Iterable[str] = PROPERTIES
-) -> Records:
+def understand(tables: list[Table], columns: Mapping[str, str], wanted: Iterable[str] = PROPERTIES) -> Records:
     """Read the `wanted` properties of every table. Other columns are kept as they are."""
     records = Records(tables, np.cumsum([0, *map(len, tables)]))
     chosen = _chosen_columns(columns, tables)
@@ -150,26 +146,18 @@ def _chosen_columns(columns: Mapping[str, str], tables: list[Table]) -> dict[str
 def _with_header_unit(meaning: Meaning, header: str, name: str) -> Meaning:
     unit = unit_ending(header, meaning.property.kind)
     if meaning.unit and unit not in (None, meaning.unit, "db", "mw"):
-        raise InputError(
-            f"--column {name}={header}: the two names give different units; drop the first one's"
-        )
+        raise InputError(f"--column {name}={header}: the two names give different units; drop the first one's")
     return Meaning(meaning.property, meaning.unit or unit)
 
 
 def _meanings(table: Table, chosen: dict[str, Meaning | None], wanted: set[str]) -> dict[str, Meaning]:
     meanings = {header: meaning for header, meaning in chosen.items() if meaning and header in table.columns}
     taken = {meaning.property.name for meaning in meanings.values()}
-    found = [
-        (header, meaning)
-        for header in table.columns
-        if header not in chosen and (meaning := meaning_of(header))
-    ]
+    found = [(header, meaning) for header in table.columns if header not in chosen and (meaning := meaning_of(header))]
     best_rank: dict[str, int] = {}
     for header, meaning in sorted(found, key=lambda pair: pair[1].rank):
         name = meaning.property.name
-        outranked = (
-            meaning.property.kind == "text" and best_rank.setdefault(name, meaning.rank) < meaning.rank
-        )
+        outranked = meaning.property.kind == "text" and best_rank.setdefault(name, meaning.rank) < meaning.rank
         if name not in taken and name in wanted and not outranked:
             meanings[header] = meaning
     return meanings
@@ -180,12 +168,8 @@ def _understand_table(
 ) -> None:
     meanings, rows = _meanings(table, chosen, wanted), slice(start, start + len(table))
     distinct = {header: table.coded.get(header) or Distinct.of(table.columns[header]) for header in meanings}
-    numeric = (
-        distinct[header].values for header, meaning in meanings.items() if meaning.property.kind in UNITS
-    )
-    notation = Notation.shown_by(
-        table.position_texts + [v for values in numeric for v in values if type(v) is str]
-    )
+    numeric = (distinct[header].values for header, meaning in meanings.items() if meaning.property.kind in UNITS)
+    notation = Notation.shown_by(table.position_texts + [v for values in numeric for v in values if type(v) is str])
     for header, meaning in meanings.items():
         name, parsed = meaning.property.name, parse_column(distinct[header], meaning, notation, table.folder)
         if name not in records.values:
@@ -202,9 +186,7 @@ def _understand_table(
         message = f"conflicts with another column that gives {name}: keep one"
         table.refuse(conflicts, header, message, table.columns[header])
     for digits in notation.read_as_thousands[:1]:
-        table.notes.append(
-            Note("thousands", {"file": table.file, "text": digits, "value": digits.replace(",", "")})
-        )
+        table.notes.append(Note("thousands", {"file": table.file, "text": digits, "value": digits.replace(",", "")}))
     for header, column in table.columns.items():
         if header in meanings:
             continue
@@ -212,9 +194,7 @@ def _understand_table(
         if header not in chosen and not meaning_of(header) and (guess := likely_meant(header)):
             values = Distinct.of(column)
             suspicious = np.array([*map(looks_numeric, values.values), False])[values.code]
-            records.suspects.append(
-                Suspect(header, guess[0].name, guess[1], start + np.flatnonzero(suspicious))
-            )
+            records.suspects.append(Suspect(header, guess[0].name, guess[1], start + np.flatnonzero(suspicious)))
 
 
 def _merge(known: Array, new: Array, kind: str) -> Array:

@@ -61,7 +61,7 @@ def _translate_ised(table: Table) -> None:
     all_round = columns.get("tx_ant_omni_indicator", np.full(len(table), None)) == "N"
     for name in ("beamwidth_deg", "vertical_beamwidth_deg"):
         if name in columns:
-            columns[name] = np.where(all_round | (_numbers(columns[name]) == 0), None, columns[name])  # type: ignore[call-overload]
+            columns[name] = np.where(all_round | (_numbers(columns[name]) == 0), "", columns[name])
     if "tx_ant_elevation_angle" in columns:  # upward, where tilt is downward
         angles = columns.pop("tx_ant_elevation_angle")
         columns["tilt_deg"] = np.where(np.isnan(_numbers(angles)), angles, 0.0 - _numbers(angles))
@@ -77,7 +77,7 @@ def _join_cartoradio(antennas: Table, supports: list[Table]) -> Table:
         f"{start}-{end} {unit}"
         for start, end, unit in zip(*(rows[column[key]] for key in ("debut", "fin", "unite")), strict=True)
     ]
-    identity = [
+    identity: list[str] = [
         column[key] for key in (_SUPPORT_OF_ANTENNA, _STATION, "numerodantenne", "systeme") if key in column
     ]
     emitter = rows.groupby(identity, sort=False, dropna=False).ngroup()
@@ -109,6 +109,8 @@ def _support_places(supports: Table) -> pd.DataFrame:
     column = {key: supports.columns[header] for key, header in _keys(supports.columns).items()}
     if not {"latitude", "longitude"} <= column.keys():
         raise InputError(f"{supports.file}: a Cartoradio supports file needs Latitude and Longitude")
-    places = {key: column[key] for key in ("latitude", "longitude", "commune", "adresse") if key in column}
+    places: dict[str, Any] = {
+        key: column[key] for key in ("latitude", "longitude", "commune", "adresse") if key in column
+    }
     site = [str(number).strip() for number in column[_SUPPORT]]
     return pd.DataFrame({"site": site, **places}, dtype=object)

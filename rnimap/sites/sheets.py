@@ -38,9 +38,7 @@ def read_csv(data: bytes, file: str, folder: Path, is_header: IsHeader) -> Table
     csv.field_size_limit(max(csv.field_size_limit(), 2**27))  # a long wire in WKT is one field
 
     def rows(separator: str) -> Any:
-        return csv.reader(
-            io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=False
-        )
+        return csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=False)
 
     try:
         for separator in ",;\t|":
@@ -70,9 +68,7 @@ def read_workbook(data: bytes, file: str, folder: Path, is_header: IsHeader) -> 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not used
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), data_only=only) for only in (True, False)
-            )
+            values, formulas = (openpyxl.load_workbook(io.BytesIO(data), data_only=only) for only in (True, False))
     except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise
         raise InputError(f"not readable as an xlsx workbook: {error}") from None
     tables, passed_over = [], []
@@ -96,9 +92,7 @@ def _sheet_rows(sheet: Any, formulas: Any) -> list[list[Any]]:
     for computed, typed in zip(sheet.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
         # A formula that was never calculated must not pass for an empty cell.
         pairs = zip(computed, typed, strict=True)
-        rows.append(
-            [text if cell.value is None and cell.data_type == "n" else cell.value for cell, text in pairs]
-        )
+        rows.append([text if cell.value is None and cell.data_type == "n" else cell.value for cell, text in pairs])
     for merged in sheet.merged_cells.ranges:
         for row in rows[merged.min_row : merged.max_row]:
             row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]
@@ -111,9 +105,7 @@ def _texts(row: Sequence[Any]) -> list[str]:
 
 def _header_index(rows: list[list[Any]], is_header: IsHeader) -> int | None:
     candidates = enumerate(rows[:HEADER_WITHIN_ROWS])
-    return next(
-        (index for index, row in candidates if len(row) <= MOST_COLUMNS and is_header(_texts(row))), None
-    )
+    return next((index for index, row in candidates if len(row) <= MOST_COLUMNS and is_header(_texts(row))), None)
 
 
 def _table(rows: list[list[Any]], file: str, folder: Path, is_header: IsHeader) -> Table:
@@ -142,9 +134,7 @@ def _table(rows: list[list[Any]], file: str, folder: Path, is_header: IsHeader) 
 def position_columns(headers: Sequence[str], chosen: dict[str, str]) -> dict[str, str]:
     """Which header holds the latitude, the longitude or the WKT. `chosen` is the user's word on it."""
     named = [(meaning, header) for header in headers if (meaning := position_of(header))]
-    found = {
-        meaning.property.name: header for meaning, header in sorted(named, key=lambda pair: -pair[0].rank)
-    }
+    found = {meaning.property.name: header for meaning, header in sorted(named, key=lambda pair: -pair[0].rank)}
     by_user = {name: header for name, header in chosen.items() if header in headers}
     if by_user.keys() & {"latitude", "longitude"}:
         found.pop("wkt", None)

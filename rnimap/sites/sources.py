@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -20,7 +20,7 @@ from rnimap.sites import geojson, gis, kml, registers, sheets
 from rnimap.sites.names import position_of
 from rnimap.sites.table import Table
 
-Source = str | PathLike[str] | gpd.GeoDataFrame
+Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame
 STANDARD_INPUT = "-"
 MOST_VERTICES = 20_000_000
 _SHAPEFILE_COMPANIONS = (".dbf", ".shx", ".prj", ".cpg")
@@ -43,9 +43,7 @@ def read_tables(
     sources: Source | Sequence[Source], columns: Mapping[str, str], input_crs: Any, preferred_layer: str
 ) -> tuple[list[Table], list[InputFile]]:
     listed = list(sources) if isinstance(sources, list | tuple) else [sources]
-    positions = {
-        meaning.property.name: theirs for name, theirs in columns.items() if (meaning := position_of(name))
-    }
+    positions = {meaning.property.name: theirs for name, theirs in columns.items() if (meaning := position_of(name))}
     fallback_crs = None if input_crs is None else parse_crs(input_crs)
     tables: list[Table] = []
     inputs: list[InputFile] = []
@@ -85,22 +83,16 @@ def _read_source(
         raise InputError(f"{file}: {error}") from None
     files = [InputFile(file, hashlib.sha256(data).hexdigest(), path.resolve() if path else None, True)]
     if path and path.suffix.lower() == ".shp":
-        files += [
-            InputFile.at(each) for end in _SHAPEFILE_COMPANIONS if (each := path.with_suffix(end)).exists()
-        ]
+        files += [InputFile.at(each) for end in _SHAPEFILE_COMPANIONS if (each := path.with_suffix(end)).exists()]
     return tables, files
 
 
-def _read_data(
-    data: bytes, path: Path | None, file: str, positions: dict[str, str], layer: str
-) -> list[Table]:
+def _read_data(data: bytes, path: Path | None, file: str, positions: dict[str, str], layer: str) -> list[Table]:
     """The content decides the format: file names often mislead, and standard input has none."""
     folder = path.parent if path else Path.cwd()
 
     def is_header(headers: list[str]) -> bool:
-        return bool(sheets.position_columns(headers, positions)) or registers.is_cartoradio_without_positions(
-            headers
-        )
+        return bool(sheets.position_columns(headers, positions)) or registers.is_cartoradio_without_positions(headers)
 
     if len(data) > MOST_INPUT_BYTES:
         raise InputError(f"larger than the limit of {MOST_INPUT_BYTES // 1024**2} MB")
@@ -154,9 +146,7 @@ def _to_wgs84(table: Table, fallback_crs: pyproj.CRS | None) -> None:
 
 def _transformed(parts: Any, to_wgs84: pyproj.Transformer) -> Any:
     def move(coordinates: Any) -> Any:
-        coordinates[:, :2] = np.nan_to_num(
-            np.stack(to_wgs84.transform(*coordinates[:, :2].T), axis=1), nan=1e9
-        )
+        coordinates[:, :2] = np.nan_to_num(np.stack(to_wgs84.transform(*coordinates[:, :2].T), axis=1), nan=1e9)
         return coordinates
 
     return shapely.transform(parts, move, include_z=None)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from rnimap.arrays import Array
+from rnimap.arrays import Array, Row
 from rnimap.errors import Problem, quoted
 from rnimap.notes import Note
 
@@ -72,11 +72,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.row_numbers)
 
-    def problem(self, row: int, name: str, message: str, value: object = NOTHING) -> Problem:
+    def problem(self, row: Row, name: str, message: str, value: object = NOTHING) -> Problem:
         shown = "" if value is NOTHING else quoted(value.item() if isinstance(value, np.generic) else value)
         return Problem(self.file, f"{self.row_noun} {self.row_numbers[row]}", name, shown, message)
 
-    def refuse(self, rows: Iterable[int], name: str, message: str, values: Array | None = None) -> None:
+    def refuse(self, rows: Iterable[Row], name: str, message: str, values: Array | None = None) -> None:
         for row in rows:
             value = NOTHING if values is None else values[row]
             self.faults.append((int(row), self.problem(row, name, message, value)))

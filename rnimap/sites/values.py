@@ -62,11 +62,7 @@ def parse_column(column: Distinct, meaning: Meaning, notation: Notation, folder:
             results.append(None)
             causes.setdefault(str(error), []).append(index)
     values = cells([*results, None])
-    if (
-        each.is_quantity
-        and not any(isinstance(result, tuple) for result in results)
-        and each.kind != "frequency"
-    ):
+    if each.is_quantity and not any(isinstance(result, tuple) for result in results) and each.kind != "frequency":
         values = values.astype(float)
     refused = {cause: np.flatnonzero(np.isin(column.code, indexes)) for cause, indexes in causes.items()}
     unit_assumed = meaning.unit is None and any(
@@ -111,9 +107,7 @@ def _within_bounds(number: float, each: Property) -> float:
         raise InputError("a gain must be from -60 to 90 dBi")
     if not each.lowest <= number <= each.highest:
         hint = "; write 50 % as 0.5 or '50 %'" if each.kind == "share" else ""
-        raise InputError(
-            f"must be from {each.lowest:g} to {each.highest:g}{_SHOWN_UNITS.get(each.kind, '')}{hint}"
-        )
+        raise InputError(f"must be from {each.lowest:g} to {each.highest:g}{_SHOWN_UNITS.get(each.kind, '')}{hint}")
     if each.name == "guy_count" and number != math.floor(number):
         raise InputError("must be a whole number")
     return number

@@ -36,9 +36,7 @@ def sites_of_parts(scene: Scene, parts: Parts, emitter_group: Array) -> tuple[Ar
     position, index = matches(parts.group[clear], emitter_group[member])
     pairs = [np.stack([clear[position], site[member[index]]])]
     if is_plan:
-        position, emitter = covered_emitters(
-            scene, parts.geometry[unsure], np.flatnonzero(doubtful[emitter_group])
-        )
+        position, emitter = covered_emitters(scene, parts.geometry[unsure], np.flatnonzero(doubtful[emitter_group]))
         pairs.append(np.stack([unsure[position], site[emitter]]))
         unsure = np.delete(unsure, position)
     order = np.lexsort((site, emitter_group))
@@ -55,12 +53,8 @@ def _contributing_sites(scene: Scene, geometry: shapely.Geometry, emitters: Arra
     frame = Frames.at(to_earth(*shapely.get_coordinates(geometry)[:1].T))
     part, centres = flattened(geometry, frame), frame.flatten(scene.discs.centre[emitters])
     corners = shapely.get_coordinates(part)
-    away_m = np.hypot(
-        *np.maximum(np.maximum(corners.min(axis=0) - centres, centres - corners.max(axis=0)), 0).T
-    )
-    near = (away_m <= scene.discs.radius_m[emitters] + 20 * scene.reach_m[emitters]) | (
-        away_m == away_m.min()
-    )
+    away_m = np.hypot(*np.maximum(np.maximum(corners.min(axis=0) - centres, centres - corners.max(axis=0)), 0).T)
+    near = (away_m <= scene.discs.radius_m[emitters] + 20 * scene.reach_m[emitters]) | (away_m == away_m.min())
     sites, patch = np.unique(scene.sources.site[scene.offsets[emitters[near]]], return_inverse=True)
     anchors = shapely.points(centres[near][first_rows(patch, len(sites))])
     closest = shapely.get_coordinates(shapely.shortest_line(part, anchors))[::2]

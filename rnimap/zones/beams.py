@@ -8,7 +8,7 @@ import shapely
 
 from rnimap.arrays import Array, first_rows, number_rows
 from rnimap.notes import Flag
-from rnimap.physics.patterns import ALL_ROUND_DEG, Beam, implausible, parabolic_cut
+from rnimap.physics.patterns import ALL_ROUND_DEG, Beam, Cut, implausible, parabolic_cut
 from rnimap.sites.model import Inventory
 from rnimap.zones.settings import Settings
 
@@ -46,9 +46,9 @@ def choose_beams(inventory: Inventory, settings: Settings, solved: Array) -> Bea
     for antenna in usable[first_rows(antenna_beam[usable], count)]:
         if from_file[antenna]:
             pattern = inventory.patterns[inventory["pattern"][antenna]]
-            cuts = [pattern.horizontal, pattern.vertical]
+            cuts: list[Cut | None] = [pattern.horizontal, pattern.vertical]
         else:
             widths = across_deg[antenna], upright_deg[antenna]
-            cuts = [parabolic_cut(width) if width < ALL_ROUND_DEG else None for width in widths]  # type: ignore[misc]
+            cuts = [parabolic_cut(width) if width < ALL_ROUND_DEG else None for width in widths]
         kinds.append(Beam(cuts[0], cuts[1], tilt_deg[antenna], settings.pattern_cap_db))
     return Beams(kinds, antenna_beam, flags)

@@ -67,9 +67,7 @@ class Calculation:
 
     def distances(self, level: Level) -> Distances:
         if level.name not in self._distances:
-            self._distances[level.name] = antenna_distances(
-                self.inventory, level, self.settings.near_field_floor
-            )
+            self._distances[level.name] = antenna_distances(self.inventory, level, self.settings.near_field_floor)
         return self._distances[level.name]
 
     def full_wave_m(self, level: Level) -> Array:
@@ -95,9 +93,7 @@ class Calculation:
 
     @cached_property
     def beams(self) -> Beams:
-        return choose_beams(
-            self.inventory, self.settings, np.isin(np.arange(len(self.inventory)), list(self.solved))
-        )
+        return choose_beams(self.inventory, self.settings, np.isin(np.arange(len(self.inventory)), list(self.solved)))
 
     def antenna_scene(self, level: Level, with_waves: bool = True) -> Scene:
         """One source and one emitter for each antenna, in the inventory's order."""
@@ -123,10 +119,7 @@ class Calculation:
             wave=wave,
         )
         return Scene(
-            sources,
-            self.structure,
-            self.beams.kinds,
-            [result.waves[level.name] for result in solved.values()],
+            sources, self.structure, self.beams.kinds, [result.waves[level.name] for result in solved.values()]
         )
 
     @cached_property
@@ -152,9 +145,7 @@ class Calculation:
         inventory, settings, pieces = self.inventory, self.settings, self.structure.pieces
         distances = self.distances(settings.main_level)
         is_support = np.isin(inventory.elements.role, (MAST, GUY)) & inventory.elements.radiating
-        has_supports = (
-            np.bincount(inventory.link_antenna, is_support[inventory.link_element], len(inventory)) > 0
-        )
+        has_supports = np.bincount(inventory.link_antenna, is_support[inventory.link_element], len(inventory)) > 0
         flags: Array = inventory["flags"] | self.beams.flags
         flags |= near_field_flags(
             inventory.spectra,
@@ -171,9 +162,7 @@ class Calculation:
             flags[unknown[self.structure.antenna_shape]] |= int(Flag.HEIGHT_UNKNOWN)
         if settings.full_wave:
             unsolved = np.isnan(self.full_wave_m(settings.main_level))
-            flags[unsolved & (flags & (Flag.REACTIVE_FIELD | Flag.WIRE_NEAR_FIELD) > 0)] |= int(
-                Flag.FULL_WAVE_NO_MODEL
-            )
+            flags[unsolved & (flags & (Flag.REACTIVE_FIELD | Flag.WIRE_NEAR_FIELD) > 0)] |= int(Flag.FULL_WAVE_NO_MODEL)
             enlarged = np.logical_or.reduce([self.enlarged(level) for level in settings.needed_levels])
             for antenna, result in self.solved.items():
                 verdict = Flag.FULL_WAVE_ENLARGED if enlarged[antenna] else Flag.FULL_WAVE_WITHIN
@@ -200,9 +189,7 @@ class Calculation:
         across_m = norm(drawn.centre - drawn.centre[first]) + drawn.radius_m + drawn.radius_m[first]
         top_m = group_max(antenna[element], np.nan_to_num(top_m), len(inventory))
         base_m = group_min(antenna[element], np.nan_to_num(base_m, nan=np.inf), len(inventory))
-        return np.asarray(
-            np.hypot(group_max(antenna, across_m, len(inventory)), np.maximum(top_m - base_m, 0))
-        )
+        return np.asarray(np.hypot(group_max(antenna, across_m, len(inventory)), np.maximum(top_m - base_m, 0)))
 
     @property
     def notes(self) -> list[Note]:

@@ -59,17 +59,13 @@ class Batch:
             (each, slice(offsets[each.start], offsets[each.stop]))
             for each in batches(np.diff(offsets) + 4, _ROWS_AT_ONCE)
         ]
-        return [
-            Batch(self.tiles.take(each), self.tile[rows] - each.start, self.term[rows]) for each, rows in runs
-        ]
+        return [Batch(self.tiles.take(each), self.tile[rows] - each.start, self.term[rows]) for each, rows in runs]
 
     @classmethod
     def join(cls, parts: list["Batch"]) -> "Batch":
         starts = np.cumsum([0, *(len(part.tiles) for part in parts)])
         tile = np.concatenate([part.tile + start for part, start in zip(parts, starts, strict=False)])
-        return cls(
-            Tiles.join([part.tiles for part in parts]), tile, np.concatenate([part.term for part in parts])
-        )
+        return cls(Tiles.join([part.tiles for part in parts]), tile, np.concatenate([part.term for part in parts]))
 
 
 def contour(scene: Scene, terms: Terms, centre: Array, reach_m: Array, background: Array) -> Array:
@@ -80,17 +76,13 @@ def contour(scene: Scene, terms: Terms, centre: Array, reach_m: Array, backgroun
     side_m = 2 * (reach_m * OVERSHOOT**2 + 2 * MARGIN_M)
     tracer = _Tracer(scene, terms, centre - side_m[:, None] / 2, side_m)
     jobs, job = np.unique(terms.job, return_inverse=True)
-    inherited = np.broadcast_to(
-        background[jobs, :, None, None].astype(np.float32), (len(jobs), 2, NODES, NODES)
-    )
-    frontier = Batch(
-        Tiles(jobs, np.zeros((len(jobs), 2), dtype=np.int64), inherited), job, np.arange(len(terms))
-    )
+    inherited = np.broadcast_to(background[jobs, :, None, None].astype(np.float32), (len(jobs), 2, NODES, NODES))
+    frontier = Batch(Tiles(jobs, np.zeros((len(jobs), 2), dtype=np.int64), inherited), job, np.arange(len(terms)))
     polygons, owners = [np.empty(0, dtype=object)], [jobs[:0]]
     while len(frontier.tiles):
         if np.bincount(frontier.tiles.job).max() > MOST_TILES:
             raise InputError(
-                "a structure is too long for the width of its summed zone: check its coordinates, or use --combine union"
+                "a structure is too long for the width of its zone: check its coordinates, or use --combine union"
             )
         done, owner, children = zip(*in_threads(tracer.step, frontier.split()), strict=True)
         polygons += done
@@ -122,9 +114,7 @@ class _Tracer:
 
         def sums(rows: Array, where: Array, points: Points, slack: Slack) -> Array:
             side = points.x.shape[-1]
-            return evaluate(self.scene, self.terms.take(rows), where, points, slack).reshape(
-                3, -1, side, side
-            )
+            return evaluate(self.scene, self.terms.take(rows), where, points, slack).reshape(3, -1, side, side)
 
         # Descendants need their own allowance on top of the interpolation: a quarter of this one at most.
         added = sums(batch.term[kept & distant], batch.tile[kept & distant], nodes, _pessimism(cell_m, 1.25))
@@ -141,18 +131,12 @@ class _Tracer:
         actual = sums(term[rows], position[tile[rows]], centres.take(checked), widened.take(checked))
         actual[:2] += _cell_mean(inherited[:, checked])
         loose = np.zeros(len(tiles), dtype=bool)
-        loose[checked] = _is_loose(
-            room[checked], 1 / np.maximum(exposure(actual) * np.float32(OVERSHOOT**2), 0.1)
-        )
+        loose[checked] = _is_loose(room[checked], 1 / np.maximum(exposure(actual) * np.float32(OVERSHOOT**2), 0.1))
 
         settled = np.flatnonzero(reached & ~loose)
         polygons, owner = _trace(room[settled], tiles.index[settled], self.depth)
         parents = replace(tiles, inherited=inherited.swapaxes(0, 1))
-        return (
-            polygons,
-            tiles.job[settled[owner]],
-            _children(Batch(parents, tile, term), np.flatnonzero(loose)),
-        )
+        return (polygons, tiles.job[settled[owner]], _children(Batch(parents, tile, term), np.flatnonzero(loose)))
 
     def _sort_terms(self, batch: Batch, origin: Array, cell_m: Array) -> tuple[Array, Array]:
         """Which terms can be their emitter's greatest somewhere in the tile, and which are distant."""
@@ -192,9 +176,7 @@ def _pessimism(cell_m: Array, allowance: float) -> Slack:
     For any ε, (r − margin)² ≥ r²·(1 − ε) − margin²/ε. This ε is close to the best one on the contour.
     """
     epsilon = np.minimum(MARGIN_M / (8 * cell_m), 0.5)
-    return Slack(
-        1 - epsilon, allowance * cell_m**2 / 2 + MARGIN_M**2 / epsilon, np.sqrt(2) * cell_m + MARGIN_M
-    )
+    return Slack(1 - epsilon, allowance * cell_m**2 / 2 + MARGIN_M**2 / epsilon, np.sqrt(2) * cell_m + MARGIN_M)
 
 
 def _room(squared_share: Array) -> Array:
@@ -248,9 +230,7 @@ def _trace(room: Array, index: Array, depth: int) -> tuple[Array, Array]:
     xy = (index[crossed[layer]] + xy / CELLS) / 2**depth
     offsets = ring_offsets.astype(np.int64), polygon_offsets.astype(np.int64)
     polygons = repaired(shapely.from_ragged_array(shapely.GeometryType.POLYGON, xy, offsets))
-    return np.concatenate([boxes, polygons]), np.concatenate(
-        [full, crossed[layer[offsets[0][offsets[1][:-1]]]]]
-    )
+    return np.concatenate([boxes, polygons]), np.concatenate([full, crossed[layer[offsets[0][offsets[1][:-1]]]]])
 
 
 def _children(batch: Batch, parents: Array) -> Batch:
@@ -264,6 +244,4 @@ def _children(batch: Batch, parents: Array) -> Batch:
     parent = np.repeat(parents, 4)
     index = 2 * batch.tiles.index[parent] + np.tile(quarters, (len(parents), 1))
     tile, rows = rows_of(offsets_of(batch.tile, len(batch.tiles)), parent)
-    return Batch(
-        Tiles(batch.tiles.job[parent], index, inherited.reshape(-1, 2, NODES, NODES)), tile, batch.term[rows]
-    )
+    return Batch(Tiles(batch.tiles.job[parent], index, inherited.reshape(-1, 2, NODES, NODES)), tile, batch.term[rows])

@@ -21,9 +21,7 @@ class Discs(Columns):
     def enclosing(self, group: Array, groups: int) -> "Discs":
         """One disc round the members of each group."""
         low = np.stack([group_min(group, axis - self.radius_m, groups) for axis in self.centre.T], axis=1)
-        high = np.stack(
-            [group_max(group, axis + self.radius_m, groups, -np.inf) for axis in self.centre.T], axis=1
-        )
+        high = np.stack([group_max(group, axis + self.radius_m, groups, -np.inf) for axis in self.centre.T], axis=1)
         centre = on_surface((low + high) / 2)
         return Discs(centre, group_max(group, norm(self.centre - centre[group]) + self.radius_m, groups))
 

@@ -48,9 +48,7 @@ def separate_zones(scene: Scene, chosen: Array) -> Array:
     """The zone of each chosen source on its own, in longitude and latitude; None where it is empty."""
     sources = scene.sources.take(chosen)
     same, count = number_rows(sources.likeness(), sources.heating_m2, sources.stimulation_m, sources.floor_m)
-    distinct = replace(
-        scene, sources=replace(sources.take(first_rows(same, count)), emitter=np.arange(count))
-    )
+    distinct = replace(scene, sources=replace(sources.take(first_rows(same, count)), emitter=np.arange(count)))
     parts = _each_alone(distinct, Frames.at(distinct.discs.centre), np.arange(count))
     polygons, part = polygon_parts(parts.geometry)
     zones: Array = gather(polygons, parts.group[part], count)[same]
@@ -64,9 +62,7 @@ def _each_alone(scene: Scene, frames: Frames, group: Array) -> Parts:
     terms = terms.take(terms.gaps_m.min(axis=1) < reach_m[terms.job])
     is_traced = np.bincount(terms.job, ~is_plain(terms), scene.count) > 0
     centre, background = own_frames.flatten(scene.discs.centre), np.zeros((scene.count, 2))
-    traced = contour(
-        scene, terms.take(is_traced[terms.job]), centre, scene.discs.radius_m + reach_m, background
-    )
+    traced = contour(scene, terms.take(is_traced[terms.job]), centre, scene.discs.radius_m + reach_m, background)
     present, plain = ~shapely.is_missing(traced), terms.take(~is_traced[terms.job])
     return buffered(plain, reach_m[plain.job], group[plain.job], frames, (traced[present], group[present]))
 

@@ -59,9 +59,7 @@ class Sources(Columns):
         if self.emitter.max() + 1 < len(self):
             sources = self.merged(*number_rows(self.emitter, self.likeness()), added=False)
         free = np.bincount(sources.emitter)[sources.emitter] == 1
-        sources = sources.merged(
-            *number_rows(sources.likeness(), np.where(free, -1, sources.emitter)), added=True
-        )
+        sources = sources.merged(*number_rows(sources.likeness(), np.where(free, -1, sources.emitter)), added=True)
         return sources.emitting_as(sources.emitter)
 
 
@@ -110,9 +108,7 @@ class Scene:
         sources, emitter = self.sources, self.sources.emitter
         least_gain = np.array([*(beam.least_gain for beam in self.beams), 1.0])[sources.beam]
         heating_m2 = group_max(emitter, np.maximum(sources.heating_m2, self.wave_strengths[0]), self.count)
-        stimulation_m = group_max(
-            emitter, np.maximum(sources.stimulation_m, self.wave_strengths[1]), self.count
-        )
+        stimulation_m = group_max(emitter, np.maximum(sources.stimulation_m, self.wave_strengths[1]), self.count)
         least_heating_m2 = group_max(emitter, sources.heating_m2 * least_gain, self.count)
         least_stimulation_m = group_max(emitter, sources.stimulation_m * np.sqrt(least_gain), self.count)
         shape_gap_m = group_min(
@@ -146,4 +142,4 @@ class Scene:
     def reach_m(self) -> Array:
         """How far from its structure each emitter's own zone can go."""
         bounds = self.bounds
-        return np.maximum.reduce([np.sqrt(bounds.heating_m2), bounds.stimulation_m, bounds.floor_m])  # type: ignore[no-any-return]
+        return np.asarray(np.maximum.reduce([np.sqrt(bounds.heating_m2), bounds.stimulation_m, bounds.floor_m]))

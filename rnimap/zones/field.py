@@ -63,53 +63,51 @@ def evaluate(scene: Scene, terms: Terms, patch: Array, points: Points, slack: Sl
     for emitters in batches(np.diff(starts), _VALUES_AT_ONCE / size):
         stop_if_abandoned()
         rows = slice(starts[emitters.start], starts[emitters.stop])
-        _accumulate(
-            scene, terms.take(rows), patch[rows], points.take(patch[rows]), slack.take(patch[rows]), sums
-        )
+        _accumulate(scene, terms.take(rows), patch[rows], points.take(patch[rows]), slack.take(patch[rows]), sums)
     return sums
 
 
 def _accumulate(scene: Scene, terms: Terms, patch: Array, points: Points, slack: Slack, sums: Array) -> None:
-    def column(values: Array) -> Array:
-        return values.astype(sums.dtype)[:, None]
-
     inverse = squared_distances(terms, points)
-    inverse *= column(slack.shrink)
+    inverse *= _column(slack.shrink, inverse)
     # Inside a surface the distance does not grow across a cell, so it needs no allowance for that.
-    inverse -= column(np.where(terms.kind == TRIANGLE, np.maximum(slack.less_m2, 0), slack.less_m2))
-    np.maximum(inverse, NEAREST_M2, out=inverse)
-    np.reciprocal(inverse, out=inverse)
-    shaped = np.flatnonzero(terms.kind >= BEAM)
+    inverse -= _column(np.where(terms.kind == TRIANGLE, np.maximum(slack.less_m2, 0), slack.less_m2), inverse)
+    np.reciprocal(np.maximum(inverse, NEAREST_M2, out=inverse), out=inverse)
     if terms.floor_m.any():
-        floor = inverse * column(terms.floor_m**2)
-        aimed = np.flatnonzero(terms.blur_m * terms.floor_m > 0)
-        nearest_m = np.maximum(inverse[aimed] ** -0.5 - column(terms.blur_m[aimed]), NEAREST_M2**0.5)
-        floor[aimed] = (column(terms.floor_m[aimed]) / nearest_m) ** 2
+        nearest_m = np.maximum(inverse**-0.5 - _column(terms.blur_m, inverse), NEAREST_M2**0.5)
+        floor = (_column(terms.floor_m, inverse) / nearest_m) ** 2
         first = _keep_greatest(floor, run_starts(patch))
         sums[2, patch[first]] = np.maximum(sums[2, patch[first]], floor[first])
-    wave_stimulation = {}
-    for kind, model in np.unique(np.stack([terms.kind[shaped], terms.model[shaped]], axis=1), axis=0):
-        rows = np.flatnonzero((terms.kind == kind) & (terms.model == model))
-        own, radius_m = terms.take(rows), column(slack.radius_m[rows])
-        x, y = (
-            axis.reshape(len(rows), -1)
-            for axis in np.broadcast_arrays(*_from_corner(own, points.take(rows), 0))
-        )
-        if kind == WAVE:
-            heating, stimulation = scene.waves[model].over_square(x, y, column(own.bearing_deg), radius_m)
-            inverse[rows] = np.minimum(heating, 1 / NEAREST_M2)
-            wave_stimulation.update(zip(rows, np.minimum(stimulation, 1 / NEAREST_M2), strict=True))
-        else:
-            inverse[rows] = _beam_values(scene, own, x, y, radius_m + column(own.blur_m))
+    for_heating, for_stimulation = _shaped(scene, terms, points, slack, inverse)
+    rows = np.flatnonzero(terms.stimulation_m)
+    if len(rows):
+        new_emitter = run_starts(patch[rows], terms.emitter[rows])
+        _add(sums[1], np.sqrt(for_stimulation[rows]), terms.stimulation_m[rows], patch[rows], new_emitter)
+    _add(sums[0], for_heating, terms.heating_m2, patch, run_starts(patch, terms.emitter))
 
-    new_emitter, stimulating = run_starts(patch, terms.emitter), np.flatnonzero(terms.stimulation_m)
-    if len(stimulating):
-        for_stimulation = inverse[stimulating]
-        for row in wave_stimulation.keys() & set(stimulating if wave_stimulation else ()):
-            for_stimulation[np.searchsorted(stimulating, row)] = wave_stimulation[row]
-        starts = run_starts(patch[stimulating], terms.emitter[stimulating])
-        _add(sums[1], np.sqrt(for_stimulation), terms.stimulation_m[stimulating], patch[stimulating], starts)
-    _add(sums[0], inverse, terms.heating_m2, patch, new_emitter)
+
+def _column(values: Array, like: Array) -> Array:
+    return values.astype(like.dtype)[:, None]
+
+
+def _shaped(scene: Scene, terms: Terms, points: Points, slack: Slack, inverse: Array) -> tuple[Array, Array]:
+    """1/u for each sum, with the rows of beams and waves replaced by what stands for it."""
+    for_stimulation = inverse.copy() if (terms.kind == WAVE).any() else inverse
+    for kind in (BEAM, WAVE):
+        for model in np.unique(terms.model[terms.kind == kind]):
+            rows = np.flatnonzero((terms.kind == kind) & (terms.model == model))
+            own, radius_m = terms.take(rows), _column(slack.radius_m[rows], inverse)
+            x, y = (
+                axis.reshape(len(rows), -1) for axis in np.broadcast_arrays(*_from_corner(own, points.take(rows), 0))
+            )
+            if kind == WAVE:
+                bounds = scene.waves[model].over_square(x, y, _column(own.bearing_deg, x), radius_m)
+                inverse[rows], for_stimulation[rows] = np.minimum(bounds, 1 / NEAREST_M2)
+            else:
+                inverse[rows] = for_stimulation[rows] = _beam_values(
+                    scene, own, x, y, radius_m + _column(own.blur_m, x)
+                )
+    return inverse, for_stimulation
 
 
 def _add(total: Array, values: Array, weight: Array, patch: Array, new_emitter: Array) -> None:
@@ -120,9 +118,7 @@ def _add(total: Array, values: Array, weight: Array, patch: Array, new_emitter: 
         weight = np.ones_like(weight)
         _keep_greatest(values, new_emitter)
     low, count = patch[0], patch[-1] - patch[0] + 1
-    summing = csr_array(
-        (weight[first], first, offsets_of(patch[first] - low, count)), shape=(count, len(values))
-    )
+    summing = csr_array((weight[first], first, offsets_of(patch[first] - low, count)), shape=(count, len(values)))
     total[low : low + count] += summing @ values
 
 
@@ -176,7 +172,8 @@ def _to_triangle(terms: Terms, points: Points) -> Array:
         step = terms.corners[:, (corner + 1) % 3] - terms.corners[:, corner]
         edges.append(_to_segment(x, y, step, flat, flat))
         sides.append(x * step[:, 1, None, None] > y * step[:, 0, None, None])
-    return np.where((sides[0] == sides[1]) & (sides[1] == sides[2]), 0, np.minimum.reduce(edges))
+    squared: Array = np.where((sides[0] == sides[1]) & (sides[1] == sides[2]), 0, np.minimum.reduce(edges))
+    return squared
 
 
 def _beam_values(scene: Scene, terms: Terms, x: Array, y: Array, radius_m: Array) -> Array:
@@ -191,4 +188,4 @@ def _beam_values(scene: Scene, terms: Terms, x: Array, y: Array, radius_m: Array
     if scene.structure.heights is None:
         return np.asarray(beam.plan_gain(off_axis_deg, blur_deg) / near_m**2)
     least, most = (np.broadcast_to(drop[:, None], x.shape) for drop in terms.drops_m.astype(x.dtype).T)
-    return beam.gain_over_square(off_axis_deg, blur_deg, near_m, range_m + radius_m, (least, most))
+    return np.asarray(beam.gain_over_square(off_axis_deg, blur_deg, near_m, range_m + radius_m, (least, most)))

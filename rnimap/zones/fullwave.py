@@ -44,14 +44,10 @@ class Solved:
     doubts: list[Note] = field(default_factory=list)
 
 
-def solve_antennas(
-    inventory: Inventory, levels: tuple[Level, ...], heights: Heights | None
-) -> dict[int, Solved]:
+def solve_antennas(inventory: Inventory, levels: tuple[Level, ...], heights: Heights | None) -> dict[int, Solved]:
     require_solver()
     fed = inventory.records.has("feed")[inventory.elements.record[inventory.link_element]]
-    has_model = pd.notna(inventory["nec_model"]) | (
-        np.bincount(inventory.link_antenna, fed, len(inventory)) > 0
-    )
+    has_model = pd.notna(inventory["nec_model"]) | (np.bincount(inventory.link_antenna, fed, len(inventory)) > 0)
     distances_m = np.array([antenna_distances(inventory, level, False).formula_m for level in levels])
 
     def attempt(antenna: int) -> Solved | Problem:
@@ -59,9 +55,7 @@ def solve_antennas(
             return _solve(inventory, antenna, (*levels, PEAK_FIELD), heights, distances_m[:, antenna])
         except InputError as error:
             name = "nec_model" if inventory["nec_model"][antenna] else "feed"
-            return inventory.problem(
-                antenna, name, f"no full-wave result: {error}", inventory["antenna"][antenna]
-            )[1]
+            return inventory.problem(antenna, name, f"no full-wave result: {error}", inventory["antenna"][antenna])[1]
 
     antennas = np.flatnonzero(has_model).tolist()
     outcomes = dict(zip(antennas, in_threads(attempt, antennas), strict=True))
@@ -102,29 +96,18 @@ def _solve(
         for model in models:
             solved.doubts += trust.geometry_doubts(model, wavelength_m)
             reflection = 1.0 if model.setup.has_ground else row["k"]
-            cases.append(
-                Case(model, frequency_mhz, weights * np.sqrt(power_w * reflection) * SAMPLING_MARGIN)
-            )
+            cases.append(Case(model, frequency_mhz, weights * np.sqrt(power_w * reflection) * SAMPLING_MARGIN))
 
     wires = Wires.join([case.model.wires for case in cases[-len(models) :]])
     radius_m = float(norm(wires.ends_m[:, :2]).max())
     lowest_m = 0.0 if any(case.model.setup.has_ground for case in cases) else -np.inf
-    low_m, high_m = (
-        (-np.inf, np.inf) if heights is None or np.isnan(ground_m) else np.array(heights) - ground_m
-    )
+    low_m, high_m = (-np.inf, np.inf) if heights is None or np.isnan(ground_m) else np.array(heights) - ground_m
     extent_m = 2 * radius_m + max(_SAMPLED_RANGE * distances_m.max(), 4 * np.abs(wires.ends_m).max())
-    region = Region(
-        wires,
-        (max(low_m, lowest_m), max(high_m, lowest_m)),
-        distances_m,
-        2 ** np.ceil(np.log2(extent_m)),
-    )
+    region = Region(wires, (max(low_m, lowest_m), max(high_m, lowest_m)), distances_m, 2 ** np.ceil(np.log2(extent_m)))
     samples, doubts = run_task(Task(cases, region))
     solved.doubts += doubts
     for index, level in enumerate(levels):
-        wave = _on_the_map(
-            samples, index, frame.origin[0], radius_m, row["azimuth_deg"] if row["nec_model"] else 90.0
-        )
+        wave = _on_the_map(samples, index, frame.origin[0], radius_m, row["azimuth_deg"] if row["nec_model"] else 90.0)
         solved.waves[level.name] = wave
     return solved
 
@@ -136,22 +119,15 @@ def _deck_models(inventory: Inventory, antenna: int, solved: Solved) -> tuple[li
         raise InputError(deck.unsolvable[0])
     if deck.ground_assumed:
         solved.flags |= Flag.GROUND_ASSUMED
-    setups = [
-        each for each in deck.setups if any(source[0] in _TRANSMITTING_SOURCES for source in each.sources)
-    ]
+    setups = [each for each in deck.setups if any(source[0] in _TRANSMITTING_SOURCES for source in each.sources)]
     models = [
-        Model(deck.wires, each, deck.ground_flag == 1)
-        for each in setups or [replace(deck.setups[0], sources=())]
+        Model(deck.wires, each, deck.ground_flag == 1) for each in setups or [replace(deck.setups[0], sources=())]
     ]
     lift_m = float(np.nan_to_num(raised_m))
-    if any(
-        model.touches_ground for model in models
-    ):  # it stands on a roof, which takes the place of the ground
+    if any(model.touches_ground for model in models):  # it stands on a roof, which takes the place of the ground
         return models, lift_m
     lifted = deck.wires.moved(np.eye(3), np.array([0, 0, lift_m]))
-    return [replace(model, wires=lifted) for model in models], 0.0 if heights_known(
-        deck, raised_m
-    ) else np.nan
+    return [replace(model, wires=lifted) for model in models], 0.0 if heights_known(deck, raised_m) else np.nan
 
 
 def _drawn_models(
@@ -175,9 +151,7 @@ def _drawn_models(
 def _weights(level: Level, spectrum: Spectrum, duty: float, solved: Solved) -> Array:
     """One over the limit, as (sum, field)."""
     electric = np.array([curve.worst(spectrum).value for curve in (level.heating, level.stimulation)])
-    magnetic = np.array(
-        [curve.worst(spectrum).value for curve in (level.magnetic_heating, level.magnetic_stimulation)]
-    )
+    magnetic = np.array([curve.worst(spectrum).value for curve in (level.magnetic_heating, level.magnetic_stimulation)])
     if np.isinf(magnetic).all() and not level.is_threshold:
         magnetic = electric / FREE_SPACE_IMPEDANCE_OHM
         solved.flags |= Flag.MAGNETIC_ASSUMED
@@ -185,9 +159,7 @@ def _weights(level: Level, spectrum: Spectrum, duty: float, solved: Solved) -> A
     return np.asarray(np.array([[averaged], [1.0]]) / np.stack([electric, magnetic], axis=1))
 
 
-def _on_the_map(
-    samples: Samples, level: int, origin: Array, radius_m: float, azimuth_deg: float
-) -> WaveField:
+def _on_the_map(samples: Samples, level: int, origin: Array, radius_m: float, azimuth_deg: float) -> WaveField:
     """Turn the model's x axis to its azimuth or, with none, keep the worst of every orientation."""
     wave = WaveField(origin, radius_m, samples.xy, samples.share[:, level], samples.distance_m, 0.0)
     if np.isfinite(azimuth_deg):
@@ -198,6 +170,4 @@ def _on_the_map(
     radii_m = np.append(np.linspace(0, radius_m, _SWEEP_RADII), outside_m)
     turns = np.outer(radii_m, np.exp(2j * np.pi * np.arange(_SWEEP_ANGLES) / _SWEEP_ANGLES))
     share, distance_m = wave.at(np.stack([turns.real, turns.imag], axis=-1))
-    return WaveField(
-        origin, radius_m, radii_m[:, None], share.max(axis=1), distance_m.min(axis=1), azimuth_deg
-    )
+    return WaveField(origin, radius_m, radii_m[:, None], share.max(axis=1), distance_m.min(axis=1), azimuth_deg)

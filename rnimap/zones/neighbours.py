@@ -72,28 +72,24 @@ class StrengthTree:
         code, discs, strength = np.sort(code), scene.discs.take(members), strength[members]
         least = (bounds.least_heating if heating else bounds.least_stimulation)[members]
         for depth in range(_DEPTH + 2):
-            new = (
-                run_starts(code >> 3 * (_DEPTH - depth))
-                if depth <= _DEPTH
-                else np.ones(len(code), dtype=bool)
-            )
+            new = run_starts(code >> 3 * (_DEPTH - depth)) if depth <= _DEPTH else np.ones(len(code), dtype=bool)
             first, node = np.flatnonzero(new), np.cumsum(new) - 1
             total = np.add.reduceat(strength, first)
-            centre = np.stack(
-                [np.add.reduceat(axis * strength, first) / total for axis in discs.centre.T], axis=1
-            )
+            centre = np.stack([np.add.reduceat(axis * strength, first) / total for axis in discs.centre.T], axis=1)
             offset_m = norm(discs.centre - centre[node])
-            widest = (
-                np.maximum.reduceat(each, first)
-                for each in (offset_m, discs.radius_m, bounds.gap_m[members], strength)
+            nodes = Nodes(
+                centre=centre,
+                strength=total,
+                inertia=np.add.reduceat(strength * offset_m**2, first),
+                radius_m=np.maximum.reduceat(offset_m, first),
+                structure_m=np.maximum.reduceat(discs.radius_m, first),
+                gap_m=np.maximum.reduceat(bounds.gap_m[members], first),
+                strongest=np.maximum.reduceat(strength, first),
+                least=np.minimum.reduceat(least, first),
+                first=first,
+                is_single=np.diff(first, append=len(code)) == 1,
             )
-            inertia, single = (
-                np.add.reduceat(strength * offset_m**2, first),
-                np.diff(first, append=len(code)) == 1,
-            )
-            self.levels.append(
-                Nodes(centre, total, inertia, *widest, np.minimum.reduceat(least, first), first, single)
-            )  # type: ignore[call-arg]
+            self.levels.append(nodes)
             if new.all():
                 break
 
@@ -101,9 +97,7 @@ class StrengthTree:
         """Bound each node to within the target's `tolerance`, passing over emitters whose `owner` is its `label`."""
 
         def search(rows: slice) -> tuple[Array, ...]:
-            upper, spread, target, *pairs = self._search(
-                targets.take(rows), owner, label[rows], tolerance[rows]
-            )
+            upper, spread, target, *pairs = self._search(targets.take(rows), owner, label[rows], tolerance[rows])
             return upper, spread, target + rows.start, *pairs
 
         found = in_threads(search, batches(np.ones(len(targets)), _TARGETS_AT_ONCE))
@@ -118,9 +112,7 @@ class StrengthTree:
             high, low, nearest_m = self._bounds(nodes, node, targets.centre[target], targets.radius_m[target])
             single, emitter = nodes.is_single[node], self.members[nodes.first[node]]
             foreign = ~single | (owner[emitter] != label[target])
-            is_remote = (nearest_m > REMOTE_M) & (
-                nodes.strongest[node] < REMOTE_SHARE * nearest_m**self.power
-            )
+            is_remote = (nearest_m > REMOTE_M) & (nodes.strongest[node] < REMOTE_SHARE * nearest_m**self.power)
             bounded = (high - low <= tolerance[target]) | (single & (nearest_m > FRAME_RANGE_M)) | is_remote
             counted = bounded & foreign & ~is_remote
             remote += group_sum(target[is_remote], high[is_remote], len(targets))
@@ -131,20 +123,12 @@ class StrengthTree:
             opened = ~single & ~bounded
             if not opened.any():
                 break
-            children = np.searchsorted(
-                self.levels[depth + 1].first, np.append(nodes.first, len(self.members))
-            )
+            children = np.searchsorted(self.levels[depth + 1].first, np.append(nodes.first, len(self.members)))
             position, node = rows_of(children, node[opened])
             target = target[opened][position]
-        return (
-            upper + np.minimum(remote, REMOTE_TOTAL),
-            spread,
-            *map(np.concatenate, zip(*pairs, strict=True)),
-        )
+        return (upper + np.minimum(remote, REMOTE_TOTAL), spread, *map(np.concatenate, zip(*pairs, strict=True)))
 
-    def _bounds(
-        self, nodes: Nodes, node: Array, centre: Array, radius_m: Array
-    ) -> tuple[Array, Array, Array]:
+    def _bounds(self, nodes: Nodes, node: Array, centre: Array, radius_m: Array) -> tuple[Array, Array, Array]:
         power, strength = self.power, nodes.strength[node]
         range_m, blur_m = norm(centre - nodes.centre[node]), radius_m + nodes.structure_m[node]
         near_m = np.maximum(range_m - blur_m, 1e-6)

@@ -41,6 +41,4 @@ class Parts(Columns):
         """From one simple closed ring, counter-clockwise, for each of these groups."""
         swept = (xy[:-1, 0] * xy[1:, 1] - xy[1:, 0] * xy[:-1, 1]) * (ring[1:] == ring[:-1])
         geometry = to_geographic(xy, ring, np.arange(len(group)), frames.take(group))
-        return cls(
-            geometry, group_sum(ring[1:], swept, len(group)) / 2, group, np.empty(len(group), dtype=object)
-        )
+        return cls(geometry, group_sum(ring[1:], swept, len(group)) / 2, group, np.empty(len(group), dtype=object))

@@ -62,9 +62,7 @@ class _Outline:
 
 def judge_places(calculation: Calculation, places: Places) -> list[Verdict]:
     nothing = np.full(len(places.parts), np.nan)
-    drawn = Elements(
-        shapely.force_2d(places.parts), places.part_place, nothing, nothing, nothing, nothing, nothing
-    )
+    drawn = Elements(shapely.force_2d(places.parts), places.part_place, nothing, nothing, nothing, nothing, nothing)
     pieces = element_pieces(drawn)
     pieces = replace(pieces, owner=places.part_place[pieces.owner])
     starts = np.append(np.flatnonzero(run_starts(pieces.owner)), len(pieces))
@@ -91,12 +89,8 @@ def judge_places(calculation: Calculation, places: Places) -> list[Verdict]:
                     field_v_m=field_v_m,
                     share_of_limit=share,
                     clearance_m=0.0 if inside else zone.distance_m(outlines[index]),
-                    reduction_db=round_up(reduction_db + 0.01, 2)
-                    if 0 < reduction_db < np.inf
-                    else float(reduction_db),
-                    contributors=[
-                        (*variant.inventory.label(antenna), part) for antenna, part in contributors
-                    ],
+                    reduction_db=round_up(reduction_db + 0.01, 2) if 0 < reduction_db < np.inf else float(reduction_db),
+                    contributors=[(*variant.inventory.label(antenna), part) for antenna, part in contributors],
                 )
                 verdicts.append(verdict)
     return sorted(verdicts, key=lambda verdict: verdict.place)
@@ -107,40 +101,29 @@ def _heights_of(places: Places, usual: Heights | None) -> list[Heights | None]:
     low_m, high_m = places.low_m, places.high_m
     if len(set(zip(low_m[high_m >= 0], high_m[high_m >= 0], strict=True))) > MOST_EXACT_HEIGHTS:
         low_m, high_m = np.floor(low_m), np.ceil(high_m)
-    return [
-        usual if np.isnan(high) else (float(low), float(high))
-        for low, high in zip(low_m, high_m, strict=True)
-    ]
+    return [usual if np.isnan(high) else (float(low), float(high)) for low, high in zip(low_m, high_m, strict=True)]
 
 
 def _outline(pieces: Pieces) -> _Outline:
-    disc = Discs(pieces.corners.reshape(-1, 3), np.zeros(3 * len(pieces))).enclosing(
-        np.zeros(3 * len(pieces), int), 1
-    )
+    disc = Discs(pieces.corners.reshape(-1, 3), np.zeros(3 * len(pieces))).enclosing(np.zeros(3 * len(pieces), int), 1)
     if not disc.radius_m[0] <= MOST_PLACE_RADIUS_M:
         raise InputError(f"a place spreads beyond the limit of {MOST_PLACE_RADIUS_M / 1000:g} km: split it")
     frame = Frames.at(disc.centre)
     xy, filled = frame.flatten(pieces.corners), pieces.kind == TRIANGLE
     short = (pieces.kind == POINT) | (norm(xy[:, 1] - xy[:, 0]) == 0)
     thin = np.where(short, shapely.points(xy[:, 0]), shapely.linestrings(xy[:, :2]))[~filled]
-    return _Outline(
-        frame, float(disc.radius_m[0]), shapely.GeometryCollection([*thin, *shapely.polygons(xy[filled])])
-    )
+    return _Outline(frame, float(disc.radius_m[0]), shapely.GeometryCollection([*thin, *shapely.polygons(xy[filled])]))
 
 
 def _unmerged_scene(calculation: Calculation, level: Level) -> Scene:
     """Antennas stay apart here, so that each can be named. In a plain union they all count by their greatest."""
     scene = calculation.antenna_scene(level)
-    return replace(
-        scene, sources=scene.sources.emitting_as(calculation.transmitters * calculation.settings.summed)
-    )
+    return replace(scene, sources=scene.sources.emitting_as(calculation.transmitters * calculation.settings.summed))
 
 
 def _near_terms(scene: Scene, outline: _Outline) -> tuple[Terms, Array]:
     """The terms worth evaluating over the place, and an upper bound on what all the others add."""
-    if (
-        scene.count == 1 < len(scene.sources)
-    ):  # a union: split it, to keep only those that can be the greatest
+    if scene.count == 1 < len(scene.sources):  # a union: split it, to keep only those that can be the greatest
         apart = replace(scene, sources=scene.sources.emitting_as(np.arange(len(scene.sources))))
         terms, _ = _near_terms(apart, outline)
         return replace(terms, emitter=0 * terms.emitter), np.zeros(3)
@@ -149,10 +132,7 @@ def _near_terms(scene: Scene, outline: _Outline) -> tuple[Terms, Array]:
     far_m = np.hypot(range_m + scene.discs.radius_m + outline.radius_m, bounds.gap_m) + 1e-9
     upper = np.stack([bounds.heating_m2 / near_m**2, bounds.stimulation_m / near_m])
     lower = np.stack(
-        [
-            bounds.heating_m2 * bounds.least_heating / far_m**2,
-            bounds.stimulation_m * bounds.least_stimulation / far_m,
-        ]
+        [bounds.heating_m2 * bounds.least_heating / far_m**2, bounds.stimulation_m * bounds.least_stimulation / far_m]
     )
     is_remote = (near_m > REMOTE_M) & (upper < REMOTE_SHARE)
     strongest = np.argsort(np.argsort(-upper.max(axis=0))) < _STRONGEST
@@ -163,9 +143,7 @@ def _near_terms(scene: Scene, outline: _Outline) -> tuple[Terms, Array]:
     explicit &= range_m < FRAME_RANGE_M
     emitters = np.flatnonzero(explicit)
     remote, rest = ((upper * (chosen & ~explicit)).sum(axis=1) for chosen in (is_remote, ~is_remote))
-    return lay_out(scene, outline.frame, 0 * emitters, emitters), np.append(
-        rest + np.minimum(remote, REMOTE_TOTAL), 0
-    )
+    return lay_out(scene, outline.frame, 0 * emitters, emitters), np.append(rest + np.minimum(remote, REMOTE_TOTAL), 0)
 
 
 def _greatest(scene: Scene, outline: _Outline) -> tuple[float, list[tuple[int, float]], bool]:
@@ -197,17 +175,11 @@ def _search(scene: Scene, terms: Terms, background: Array, outline: _Outline) ->
         touching = away_m <= cell_m / np.sqrt(2) + 1e-6
         if not touching.any():
             break
-        on_place = shapely.get_coordinates(shapely.shortest_line(parts[nearest[touching]], points[touching]))[
-            ::2
-        ]
+        on_place = shapely.get_coordinates(shapely.shortest_line(parts[nearest[touching]], points[touching]))[::2]
         centres, actual = centres[touching], values(on_place)
         if actual.max() >= best:
             best, worst = float(actual.max()), on_place[actual.argmax()]
-        upper = (
-            values((centres[:, None] + _CORNERS * cell_m / 2).reshape(-1, 2), cell_m)
-            .reshape(-1, 4)
-            .max(axis=1)
-        )
+        upper = values((centres[:, None] + _CORNERS * cell_m / 2).reshape(-1, 2), cell_m).reshape(-1, 4).max(axis=1)
         still_open = upper > best * (1 + TOLERANCE)
         if best > _ON_THE_STRUCTURE or cell_m < 1e-5 or 4 * still_open.sum() > MOST_CELLS:
             still_open[:] = False
@@ -220,9 +192,7 @@ def _contributors(scene: Scene, terms: Terms, background: Array, xy: Array) -> l
     if not len(terms):
         return []
     each = np.arange(len(terms))
-    added = evaluate(scene, terms, each, Points.scattered(xy[None], len(each)), Slack.none(len(each)))[
-        :2, :, 0
-    ]
+    added = evaluate(scene, terms, each, Points.scattered(xy[None], len(each)), Slack.none(len(each)))[:2, :, 0]
     greatest = np.array([group_max(terms.emitter, values, terms.emitter[-1] + 1) for values in added])
     totals = greatest.sum(axis=1) + background[:2]
     governing = int(totals[1] ** 2 > totals[0])
@@ -230,9 +200,7 @@ def _contributors(scene: Scene, terms: Terms, background: Array, xy: Array) -> l
     leaders = order[np.sort(np.unique(terms.emitter[order], return_index=True)[1])][:_MAIN_CONTRIBUTORS]
     parts = added[governing, leaders] / totals[governing]
     antennas = scene.sources.antenna[terms.source[leaders]]
-    return [
-        (int(antenna), float(part)) for antenna, part in zip(antennas, parts, strict=True) if part >= 0.01
-    ]
+    return [(int(antenna), float(part)) for antenna, part in zip(antennas, parts, strict=True) if part >= 0.01]
 
 
 class _ZoneEdges:

@@ -95,9 +95,7 @@ def build_polygons(xy: Array, ring: Array, ring_polygon: Array) -> Array:
     return polygons
 
 
-def halve_edges(
-    xy: Array, ring: Array, too_long: Callable[[Array, Array, Array], Array]
-) -> tuple[Array, Array]:
+def halve_edges(xy: Array, ring: Array, too_long: Callable[[Array, Array, Array], Array]) -> tuple[Array, Array]:
     """Halve edges until `too_long(start, end, ring)` is false for all. Returns the new coordinates and rings."""
     edge = np.flatnonzero(ring[1:] == ring[:-1])
     start, end, position = xy.take(edge, axis=0), xy.take(edge + 1, axis=0), edge.astype(float)
@@ -141,9 +139,7 @@ def to_geographic(xy: Array, ring: Array, ring_polygon: Array, frames: Frames) -
     converted = build_polygons(lon_lat, ring, ring_polygon)
     jumps = (np.abs(np.diff(lon_lat[:, 0])) > 180) & (ring[1:] == ring[:-1])
     for index in np.unique(ring_polygon[ring[1:][jumps]]):
-        shell, *holes = (
-            enclosed_by_ring(lon_lat[ring == each]) for each in np.flatnonzero(ring_polygon == index)
-        )
+        shell, *holes = (enclosed_by_ring(lon_lat[ring == each]) for each in np.flatnonzero(ring_polygon == index))
         converted[index] = shell.difference(shapely.union_all(holes)) if holes else shell
     return converted
 
@@ -158,7 +154,5 @@ def enclosed_by_ring(lon_lat: Array) -> Any:
         copies = [shapely.Polygon([*zip(lon, lat, strict=True), (lon[-1], pole), (lon[0], pole)])]
     else:
         copies = [shapely.Polygon(np.stack([lon + shift, lat], axis=1)) for shift in (-360, 0, 360)]
-    parts, _ = polygon_parts(
-        shapely.intersection(repaired(np.array(copies)), shapely.box(-180, -90, 180, 90))
-    )
+    parts, _ = polygon_parts(shapely.intersection(repaired(np.array(copies)), shapely.box(-180, -90, 180, 90)))
     return shapely.union_all(parts)

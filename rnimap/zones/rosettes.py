@@ -37,9 +37,7 @@ def rosette_outlines(centre: Array, radius_m: Array, corners: Array) -> tuple[Ar
             angle[offset.real**2 + offset.imag**2 < radius_m[:, disc, None] ** 2 * (1 - 1e-9)] = np.nan
         order = np.argsort(angle, axis=1)  # NaN sorts last
         points = np.where(
-            np.isnan(np.take_along_axis(angle, order, axis=1)),
-            np.nan,
-            np.take_along_axis(points, order, axis=1),
+            np.isnan(np.take_along_axis(angle, order, axis=1)), np.nan, np.take_along_axis(points, order, axis=1)
         )
     points = np.hstack([points, points[:, :1]])
     kept = ~np.isnan(points.real)

@@ -72,23 +72,14 @@ def make_settings(
 def _heights(height: Any) -> Heights | None:
     if height is None:
         return None
-    ends = (
-        height.split(":")
-        if isinstance(height, str)
-        else list(height)
-        if isinstance(height, Iterable)
-        else [height]
-    )
+    ends = height.split(":") if isinstance(height, str) else list(height) if isinstance(height, Iterable) else [height]
     try:
         metres = [
-            parse_quantity(end if isinstance(end, str) else float(end), "length", "m", Notation())
-            for end in ends
+            parse_quantity(end if isinstance(end, str) else float(end), "length", "m", Notation()) for end in ends
         ]
         low, high = [0.0, *metres] if len(metres) == 1 else metres
     except (ValueError, TypeError):
         low = high = math.nan
     if not 0 <= low <= high <= MOST_HEIGHT_M:
-        raise InputError(
-            f"height is H or LOW:HIGH in metres above ground, with 0 ≤ LOW ≤ HIGH, not {quoted(height)}"
-        )
+        raise InputError(f"height is H or LOW:HIGH in metres above ground, with 0 ≤ LOW ≤ HIGH, not {quoted(height)}")
     return low, high

@@ -46,9 +46,7 @@ class Plane:
         along_m[wide] = np.stack([spans.min(axis=1), spans.max(axis=1)], axis=1)
         top_m = np.nan_to_num(pieces.top_m, nan=unknown_top_m)
         base_m = np.nan_to_num(pieces.top_m - pieces.depth_m[:, None])
-        return np.stack(
-            [np.hstack([along_m, along_m[:, ::-1]]), np.hstack([top_m, base_m[:, ::-1]])], axis=-1
-        )
+        return np.stack([np.hstack([along_m, along_m[:, ::-1]]), np.hstack([top_m, base_m[:, ::-1]])], axis=-1)
 
 
 def _turned_upright(beam: Beam) -> Beam:
@@ -56,9 +54,7 @@ def _turned_upright(beam: Beam) -> Beam:
     if beam.vertical is None:
         return Beam(None, None, 0, beam.cap_db)
     depression_deg = 90 - np.abs(ANGLES_DEG) - beam.tilt_deg
-    return Beam(
-        Cut(beam.vertical.least_loss_db(depression_deg - 0.05, depression_deg + 0.05)), None, 0, beam.cap_db
-    )
+    return Beam(Cut(beam.vertical.least_loss_db(depression_deg - 0.05, depression_deg + 0.05)), None, 0, beam.cap_db)
 
 
 def side_view(calculation: Calculation, level: Level, site: int, plane: Plane, unknown_top_m: float) -> Any:
@@ -69,32 +65,22 @@ def side_view(calculation: Calculation, level: Level, site: int, plane: Plane, u
     full_wave_m = np.nan_to_num(calculation.at_any_height.full_wave_m(level)) if calculation.solved else 0
     sources = replace(scene.sources, floor_m=np.maximum(scene.sources.floor_m, full_wave_m)).take(own)
     is_point = (np.diff(structure.offsets) == 1) & (
-        structure.per_shape_max(np.nan_to_num(structure.pieces.depth_m, nan=1) + structure.pieces.kind)
-        == POINT
+        structure.per_shape_max(np.nan_to_num(structure.pieces.depth_m, nan=1) + structure.pieces.kind) == POINT
     )
     shape = structure.antenna_shape
     sources = replace(
-        sources,
-        shape=shape,
-        beam=np.where(is_point[shape], sources.beam, -1),
-        azimuth_deg=0 * sources.floor_m,
+        sources, shape=shape, beam=np.where(is_point[shape], sources.beam, -1), azimuth_deg=0 * sources.floor_m
     )
-    transmitter = np.unique(calculation.transmitters[own] * calculation.settings.summed, return_inverse=True)[
-        1
-    ]
+    transmitter = np.unique(calculation.transmitters[own] * calculation.settings.summed, return_inverse=True)[1]
     sources = replace(sources, emitter=transmitter).together()
-    beams = [
-        _turned_upright(beam) if index in sources.beam else beam for index, beam in enumerate(scene.beams)
-    ]
+    beams = [_turned_upright(beam) if index in sources.beam else beam for index, beam in enumerate(scene.beams)]
     scene = replace(scene, sources=sources, structure=structure, beams=beams)
 
     emitters = np.arange(scene.count)
     terms = lay_out(scene, plane.frame, 0 * emitters, emitters)
     outline = plane.outlines(structure.pieces, unknown_top_m)[rows_of(structure.offsets, sources.shape)[1]]
     is_curtain = shapely.area(shapely.polygons(outline)) > 1e-6
-    ends = np.where(
-        (norm(outline[:, 1] - outline[:, 0]) > norm(outline[:, 3] - outline[:, 0]))[:, None], 1, 3
-    )
+    ends = np.where((norm(outline[:, 1] - outline[:, 0]) > norm(outline[:, 3] - outline[:, 0]))[:, None], 1, 3)
     line = np.take_along_axis(outline, np.hstack([0 * ends, ends, ends])[..., None], axis=1)
     flat = replace(terms, bearing_deg=0 * terms.bearing_deg + 180, spread_m=0 * terms.spread_m + np.inf)
     halves = [
@@ -106,8 +92,7 @@ def side_view(calculation: Calculation, level: Level, site: int, plane: Plane, u
     low, high = outline.min(axis=(0, 1)), outline.max(axis=(0, 1))
     bounds = scene.bounds
     reach_m = (
-        max(np.sqrt(bounds.heating_m2.sum()), bounds.stimulation_m.sum(), bounds.floor_m.max())
-        + (high - low).max() / 2
+        max(np.sqrt(bounds.heating_m2.sum()), bounds.stimulation_m.sum(), bounds.floor_m.max()) + (high - low).max() / 2
     )
     terms = terms.take(np.argsort(terms.emitter, kind="stable"))
     return contour(scene, terms, (low + high)[None] / 2, np.array([reach_m]), np.zeros((1, 2)))[0]

@@ -39,17 +39,13 @@ class Pieces(Columns):
         corners = np.where(
             chosen.kind[:, None, None] == SEGMENT, first + share[..., None] * (second - first), chosen.corners
         )
-        return replace(
-            chosen, corners=corners, top_m=chosen.top_m[:, :1] + share[:, :2] * np.diff(chosen.top_m)
-        )
+        return replace(chosen, corners=corners, top_m=chosen.top_m[:, :1] + share[:, :2] * np.diff(chosen.top_m))
 
     def gaps_m(self, heights: Heights | None) -> Array:
         """The vertical distance from each end to the heights asked for. An unknown height is the worst one."""
         if heights is None:
             return np.zeros_like(self.top_m)
-        gap_m: Array = np.fmax(
-            np.maximum(self.top_m - self.depth_m[:, None] - heights[1], heights[0] - self.top_m), 0
-        )
+        gap_m: Array = np.fmax(np.maximum(self.top_m - self.depth_m[:, None] - heights[1], heights[0] - self.top_m), 0)
         return gap_m
 
 
@@ -68,21 +64,12 @@ class Structure:
         return group_max(self.pieces.owner, values, len(self.discs), empty)
 
 
-def build_structure(
-    inventory: Inventory, heights: Heights | None, tell_heights_apart: bool = False
-) -> Structure:
+def build_structure(inventory: Inventory, heights: Heights | None, tell_heights_apart: bool = False) -> Structure:
     pieces = element_pieces(inventory.elements)
     active = inventory.elements.radiating[inventory.link_element]
     element, antenna = inventory.link_element[active], inventory.link_antenna[active]
-    element_key, antenna_key = (
-        np.zeros(len(inventory.elements), np.uint64),
-        np.zeros(len(inventory), np.uint64),
-    )
-    np.add.at(
-        element_key,
-        pieces.owner,
-        _fingerprints(pieces, with_heights=tell_heights_apart or heights is not None),
-    )
+    element_key, antenna_key = (np.zeros(len(inventory.elements), np.uint64), np.zeros(len(inventory), np.uint64))
+    np.add.at(element_key, pieces.owner, _fingerprints(pieces, with_heights=tell_heights_apart or heights is not None))
     np.add.at(antenna_key, antenna, element_key[element])
     shape, distinct = pd.factorize(antenna_key)
 
@@ -94,9 +81,7 @@ def build_structure(
         pieces = _split_at(_split_at(pieces, heights[0]), heights[1])
     corners = Discs(pieces.corners.reshape(-1, 3), np.zeros(3 * len(pieces)))
     discs = corners.enclosing(np.repeat(pieces.owner, 3), len(distinct))
-    return Structure(
-        heights, shape, pieces, offsets_of(pieces.owner, len(distinct)), discs, pieces.gaps_m(heights)
-    )
+    return Structure(heights, shape, pieces, offsets_of(pieces.owner, len(distinct)), discs, pieces.gaps_m(heights))
 
 
 def _fingerprints(pieces: Pieces, with_heights: bool) -> Array:
@@ -129,10 +114,7 @@ def element_pieces(elements: Elements) -> Pieces:
         # A surface may take any height between those of its rim.
         area_base_m = group_min(element, np.nan_to_num(base_m), len(elements))[element] + 0 * base_m
         area_top_m = group_max(element, np.nan_to_num(top_m), len(elements))[element] + 0 * top_m
-        base_m, top_m = (
-            np.where(is_area[element], area_base_m, base_m),
-            np.where(is_area[element], area_top_m, top_m),
-        )
+        base_m, top_m = (np.where(is_area[element], area_base_m, base_m), np.where(is_area[element], area_top_m, top_m))
 
     start = np.flatnonzero(joined | (kind[element] == shapely.GeometryType.POINT))
     end = start + joined[start]
@@ -146,9 +128,7 @@ def element_pieces(elements: Elements) -> Pieces:
         depth_m=(top_m - base_m)[start],
     )
     pieces = (
-        whole
-        if length_m.max() <= LONGEST_PIECE_M
-        else _along_geodesics(whole, lon_lat[start], lon_lat[end], length_m)
+        whole if length_m.max() <= LONGEST_PIECE_M else _along_geodesics(whole, lon_lat[start], lon_lat[end], length_m)
     )
     if not is_area.any():
         return pieces
@@ -186,9 +166,7 @@ def _fill(rim: Pieces) -> Pieces:
     )
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
     corners = frame.lift(shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3])
-    return replace(
-        rim.take(np.zeros(len(corners), dtype=int)), kind=np.full(len(corners), TRIANGLE), corners=corners
-    )
+    return replace(rim.take(np.zeros(len(corners), dtype=int)), kind=np.full(len(corners), TRIANGLE), corners=corners)
 
 
 def _all_enclosed(ring: Array) -> Any:

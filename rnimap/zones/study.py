@@ -71,11 +71,9 @@ class Study:
     def _select(self) -> None:
         inventory, named = self.inventory, self.shown_sites
         reached = np.zeros(len(named), dtype=bool)
-        reached[
-            inventory["site_index"][
-                self.selection.touches(shapely.points(inventory["lon"], inventory["lat"]))
-            ]
-        ] = True
+        reached[inventory["site_index"][self.selection.touches(shapely.points(inventory["lon"], inventory["lat"]))]] = (
+            True
+        )
         for zones in self._zones.values():
             reached[zones.pair_site[self.selection.touches(zones.geometry)[zones.pair_part]]] = True
         self.shown_sites = named & reached
@@ -102,7 +100,5 @@ class Study:
         if self.settings.heights is None and any(verdict.heights for verdict in self.verdicts):
             notes.append(Note("flat_ground"))
         if not self.shown_sites.all():
-            notes.append(
-                Note("selection", {"shown": int(self.shown_sites.sum()), "all": len(self.shown_sites)}, True)
-            )
+            notes.append(Note("selection", {"shown": int(self.shown_sites.sum()), "all": len(self.shown_sites)}, True))
         return notes

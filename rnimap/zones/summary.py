@@ -52,9 +52,7 @@ def unsummed_areas_m2(study: Study, level: Level, sites: Array) -> Array:
     scene = study.calculation.antenna_scene(level)
     involved = np.isin(scene.sources.site, zones.pair_site[np.isin(zones.pair_part, parts)])
     alone = united_zones(replace(scene, sources=scene.sources.take(involved).one_at_a_time()))
-    part, within = shapely.STRtree(shapely.point_on_surface(alone.geometry)).query(
-        zones.geometry[parts], "intersects"
-    )
+    part, within = shapely.STRtree(shapely.point_on_surface(alone.geometry)).query(zones.geometry[parts], "intersects")
     part_m2 = group_sum(parts[part], alone.area_m2[within], len(zones.area_m2))
     return np.asarray(group_sum(zones.pair_site, part_m2[zones.pair_part], count)[sites])
 
@@ -80,16 +78,12 @@ def _covering_distance_m(calculation: Calculation, zones: Zones, site: int, leas
     pieces = structure.pieces.take(rows_of(structure.offsets, shapes)[1])
     frame = Frames.at(pieces.corners[:1, 0])
     xy = frame.flatten(pieces.corners)
-    metal = np.where(
-        pieces.kind == TRIANGLE, shapely.polygons(xy), shapely.convex_hull(shapely.multipoints(xy))
-    )
+    metal = np.where(pieces.kind == TRIANGLE, shapely.polygons(xy), shapely.convex_hull(shapely.multipoints(xy)))
     zone = shapely.union_all(
         shapely.make_valid(flattened(zones.geometry[zones.pair_part[zones.pair_site == site]], frame))
     )
     corners = shapely.points(shapely.get_coordinates(zone))
-    distance_m = float(
-        shapely.STRtree(metal).query_nearest(corners, return_distance=True)[1].max(initial=least_m)
-    )
+    distance_m = float(shapely.STRtree(metal).query_nearest(corners, return_distance=True)[1].max(initial=least_m))
     # The farthest point may lie between corners, or in a filled gap. GEOS's buffer is inscribed, so it errs safely.
     while not shapely.union_all(shapely.buffer(metal, distance_m * 1.0004, quad_segs=32)).covers(zone):
         distance_m *= _SIGN_STEP

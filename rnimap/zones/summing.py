@@ -45,18 +45,14 @@ def summed_parts(scene: Scene) -> tuple[Parts, Array]:
         merged, count = connected_groups(chosen[met[0]], group[met[1]], len(pending))
         pending = np.bincount(merged, minlength=count) > 1
         pending[merged[chosen[is_open]]] = True
-        done = [
-            replace(parts, group=merged[parts.group]).take(~pending[merged[parts.group]]) for parts in done
-        ]
+        done = [replace(parts, group=merged[parts.group]).take(~pending[merged[parts.group]]) for parts in done]
         group = merged[group]
     parts = Parts.join(done)
     return parts.take(np.argsort(parts.group, kind="stable")), group
 
 
 def _traced(scene: Scene, survey: Survey, chosen: Array) -> Array:
-    return contour(
-        scene, survey.terms(scene, chosen), np.zeros((len(chosen), 2)), survey.reach_m, survey.background
-    )
+    return contour(scene, survey.terms(scene, chosen), np.zeros((len(chosen), 2)), survey.reach_m, survey.background)
 
 
 def _draw_isolated(scene: Scene, survey: Survey) -> Parts:
@@ -72,19 +68,11 @@ def _draw_isolated(scene: Scene, survey: Survey) -> Parts:
     is_simple = survey.is_isolated & (np.bincount(cluster, uneven, count) == 0)
     is_simple &= (survey.spread <= _EVEN_SPREAD).all(axis=1)
     simple = np.flatnonzero(is_simple)
-    terms = lay_out(
-        scene, survey.frames, simple, members[first_rows(survey.emitter_cluster[members], count)][simple]
-    )
+    terms = lay_out(scene, survey.frames, simple, members[first_rows(survey.emitter_cluster[members], count)][simple])
     is_simple &= np.bincount(terms.job, ~is_plain(terms), count) == 0
-    terms = terms.take(
-        is_simple[terms.job] & (terms.source == terms.source[first_rows(terms.job, count)[terms.job]])
-    )
-    exact = buffered(
-        terms, margin_m(survey.own, survey.others, survey.floor_m)[terms.job], terms.job, survey.frames
-    )
-    return Parts.join(
-        [exact, Parts.of(_traced(scene, survey, survey.is_isolated & ~is_simple), survey.frames)]
-    )
+    terms = terms.take(is_simple[terms.job] & (terms.source == terms.source[first_rows(terms.job, count)[terms.job]]))
+    exact = buffered(terms, margin_m(survey.own, survey.others, survey.floor_m)[terms.job], terms.job, survey.frames)
+    return Parts.join([exact, Parts.of(_traced(scene, survey, survey.is_isolated & ~is_simple), survey.frames)])
 
 
 def _draw_crowded(scene: Scene, survey: Survey) -> tuple[Parts, Array, tuple[Array, Array]]:

@@ -57,9 +57,7 @@ class Survey:
 
 def refuse_vast(discs: Discs) -> None:
     if discs.radius_m.max() > FRAME_RANGE_M:
-        raise InputError(
-            f"zones merge over more than the limit of {FRAME_RANGE_M / 1000:g} km: raise the threshold"
-        )
+        raise InputError(f"zones merge over more than the limit of {FRAME_RANGE_M / 1000:g} km: raise the threshold")
 
 
 def margin_m(own: Array, others: Array, floor_m: Array) -> Array:
@@ -79,8 +77,7 @@ class Surveyor:
         cluster = emitter_cluster[members]
         cores = self.scene.discs.take(members).enclosing(cluster, count)
         own = np.stack(
-            [group_sum(cluster, each[members], count) for each in (bounds.heating_m2, bounds.stimulation_m)],
-            1,
+            [group_sum(cluster, each[members], count) for each in (bounds.heating_m2, bounds.stimulation_m)], 1
         )
         floor_m = group_max(cluster, bounds.floor_m[members], count)
         # A sprawling cluster reaches far less than its whole strength on one spot would.
@@ -88,10 +85,7 @@ class Surveyor:
         guess_m = np.minimum(margin_m(own, _LIKELY_OTHERS, floor_m), sprawl_m) * stretch
         squares = Discs(cores.centre, (cores.radius_m + guess_m) * _SQUARE + 0.01)
         refuse_vast(squares)
-        sums = [
-            self._around(which, squares, emitter_cluster, own[:, index] > 0)
-            for index, which in enumerate(_SUMS)
-        ]
+        sums = [self._around(which, squares, emitter_cluster, own[:, index] > 0) for index, which in enumerate(_SUMS)]
         background, others, spread = np.stack([found for found, _ in sums], axis=2)
         needed_m = margin_m(own, others, floor_m)
         return Survey(

@@ -48,21 +48,14 @@ def lay_out(scene: Scene, frames: Frames, job: Array, emitter: Array, sums: Arra
     structure = scene.structure
     pair, source = rows_of(scene.offsets, emitter)
     owner, piece = rows_of(structure.offsets, scene.sources.shape[source])
-    pair, source, pieces, gaps_m = (
-        pair[owner],
-        source[owner],
-        structure.pieces.take(piece),
-        structure.gaps_m[piece],
-    )
+    pair, source, pieces, gaps_m = (pair[owner], source[owner], structure.pieces.take(piece), structure.gaps_m[piece])
     blur_m = np.zeros(len(pair))
     aimed = scene.sources.beam[source] >= 0
     if (aimed & (pieces.kind == SEGMENT)).any():
         length_m = norm(pieces.corners[:, 1] - pieces.corners[:, 0]) * aimed
         reach_m = scene.reach_m[scene.sources.emitter[source]]
         widest_m = group_sum(owner, length_m, len(owner))[owner] / MOST_COLUMNS
-        count = np.ceil(
-            length_m / np.maximum(np.maximum(COLUMN_SPACING * reach_m, CLOSEST_COLUMNS_M), widest_m)
-        )
+        count = np.ceil(length_m / np.maximum(np.maximum(COLUMN_SPACING * reach_m, CLOSEST_COLUMNS_M), widest_m))
         count = np.maximum(count, 1).astype(int)
         row, rank = spread(count)
         pieces = pieces.between(row, rank / count[row], (rank + 1) / count[row])

@@ -15,7 +15,7 @@ _TOLERANCE = 0.002
 
 def _vertical_reach(scene: Scene, downward: bool) -> Array:
     """For each source, the share of its distance that its pattern sends down, or up."""
-    return np.array([*(beam.vertical_reach(downward) for beam in scene.beams), 1.0])[scene.sources.beam]  # type: ignore[no-any-return]
+    return np.array([*(beam.vertical_reach(downward) for beam in scene.beams), 1.0])[scene.sources.beam]
 
 
 def lowest_heights_m(calculation: Calculation, level: Level) -> Array:
@@ -29,9 +29,7 @@ def lowest_heights_m(calculation: Calculation, level: Level) -> Array:
     down_m = np.maximum(distances.formula_m * _vertical_reach(scene, downward=True), distances.floor_m)
     return np.asarray(
         np.maximum(
-            lowest_m
-            - np.fmax(down_m, calculation.at_any_height.full_wave_m(level) if calculation.solved else 0),
-            0,
+            lowest_m - np.fmax(down_m, calculation.at_any_height.full_wave_m(level) if calculation.solved else 0), 0
         )
     )
 
@@ -49,18 +47,14 @@ def site_clearances_m(calculation: Calculation, level: Level, sites: Array) -> A
     )
     either = _vertical_reach(scene, downward=True)
     if not is_above.all():
-        either = np.where(
-            is_above[sources.shape], either, np.maximum(either, _vertical_reach(scene, downward=False))
-        )
+        either = np.where(is_above[sources.shape], either, np.maximum(either, _vertical_reach(scene, downward=False)))
     reach = group_max(sources.emitter, either, scene.count)
     # A full-wave result is known at the heights asked for only: bound it by how far it reaches at any height.
     stretch = np.ones(scene.count)
     if calculation.solved:
         ratio = calculation.at_any_height.distance_m(level) / calculation.distances(level).distance_m
         stretch = group_max(sources.emitter, ratio[sources.antenna], scene.count)
-    strengths = [
-        group_max(sources.emitter, each, scene.count) for each in (sources.heating_m2, sources.stimulation_m)
-    ]
+    strengths = [group_max(sources.emitter, each, scene.count) for each in (sources.heating_m2, sources.stimulation_m)]
 
     position = np.full(site_count, -1)
     position[sites] = np.arange(len(sites))
@@ -70,14 +64,8 @@ def site_clearances_m(calculation: Calculation, level: Level, sites: Array) -> A
     for which, strength in zip((HEATING_ONLY, STIMULATION_ONLY), strengths, strict=True):
         target, emitter, background = position[emitter_site[own]], own, np.zeros(len(sites))
         if summed:
-            found = StrengthTree(scene, which).around(
-                discs, emitter_site, sites, np.full(len(sites), _TOLERANCE)
-            )
-            target, emitter, background = (
-                np.append(target, found.target),
-                np.append(own, found.emitter),
-                found.upper,
-            )
+            found = StrengthTree(scene, which).around(discs, emitter_site, sites, np.full(len(sites), _TOLERANCE))
+            target, emitter, background = (np.append(target, found.target), np.append(own, found.emitter), found.upper)
         apart_m = norm(scene.discs.centre[emitter] - discs.centre[target]) - scene.discs.radius_m[emitter]
         sums.append(
             (
@@ -97,9 +85,7 @@ def site_clearances_m(calculation: Calculation, level: Level, sites: Array) -> A
         for power, strength, target, emitter, apart_m, background in sums:
             left_m = np.maximum(gap_m[emitter] - trial_m[target], 1e-9)
             closeness = stretch[emitter] * np.minimum(reach[emitter] / left_m, 1 / np.hypot(apart_m, left_m))
-            total = (group_sum if summed else group_max)(
-                target, strength[emitter] * closeness**power, len(sites)
-            )
+            total = (group_sum if summed else group_max)(target, strength[emitter] * closeness**power, len(sites))
             exceeded |= total + background > 1
         low_m, high_m = np.where(exceeded, low_m, trial_m), np.where(exceeded, trial_m, high_m)
     return low_m

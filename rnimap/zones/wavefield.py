@@ -40,9 +40,7 @@ class WaveField:
 
         values = np.column_stack([np.log(self.share + _TINY), self.distance_m])
         if np.isnan(self.azimuth_deg):
-            return lambda radii: np.stack(
-                [np.interp(radii[..., 0], self.xy[:, 0], each) for each in values.T], -1
-            )
+            return lambda radii: np.stack([np.interp(radii[..., 0], self.xy[:, 0], each) for each in values.T], -1)
         interpolator = LinearNDInterpolator(self.xy, values)
         interpolator(self.xy[:1])  # builds its tables before threads share it
         return interpolator
@@ -56,9 +54,7 @@ class WaveField:
 
     def over_square(self, x: Array, y: Array, north_deg: Array, radius_m: Array) -> tuple[Array, Array]:
         """Upper bounds, within `radius_m`, on the squared shares as parts of the squared envelope."""
-        turned = (x + 1j * y.astype(float)) * np.exp(
-            1j * np.radians(north_deg + np.nan_to_num(self.azimuth_deg) - 90)
-        )
+        turned = (x + 1j * y.astype(float)) * np.exp(1j * np.radians(north_deg + np.nan_to_num(self.azimuth_deg) - 90))
         axes = [np.abs(turned)] if np.isnan(self.azimuth_deg) else [turned.real, turned.imag]
         share, distance_m = self.at(np.stack(axes, axis=-1))
         nearest_m = np.maximum(distance_m - radius_m, 1e-9)

@@ -35,7 +35,7 @@ function fit(map, targets, freeAbove = 0) {
   const corners = ({ box }) => [[box.south, box.west], [box.north, box.east]];
   const positions = targets.flatMap((shape) => (data.pole ? shape.paths().flat() : corners(shape)));
   const bounds = L.bounds(positions.map((position) => map.project(position, 0)));
-  const size = bounds.getSize(), room = map.getSize().scaleBy([0.78, 0.86 * (1 - freeAbove)]);
+  const size = bounds.getSize(), room = map.getSize().scaleBy(L.point(0.78, 0.86 * (1 - freeAbove)));
   const zoom = Math.log2(Math.min(room.x / size.x, room.y / size.y));
   const snapped = Number.isFinite(zoom) ? Math.floor(Math.min(zoom, map.getMaxZoom() - 1) * 4) / 4 : 19;
   const centre = bounds.getCenter().subtract([0, (map.getSize().y * freeAbove) / 2 / 2 ** snapped]);
