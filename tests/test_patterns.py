@@ -17,22 +17,25 @@ def reaches(zones, azimuth_deg, distance_m):
     return list(covered(list(zones), points)) == [True, False]
 
 
+@pytest.mark.parametrize("combine", ["sum", "union"])
 @pytest.mark.parametrize("cap_db", [15, 25])
-def test_lobe_has_its_closed_form(written, cap_db):
-    zones = written(point(**reaching(40), **PANEL), directional=True, pattern_cap_db=cap_db)
+def test_lobe_has_its_closed_form(written, cap_db, combine):
+    zones = written(point(**reaching(40), **PANEL), directional=True, pattern_cap_db=cap_db, combine=combine)
     for off_axis_deg, loss_db in ((0, 0), (32.5, 3), (-65, 12), (180, cap_db)):
         assert reaches(zones, 90 + off_axis_deg, 40 * 10 ** (-loss_db / 20))
 
 
-def test_narrow_beam_is_not_missed(written):
+@pytest.mark.parametrize("combine", ["sum", "union"])
+def test_narrow_beam_is_not_missed(written, combine):
     dish = point(**reaching(300), azimuth_deg=17.3, beamwidth_deg=0.8)
-    zones = written(dish, directional=True)
+    zones = written(dish, directional=True, combine=combine)
     assert reaches(zones, 17.3, 300)
     assert_true_zone(zones, [dish], 300, directional=True)
 
 
+@pytest.mark.parametrize("combine", ["sum", "union"])
 @pytest.mark.parametrize("seed", range(8))
-def test_random_sectors(written, seed):
+def test_random_sectors(written, seed, combine):
     rng = np.random.default_rng(seed)
     origin, heights = [PARIS, (40, 89.999)][seed == 1], [None, None, (0, 2), (14, 16)][seed % 4]
     features = [
@@ -43,8 +46,16 @@ def test_random_sectors(written, seed):
         )
         for _ in range(rng.integers(1, 4))
     ]  # fmt: skip
-    zones = written(*features, directional=True, height=heights)
-    assert_true_zone(zones, features, 90, most=500, heights=heights, directional=True)
+    zones = written(*features, directional=True, height=heights, combine=combine)
+    assert_true_zone(zones, features, 90, most=500, heights=heights, directional=True, union=combine == "union")
+
+
+@pytest.mark.parametrize("heights", [None, (0, 2)])
+def test_each_of_several_like_sectors_has_its_own_zone(compute, heights):
+    sectors = [point(n, 0, **reaching(30), **PANEL | {"azimuth_deg": 120 * n}, height_m=3) for n in range(3)]
+    zones = compute(*sectors, directional=True, height=heights).antenna_zones.geometry
+    for sector, zone in zip(sectors, zones, strict=True):
+        assert_true_zone([zone], [sector], 40, most=300, heights=heights, directional=True)
 
 
 def test_pattern_applies_from_every_point_of_a_wire(written):

@@ -12,11 +12,12 @@ from rnimap.zones.buffers import buffered
 from rnimap.zones.contour import contour
 from rnimap.zones.discs import connected_groups
 from rnimap.zones.emitters import Scene
+from rnimap.zones.lobes import lobes
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import MARGIN_M, gather, polygon_parts, unite
 from rnimap.zones.summing import summed_parts
 from rnimap.zones.surveys import refuse_vast
-from rnimap.zones.terms import is_plain, lay_out
+from rnimap.zones.terms import BEAM, is_plain, lay_out
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,11 @@ def _each_alone(scene: Scene, frames: Frames, group: Array) -> Parts:
     terms = lay_out(scene, own_frames, each, each)
     terms = terms.take(terms.gaps_m.min(axis=1) < reach_m[terms.job])
     is_traced = np.bincount(terms.job, ~is_plain(terms), scene.count) > 0
+    is_lobe = (terms.kind == BEAM) & (terms.blur_m == 0) & (np.bincount(terms.job)[terms.job] == 1)
     centre, background = own_frames.flatten(scene.discs.centre), np.zeros((scene.count, 2))
-    traced = contour(scene, terms.take(is_traced[terms.job]), centre, scene.discs.radius_m + reach_m, background)
+    general = terms.take(is_traced[terms.job] & ~is_lobe)
+    traced = contour(scene, general, centre, scene.discs.radius_m + reach_m, background)
+    traced[terms.job[is_lobe]] = lobes(scene, terms.take(is_lobe))
     present, plain = ~shapely.is_missing(traced), terms.take(~is_traced[terms.job])
     return buffered(plain, reach_m[plain.job], group[plain.job], frames, (traced[present], group[present]))
 

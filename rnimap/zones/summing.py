@@ -30,7 +30,11 @@ _LINKED_WITHIN = 2.0
 
 def summed_parts(scene: Scene) -> tuple[Parts, Array]:
     """The parts of the zone, and the group of each emitter."""
-    group, count = scene.discs.widened(_LINKED_WITHIN * scene.reach_m).overlapping_groups()
+    discs = scene.discs.widened(_LINKED_WITHIN * scene.reach_m)
+    group, count = discs.overlapping_groups()
+    # A cluster takes in those that its square would draw anyway. Repeating this would swallow a whole country.
+    wider, count = discs.enclosing(group, count).overlapping_groups()
+    group = wider[group]
     surveyor, stretch = Surveyor(scene), np.ones(scene.count)
     pending, done = np.ones(count, dtype=bool), []
     while pending.any():
