@@ -82,6 +82,16 @@ class Beam:
     def least_gain(self) -> float:
         return float(10 ** (-self.cap_db / 10))
 
+    @cached_property
+    def steepness(self) -> tuple[float, float]:
+        """The fastest relative change of gain, per radian, in the horizontal and the vertical cut."""
+        horizontal, vertical = (
+            np.abs(np.diff(np.minimum(cut.loss_db, self.cap_db))).max() if cut else 0.0
+            for cut in (self.horizontal, self.vertical)
+        )
+        per_radian = np.log(10) / 10 / np.radians(STEP_DEG)
+        return float(horizontal * per_radian), float(vertical * per_radian)
+
     def _horizontal_gain(self, off_axis_deg: Array, blur_deg: Array) -> Array:
         if self.horizontal is None:
             return np.ones_like(off_axis_deg)

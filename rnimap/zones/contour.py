@@ -27,7 +27,7 @@ TOLERANCE = 0.016
 SMALLEST_CELL_M = 0.015
 INHERITED_ERROR = 0.008
 """The share of its own contribution by which interpolation may overstate an inherited emitter."""
-NEGLIGIBLE = 0.0004
+NEGLIGIBLE = 0.0008
 """What all the other emitters inherited at one step may overstate together."""
 MOST_TILES = 500_000
 _ROWS_AT_ONCE = 6000
@@ -157,12 +157,25 @@ class _Tracer:
         coarseness = cell / near_m
         ridged = np.bincount(emitter, kept, count)[emitter] > 1
         error = 2.7 * coarseness**2 + ridged * 2 * coarseness * np.minimum(2 * terms.spread_m / near_m, 1)
-        error = np.where(terms.kind < BEAM, error, np.minimum(100 * coarseness, 1))
-        share = np.maximum(terms.heating_m2 / near_m**2, 2 * terms.stimulation_m / near_m)
-        crowd = np.bincount(tile[run_starts(emitter)], minlength=len(cell_m))[tile]
-        harmless = (error <= INHERITED_ERROR) | (share * error * crowd <= NEGLIGIBLE)
+        if (terms.kind >= BEAM).any():  # these are bounded over whole cells, which errs in the first order
+            slopes = np.array([*(beam.steepness for beam in self.scene.beams), (np.inf, 0)])
+            across, upright = slopes[np.where(terms.kind == BEAM, terms.model, -1)].T
+            upright = upright * np.minimum(np.abs(terms.drops_m).max(axis=1) / near_m + 0.2, 1)
+            upright *= self.scene.structure.heights is not None
+            error = np.where(terms.kind < BEAM, error, np.minimum(2 * (2 + across + upright) * coarseness, 1))
+        doubt = np.maximum(terms.heating_m2 / near_m**2, 2 * terms.stimulation_m / near_m) * error
+        doubt = np.minimum(np.where(kept & (error > INHERITED_ERROR), doubt, 0), 2 * NEGLIGIBLE)
+        harmless = _running_total(tile, doubt) <= NEGLIGIBLE
         distant = harmless & (coarseness < 0.25) & (terms.floor_m * OVERSHOOT < near_m)
         return kept, group_min(emitter, (distant | ~kept).astype(float), count)[emitter] > 0
+
+
+def _running_total(tile: Array, values: Array) -> Array:
+    """For each value, its sum with all the smaller ones of its tile."""
+    order, totals = np.lexsort((values, tile)), np.empty(len(values))
+    running = np.cumsum(values[order])
+    totals[order] = running - np.maximum.accumulate(np.where(run_starts(tile), running - values[order], 0))
+    return totals
 
 
 def _grid(origin: Array, cell_m: Array, steps: Array) -> Points:

@@ -136,7 +136,7 @@ class StrengthTree:
         # Taylor's remainder about the weighted centre.
         remainder = nodes.inertia[node] / nearest_m**2 / nearest_m**power * (power / 2)
         high = np.minimum(strength / near_m**power + (power + 1) * remainder, strength / nearest_m**power)
-        far_m2 = (range_m + blur_m) ** 2 + nodes.gap_m[node] ** 2
+        far_m2 = (range_m + blur_m + 1e-6) ** 2 + nodes.gap_m[node] ** 2
         low = np.maximum(strength / far_m2 ** (power / 2) - remainder, 0) * nodes.least[node]
         return np.where(nearest_m > 1e-6, high, 1e30), low, nearest_m
 

@@ -24,18 +24,15 @@ from rnimap.zones.terms import is_plain, lay_out
 
 _EVEN_SPREAD = np.array([0.044, 0.022])
 """In heating and stimulation: with the buffer's own overshoot, the field on the edge stays above 97.5 %."""
+_COMMON_FIELD, _URBAN_WITHIN = 0.2, 10.0
 _LINKED_WITHIN = 2.0
 """Emitters start in one cluster when they are within this many times their own distances."""
 
 
 def summed_parts(scene: Scene) -> tuple[Parts, Array]:
     """The parts of the zone, and the group of each emitter."""
-    discs = scene.discs.widened(_LINKED_WITHIN * scene.reach_m)
-    group, count = discs.overlapping_groups()
-    # A cluster takes in those that its square would draw anyway. Repeating this would swallow a whole country.
-    wider, count = discs.enclosing(group, count).overlapping_groups()
-    group = wider[group]
     surveyor, stretch = Surveyor(scene), np.ones(scene.count)
+    group, count = _first_clusters(scene, surveyor)
     pending, done = np.ones(count, dtype=bool), []
     while pending.any():
         chosen = np.flatnonzero(pending)
@@ -53,6 +50,23 @@ def summed_parts(scene: Scene) -> tuple[Parts, Array]:
         group = merged[group]
     parts = Parts.join(done)
     return parts.take(np.argsort(parts.group, kind="stable")), group
+
+
+def _first_clusters(scene: Scene, surveyor: Surveyor) -> tuple[Array, int]:
+    """Any grouping gives the right zone. This one keeps the work small."""
+    reaches = scene.discs.widened(_LINKED_WITHIN * scene.reach_m)
+    group, count = reaches.overlapping_groups()
+    discs = reaches.enclosing(group, count)
+    # In a city's common field each cluster would need thousands of neighbours. Together they share that work.
+    urban = np.flatnonzero(surveyor.distant_heating(discs, group) > _COMMON_FIELD)
+    if len(urban):
+        margin_m = _URBAN_WITHIN * group_max(group, scene.reach_m, count)[urban]
+        city, cities = discs.take(urban).widened(margin_m).overlapping_groups()
+        joined, count = connected_groups(urban, urban[first_rows(city, cities)[city]], count)
+        group, discs = joined[group], discs.enclosing(joined, count)
+    # A cluster takes in those that its square would draw anyway. Repeating this would swallow a whole country.
+    joined, count = discs.overlapping_groups()
+    return joined[group], count
 
 
 def _traced(scene: Scene, survey: Survey, chosen: Array) -> Array:

@@ -71,6 +71,13 @@ class Surveyor:
     def __init__(self, scene: Scene) -> None:
         self.scene, self.trees = scene, [StrengthTree(scene, which) for which in _SUMS]
 
+    def distant_heating(self, discs: Discs, emitter_cluster: Array) -> Array:
+        """Roughly what the distant emitters add at the centre of each cluster."""
+        centres, each = Discs(discs.centre, 0 * discs.radius_m), np.arange(len(discs))
+        found = self.trees[0].around(centres, emitter_cluster, each, np.full(len(each), _IDLE_TOLERANCE / 2))
+        estimate: Array = found.upper - found.spread / 2
+        return estimate
+
     def survey(self, emitter_cluster: Array, stretch: Array) -> Survey:
         """`stretch` widens each cluster's first guess at its margin."""
         members, bounds, count = np.flatnonzero(emitter_cluster >= 0), self.scene.bounds, len(stretch)
