@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 
 from rnimap.language import language
-from rnimap.outputs.layers import Layers, places_layer
+from rnimap.outputs.layers import Layers
 from rnimap.outputs.options import OutputOptions, tile_urls
 from rnimap.outputs.record import study_remarks
+from rnimap.outputs.verdicts import places_layer
 from rnimap.outputs.write import write_outputs
 from rnimap.sites.model import Sites
 from rnimap.sites.places import read_places

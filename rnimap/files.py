@@ -31,7 +31,11 @@ def decode(data: bytes) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise InputError(f"the text is damaged: it starts as {encoding} but does not go on so") from None
-        return data.removeprefix(b"\xef\xbb\xbf").decode("cp1252", errors="replace"), True
+    patched = data.decode("utf-8-sig", errors="replace")
+    lost = patched.count("\ufffd")
+    if len(patched) - len(patched.encode("ascii", errors="ignore")) > 2 * lost:  # UTF-8 with a stray byte
+        return patched, False
+    return data.removeprefix(b"\xef\xbb\xbf").decode("cp1252", errors="replace"), True
 
 
 def read_side_file(path: Path) -> str:

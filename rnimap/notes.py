@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntFlag, auto
+from pathlib import PurePath
 
 from rnimap.language import Language
 
@@ -57,4 +58,6 @@ class Note:
     warning: bool = False
 
     def text(self, words: Language) -> str:
-        return words.say(f"note.{self.key}", **self.values)
+        # Notes reach pages that are handed out, where the user's folders have no place.
+        file = {"file": PurePath(str(self.values["file"])).name} if "file" in self.values else {}
+        return words.say(f"note.{self.key}", **self.values | file)

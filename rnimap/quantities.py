@@ -60,6 +60,7 @@ _QUANTITY = re.compile(rf"([-+]?{_DIGITS})\s*({_UNIT})")
 _RANGE = re.compile(rf"({_DIGITS}\s*{_UNIT}?)\s*(?:-|\.\.+|\bto\b|\ba\b)\s*({_DIGITS}\s*{_UNIT})")
 _LIST_SEPARATOR = re.compile(r"\s*(?:[;/|+\n](?<![eE]\+)|,\s|\band\b|\bet\b)\s*")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_LIST_OR_DECIMAL = re.compile(r"\d{4,},[1-9]\d{2,3}")
 MOST_CHARACTERS = 200
 
 
@@ -88,7 +89,8 @@ class Notation:
         for text in texts:
             for digits in re.findall(r"\d+(?:[.,]\d+)+", text[:MOST_CHARACTERS]):
                 mark = re.findall("[.,]", digits)[-1]
-                if digits.count(mark) == 1 and not _THOUSANDS_OR_DECIMAL.fullmatch(digits):
+                doubtful = _THOUSANDS_OR_DECIMAL.fullmatch(digits) or _LIST_OR_DECIMAL.fullmatch(digits)
+                if digits.count(mark) == 1 and not doubtful:
                     marks.add(mark)
         return cls(frozenset(marks))
 
@@ -178,6 +180,8 @@ def parse_spectrum(value: object, unit: str | None = "mhz", notation: Notation |
     for item in str(value).split(",") if is_listed else split_list(value):
         pair: Iterable[Any] = item if isinstance(item, list | tuple) and len(item) == 2 else (item, item)
         text = plain(item) if isinstance(item, str) and len(item) <= MOST_CHARACTERS else ""
+        if _LIST_OR_DECIMAL.match(text) and "," not in notation.marks:
+            raise InputError("ambiguous: two frequencies or one? Write it like 1800; 900, or like 1800.9")
         if not _QUANTITY.fullmatch(text) and (found := _RANGE.fullmatch(text)):
             pair = found.groups()
         ends += [split_unit(end, notation) for end in pair]

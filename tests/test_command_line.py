@@ -38,7 +38,9 @@ def test_example_then_zones(tmp_path):
 def test_summary_says_where_summing_enlarged_a_zone(tmp_path):
     path = save(tmp_path, *[point(site="Pair", **reaching(10))] * 2, point(9000, 0, site="Lone", **reaching(10)))
     lines = run("zones", path, "-o", tmp_path / "out", "--level", "public", "--format", "csv").stdout.splitlines()
-    assert [line.split()[0] for line in lines if "Summing enlarged" in line and "(+100 %)" in line] == ["Pair"]
+    assert [
+        line.split(",")[0] for line in lines if "Summing enlarged" in line and "(+100 %), out to 14.2 m" in line
+    ] == ["Pair"]
     assert sum("Summing" in line for line in lines) == 1
 
 

@@ -31,6 +31,8 @@ def antennas(tmp_path):
         ({"PIRE (MW)": 0.5}, 5e5),
         ({"eirp_mW": 500}, 0.5),
         ({"PAR en kW": 1, "loss_db": 3}, 1640),
+        ({"Power": 1.5, "Power unit": "kW", "gain": 0, "gain_units": "dBd"}, 1500 * 10**0.215),
+        ({"Puissance": 2, "Unité": "kW", "Fréquence": 7}, 6000),
         ({"powerW": "1e2", "antennaGainDbi": 0}, 100),
     ],
 )
@@ -88,6 +90,7 @@ def test_french_element_with_imperial_height(compute):
         ({"power_w": "5 MHz"}, "wrong unit"),
         ({"frequency_mhz": 4e5}, "outside"),
         ({"frequency_mhz": "30-1.8"}, "backwards"),
+        ({"frequency_mhz": "1800,900"}, "ambiguous"),
         ({"duty": 50}, "50 %"),
         ({"role": "chimney"}, "must be one of"),
         ({"radiating": False}, "passive"),

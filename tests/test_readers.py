@@ -30,6 +30,7 @@ TEXTS = {
     "collection.geojson": COLLECTION,
     "feature.json": json.dumps(CLEAN, ensure_ascii=False),
     "sequence.geojsonl": "\x1e" + json.dumps(CLEAN, ensure_ascii=False) + "\r\n",
+    "quoted.geojson": COLLECTION.replace(f"[{LON}, {LAT}]", f'["{LON}", "{LAT}"]'),
     "plain.csv": f"name,lat,lon,power_w,gain_dbi,frequency_mhz\nÉté,{LAT},{LON},1500.5,10,7.1\n",
     "french.csv": "Relevé, 2026\r\n\r\nNom;Latitude;Longitude;Puissance (W);Gain (dBi);Fréquence (MHz);\r\n"
     ";;;;\r\nÉté;47,25;-1,5125;1 500,5;10;7,1;\r\n",
@@ -102,6 +103,16 @@ def test_projected_coordinates_need_their_crs(tmp_path):
     path = tmp_path / "sites.csv"
     assert "--input-crs" in refusal(path, "X,Y,name,power_w,gain_dbi,freq\n{},{},Été,1500.5,10,7.1".format(*LAMBERT))
     assert_clean(path, input_crs="EPSG:2154")
+
+
+def test_input_crs_leaves_a_file_in_degrees_alone(tmp_path):
+    (tmp_path / "sites.csv").write_text(TEXTS["plain.csv"], "utf-8")
+    assert_clean(tmp_path / "sites.csv", input_crs="EPSG:2154")
+
+
+def test_stray_byte_does_not_garble_a_utf_8_file(tmp_path):
+    (tmp_path / "sites.csv").write_bytes(b"\x96\n" + TEXTS["plain.csv"].encode())
+    assert_clean(tmp_path / "sites.csv")
 
 
 def test_position_columns_can_be_named(tmp_path):

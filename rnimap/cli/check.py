@@ -1,5 +1,6 @@
 """rnimap check"""
 
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -31,8 +32,8 @@ def check(context: click.Context, /, **given: Any) -> None:
     The exit status is 1 if a place is inside a zone, and 0 if all are clear.
     """
     with terminal.progress(given["quiet"]) as progress:
-        from rnimap.outputs.layers import verdict_row
         from rnimap.outputs.record import remarks
+        from rnimap.outputs.verdicts import verdict_row
         from rnimap.zones.places import judge_places
 
         calculation, places = prepare(given, progress)
@@ -54,17 +55,13 @@ def check(context: click.Context, /, **given: Any) -> None:
 def show_verdicts(verdicts: list["Verdict"]) -> None:
     from rnimap.outputs.display import verdict_facts
 
-    rows = []
-    for verdict in verdicts:
-        facts = {key: text.replace("\u00a0", " ") for key, text in verdict_facts(verdict, language()).items()}
-        outcome = f"{'INSIDE' if verdict.inside else 'Clear'}. {facts['advice']}"
-        rows.append(
-            [
-                f"{verdict.name}\n{facts['heights']}",
-                verdict.level,
-                facts["field"],
-                facts["share"],
-                f"{outcome}\n{facts['contributors']}",
-            ]
-        )
-    terminal.show_table(["Place", "Level", "Field", "Of limit", "Verdict, and main contributors"], rows, numeric=(2, 3))
+    for _, same_place in groupby(verdicts, key=lambda verdict: verdict.place):
+        for index, verdict in enumerate(same_place):
+            facts = {key: text.replace("\u00a0", " ") for key, text in verdict_facts(verdict, language()).items()}
+            if index == 0:
+                terminal.show(f"{verdict.name} ({facts['heights']}): up to {facts['field']}", "bold")
+            outcome, style = ("INSIDE", "red") if verdict.inside else ("Clear", "green")
+            terminal.show(f"  {verdict.level}: {outcome}, at {facts['share']} of the limit. {facts['advice']}", style)
+            if facts["contributors"]:
+                terminal.show(f"    Mainly from {facts['contributors']}", "dim")
+    terminal.show("")

@@ -72,7 +72,6 @@ def zones(**given: Any) -> None:
     if chatty:
         _show_sites(written)
     if chatty and study.verdicts:
-        terminal.show("")
         show_verdicts(study.verdicts)
     for remark in written.remarks:
         if remark.warning or not given["quiet"]:
@@ -88,11 +87,11 @@ def _show_sites(written: "Written") -> None:
     words, rows, sites = language(), [], set()
     for row in written.rows:
         first = [row.site, str(row.antennas)] if row.site not in sites else ["", ""]
-        rows.append(
-            [*first, row.level, f"{words.up(row.distance_m)} m", f"{words.up(row.area_m2)} m²", row.remark(words)]
-        )
+        rows.append([*first, row.level, f"{words.up(row.distance_m)} m", f"{words.up(row.area_m2)} m²"])
         sites.add(row.site)
-    terminal.show_table(["Site", "Antennas", "Level", "Distance", "Zone area", ""], rows, numeric=(1, 3, 4))
+    terminal.show_table(["Site", "Antennas", "Level", "Distance", "Zone area"], rows, numeric=(1, 3, 4))
     terminal.show("Distance is for the site's strongest antenna alone.", "dim")
     if len(sites) < written.run["site_count"]:
         terminal.show(f"These are the {len(sites)} largest of {written.run['site_count']} sites.", "dim")
+    remarks = [f"{row.site}, {row.level}: {row.remark(words)}." for row in written.rows if row.remark(words)]
+    terminal.show("\n".join(["", *remarks, ""]) if remarks else "")

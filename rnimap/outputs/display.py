@@ -5,7 +5,8 @@ import pandas as pd
 
 from rnimap.arrays import Array, group_max
 from rnimap.language import Language
-from rnimap.outputs.layers import Layers, contributors_text, per_value
+from rnimap.outputs.layers import Layers, per_value
+from rnimap.outputs.verdicts import contributors_text
 from rnimap.quantities import Spectrum
 from rnimap.sites.radio import assumed_bit
 from rnimap.sites.table import Distinct

@@ -20,7 +20,7 @@ from rnimap.zones.structure import TRIANGLE, element_pieces
 
 WIDTH_MM, MARGIN_MM = 178.0, 12.0
 PLAN_HEIGHT_MM, SIDE_HEIGHT_MM = 96.0, 68.0
-_SCALES = (1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10)
+_SCALES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10)
 _FINEST_MM = 0.02
 
 
@@ -109,7 +109,7 @@ class SiteDrawings:
         drawing = Drawing(_padded(shapely.total_bounds([*structure, *limits])), PLAN_HEIGHT_MM)
         self._add_zones(drawing, zones)
         if self.study.settings.full_wave:
-            added = self.layers.full_wave
+            added = self.layers.full_wave_shown
             for zone in added.geometry[added["site"] == self.layers.inventory.site_ids[self.site]]:
                 drawing.add(flattened(zone, self.frame), styles.FULL_WAVE_STYLE, "zone")
         self._add_places(drawing)
@@ -174,6 +174,8 @@ class SiteDrawings:
             + ["side_beams"] * self.study.settings.directional
             + ["side_unknown"] * bool(np.isnan(pieces.depth_m).any())
         )
+        if (self.layers.inventory["site_index"][list(self.study.calculation.solved)] == self.site).any():
+            keys.append("side_full_wave")
         azimuth = round(plane.view_azimuth_deg) % 360
         drawing.caption = " ".join(self.words.say(f"report.{key}", azimuth=azimuth) for key in keys)
         return drawing

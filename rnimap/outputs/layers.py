@@ -13,15 +13,14 @@ from rnimap.arrays import Array, first_rows, offsets_of
 from rnimap.language import language
 from rnimap.notes import Flag, flag_texts
 from rnimap.outputs.antimeridian import cut_at_antimeridian
+from rnimap.outputs.verdicts import places_layer
 from rnimap.physics.limits import Level
 from rnimap.quantities import spectrum_text
 from rnimap.sites.elements import ROLES
-from rnimap.sites.places import Places
 from rnimap.sites.radio import assumed_names
 from rnimap.sites.table import Distinct
 from rnimap.sites.values import as_text
 from rnimap.zones.drawing import separate_zones
-from rnimap.zones.places import Verdict
 from rnimap.zones.polygons import gather, polygon_parts
 from rnimap.zones.study import Study
 from rnimap.zones.vertical import lowest_heights_m
@@ -51,46 +50,6 @@ def _frame(columns: dict[str, Any], geometry: Array) -> gpd.GeoDataFrame:
 
 def _stacked(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
     return pd.concat(frames, ignore_index=True)
-
-
-def places_layer(places: Places, verdicts: list[Verdict]) -> gpd.GeoDataFrame:
-    shapes = [_collected(places.parts[places.part_place == index]) for index in range(len(places.name))]
-    rows = pd.DataFrame([verdict_row(verdict) for verdict in verdicts]).astype(
-        {"base_height_m": float, "height_m": float}
-    )
-    rows["contributors"] = [contributors_text(verdict) for verdict in verdicts]
-    return gpd.GeoDataFrame(rows, geometry=[shapes[verdict.place] for verdict in verdicts], crs=4326)
-
-
-def _collected(parts: Array) -> Any:
-    parts = shapely.force_2d(parts)
-    if len(parts) == 1:
-        return parts[0]
-    dimensions = set(shapely.get_dimensions(parts))
-    collect = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
-    return collect[dimensions.pop()](parts) if len(dimensions) == 1 else shapely.geometrycollections(parts)
-
-
-def contributors_text(verdict: Verdict) -> str:
-    return ", ".join(f"{site} / {antenna} ({100 * part:.0f} %)" for site, antenna, part in verdict.contributors)
-
-
-def verdict_row(verdict: Verdict) -> dict[str, Any]:
-    low_m, high_m = verdict.heights or (None, None)
-    return {
-        "name": verdict.name,
-        "level": verdict.level,
-        "inside": bool(verdict.inside),
-        "field_v_m": verdict.field_v_m,
-        "share_of_limit": verdict.share_of_limit,
-        "clearance_m": verdict.clearance_m,
-        "reduction_db": verdict.reduction_db,
-        "contributors": [
-            {"site": site, "antenna": antenna, "share": part} for site, antenna, part in verdict.contributors
-        ],
-        "base_height_m": low_m,
-        "height_m": high_m,
-    }
 
 
 class Layers:
@@ -171,6 +130,11 @@ class Layers:
             columns = self._ids | {"level": _repeated(level.name, len(self.inventory))} | self.distance_columns(level)
             frames.append(_frame({name: values[antennas] for name, values in columns.items()}, added))
         return _stacked(frames).dropna(subset="geometry")
+
+    @property
+    def full_wave_shown(self) -> gpd.GeoDataFrame:
+        """For drawings, one level's additions: two on top of each other cannot be read."""
+        return self.full_wave[self.full_wave["level"].isin(self.full_wave["level"][:1])]
 
     @cached_property
     def radio(self) -> dict[str, Array]:

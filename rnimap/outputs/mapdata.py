@@ -88,7 +88,7 @@ def map_data(layers: Layers, words: Language) -> dict[str, Any]:
         if found > most:
             raise TooLargeForMap(found, most, what)
     position = np.where(study.shown_sites, np.cumsum(study.shown_sites) - 1, -1)
-    full_wave = layers.full_wave if study.settings.full_wave else None
+    full_wave = layers.full_wave_shown if study.settings.full_wave else None
     return {
         "degreesPerStep": DEGREES_PER_STEP,
         "words": words.phrases["map"] | {"lang": words.code},

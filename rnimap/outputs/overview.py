@@ -7,7 +7,7 @@ import numpy as np
 from rnimap.arrays import Array
 from rnimap.language import Language
 from rnimap.zones.study import Study
-from rnimap.zones.summary import NOTICEABLE_GROWTH, site_figures, unsummed_areas_m2
+from rnimap.zones.summary import NOTICEABLE_GROWTH, site_figures, unsummed_areas_m2, zone_reach_m
 
 MOST_SITES = 20
 
@@ -20,20 +20,21 @@ class SiteRow:
     distance_m: float
     area_m2: float
     summing_added_m2: float
+    summed_reach_m: float | None
+    """From the site's structure. Set when summing enlarged the zone."""
     clearance_m: float | None
     """Set when the zone does not reach the heights asked for."""
 
     def remark(self, words: Language) -> str:
         if self.clearance_m is not None:
             return words.say("site.clear", clearance=words.down(self.clearance_m))
-        if not self.summing_added_m2:
+        if self.summed_reach_m is None:
             return ""
-        alone_m2 = self.area_m2 - self.summing_added_m2
+        alone_m2, reach = self.area_m2 - self.summing_added_m2, words.up(self.summed_reach_m)
         if alone_m2 < 1e-6 * self.area_m2:
-            return words.say("site.only_summed")
-        return words.say(
-            "site.enlarged", area=words.up(self.summing_added_m2), percent=round(100 * self.summing_added_m2 / alone_m2)
-        )
+            return words.say("site.only_summed", reach=reach)
+        percent = round(100 * self.summing_added_m2 / alone_m2)
+        return words.say("site.enlarged", area=words.up(self.summing_added_m2), percent=percent, reach=reach)
 
 
 def site_rows(study: Study, most: int = MOST_SITES) -> list[tuple[int, SiteRow]]:
@@ -49,13 +50,15 @@ def site_rows(study: Study, most: int = MOST_SITES) -> list[tuple[int, SiteRow]]
         added_m2 = area_m2 - unsummed_areas_m2(study, level, sites) if study.settings.summed else 0 * area_m2
         added_m2[added_m2 < NOTICEABLE_GROWTH * area_m2] = 0
         for position, site in enumerate(sites.tolist()):
-            clearance_m = None if np.isnan(each.clearance_m[site]) else float(each.clearance_m[site])
-            sizes = float(each.distance_m[site]), float(area_m2[position]), float(added_m2[position])
-            rows.append(
-                (
-                    position,
-                    site,
-                    SiteRow(inventory.site_ids[site], int(antennas[site]), level.name, *sizes, clearance_m),
-                )
+            row = SiteRow(
+                site=inventory.site_ids[site],
+                antennas=int(antennas[site]),
+                level=level.name,
+                distance_m=float(each.distance_m[site]),
+                area_m2=float(area_m2[position]),
+                summing_added_m2=float(added_m2[position]),
+                summed_reach_m=zone_reach_m(study, level, site) if added_m2[position] else None,
+                clearance_m=None if np.isnan(each.clearance_m[site]) else float(each.clearance_m[site]),
             )
+            rows.append((position, site, row))
     return [(site, row) for _, site, row in sorted(rows, key=lambda entry: entry[0])]

@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from os import PathLike
@@ -105,6 +105,10 @@ class Level:
         if not self.covers_all(spectrum):
             raise InputError(self.outside_message())
         return spectrum
+
+
+PEAK_FIELD = replace(Level.threshold(1.0), name="peak field")
+"""A level whose share of the limit is the peak electric field in V/m."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """GeoJSON geometries as shapely points, lines and polygons, built many at a time."""
 
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -51,8 +52,9 @@ def _coordinates(positions: list[Any]) -> Array:
     except (TypeError, OverflowError):
         pass
     for index, each in enumerate(positions):
-        if type(each) is list and all(type(value) in (int, float) and abs(value) < 1e300 for value in each):
-            xyz[index, : len(each[:3])] = each[:3]
+        if type(each) is list and set(map(type, each)) <= {int, float, str}:  # converters often quote numbers
+            with suppress(ValueError, OverflowError):
+                xyz[index, : len(each[:3])] = list(map(float, each))[:3]
     return xyz
 
 

@@ -9,22 +9,20 @@ import numpy as np
 import pandas as pd
 
 from rnimap.arrays import Array, Row
-from rnimap.errors import InputError, Problem, quoted
+from rnimap.errors import InputError, Problem
 from rnimap.notes import Note
 from rnimap.quantities import UNITS, Notation
+from rnimap.sites.columns import attach_units, chosen_columns, column_meanings, did_you_mean
 from rnimap.sites.names import (
     ANTENNA_PROPERTIES,
     PROPERTIES,
     Meaning,
     likely_meant,
     meaning_of,
-    position_of,
-    unit_ending,
 )
 from rnimap.sites.table import NOTHING, Distinct, Table, cells
 from rnimap.sites.values import looks_numeric, parse_column
 
-IGNORED = "ignore"
 AGREEMENT = 0.02
 """Two ways of giving one power or gain may differ by this much: a tenth of a decibel."""
 _UNIT_WORDS = {"power": "W", "frequency": "MHz", "length": "m"}
@@ -94,7 +92,7 @@ def empty_column(name: str, length: int) -> Array:
 def understand(tables: list[Table], columns: Mapping[str, str], wanted: Iterable[str] = PROPERTIES) -> Records:
     """Read the `wanted` properties of every table. Other columns are kept as they are."""
     records = Records(tables, np.cumsum([0, *map(len, tables)]))
-    chosen = _chosen_columns(columns, tables)
+    chosen = chosen_columns(columns, tables)
     for table, start in zip(tables, records.starts, strict=False):
         _understand_table(table, chosen, set(wanted), records, int(start))
         records.faults += [(int(start + row), problem) for row, problem in table.faults]
@@ -108,7 +106,7 @@ def parse_defaults(defaults: Mapping[str, object]) -> dict[str, Any]:
     for name, value in defaults.items():
         meaning = meaning_of(name)
         if meaning is None or meaning.property.name not in (*ANTENNA_PROPERTIES, "height_m"):
-            raise InputError(f"--default {name}: takes a radio property or height_m{_did_you_mean(name)}")
+            raise InputError(f"--default {name}: takes a radio property or height_m{did_you_mean(name)}")
         column = parse_column(Distinct.of(cells([value])), meaning, Notation(), Path.cwd())
         result = column.values[0]
         is_list = meaning.property.name == "height_m" and isinstance(result, tuple)
@@ -120,53 +118,13 @@ def parse_defaults(defaults: Mapping[str, object]) -> dict[str, Any]:
     return parsed
 
 
-def _did_you_mean(name: str) -> str:
-    guess = likely_meant(name)
-    return f". Did you mean {guess[1]}?" if guess else ""
-
-
-def _chosen_columns(columns: Mapping[str, str], tables: list[Table]) -> dict[str, Meaning | None]:
-    """What --column says each of the file's columns means."""
-    headers = list(dict.fromkeys(header for table in tables for header in table.columns))
-    chosen: dict[str, Meaning | None] = {}
-    for name, theirs in columns.items():
-        if position_of(name):
-            continue
-        meaning = meaning_of(name)
-        if meaning is None and name != IGNORED:
-            raise InputError(f"--column {name}: not a property that rnimap reads{_did_you_mean(name)}")
-        for wanted in theirs.split(",") if meaning is None and theirs not in headers else [theirs]:
-            found = [header for header in headers if header.strip().casefold() == wanted.strip().casefold()]
-            if not found:
-                raise InputError(f"--column {name}={theirs}: no such column among {quoted(headers, 600)}")
-            chosen |= {header: meaning and _with_header_unit(meaning, header, name) for header in found}
-    return chosen
-
-
-def _with_header_unit(meaning: Meaning, header: str, name: str) -> Meaning:
-    unit = unit_ending(header, meaning.property.kind)
-    if meaning.unit and unit not in (None, meaning.unit, "db", "mw"):
-        raise InputError(f"--column {name}={header}: the two names give different units; drop the first one's")
-    return Meaning(meaning.property, meaning.unit or unit)
-
-
-def _meanings(table: Table, chosen: dict[str, Meaning | None], wanted: set[str]) -> dict[str, Meaning]:
-    meanings = {header: meaning for header, meaning in chosen.items() if meaning and header in table.columns}
-    taken = {meaning.property.name for meaning in meanings.values()}
-    found = [(header, meaning) for header in table.columns if header not in chosen and (meaning := meaning_of(header))]
-    best_rank: dict[str, int] = {}
-    for header, meaning in sorted(found, key=lambda pair: pair[1].rank):
-        name = meaning.property.name
-        outranked = meaning.property.kind == "text" and best_rank.setdefault(name, meaning.rank) < meaning.rank
-        if name not in taken and name in wanted and not outranked:
-            meanings[header] = meaning
-    return meanings
-
-
 def _understand_table(
     table: Table, chosen: dict[str, Meaning | None], wanted: set[str], records: Records, start: int
 ) -> None:
-    meanings, rows = _meanings(table, chosen, wanted), slice(start, start + len(table))
+    meanings, rows = column_meanings(table, chosen, wanted), slice(start, start + len(table))
+    attach_units(
+        table, meanings, [header for header in table.columns if header not in meanings and header not in chosen]
+    )
     distinct = {header: table.coded.get(header) or Distinct.of(table.columns[header]) for header in meanings}
     numeric = (distinct[header].values for header, meaning in meanings.items() if meaning.property.kind in UNITS)
     notation = Notation.shown_by(table.position_texts + [v for values in numeric for v in values if type(v) is str])

@@ -113,4 +113,6 @@ def _support_places(supports: Table) -> pd.DataFrame:
         key: column[key] for key in ("latitude", "longitude", "commune", "adresse") if key in column
     }
     site = [str(number).strip() for number in column[_SUPPORT]]
+    labels = zip(site, *(column[key] for key in ("lieudit", "adresse") if key in column), strict=True)
+    places["name"] = [" ".join([number, *filter(None, parts)][:2]) for number, *parts in labels]
     return pd.DataFrame({"site": site, **places}, dtype=object)

@@ -16,6 +16,7 @@ import shapely
 from rnimap.crs import parse_crs, transformer
 from rnimap.errors import InputError, quoted
 from rnimap.files import MOST_INPUT_BYTES, read_bytes
+from rnimap.notes import Note
 from rnimap.sites import geojson, gis, kml, registers, sheets
 from rnimap.sites.names import position_of
 from rnimap.sites.table import Table
@@ -121,7 +122,13 @@ def _read_data(data: bytes, path: Path | None, file: str, positions: dict[str, s
 def _to_wgs84(table: Table, fallback_crs: pyproj.CRS | None) -> None:
     try:
         crs = fallback_crs if table.crs is None else parse_crs(table.crs)
-        if crs is not None and not crs.equals("EPSG:4326", ignore_axis_order=True):
+        # --input-crs may be meant for another file of the run: metres this close to an origin are surely degrees.
+        extent = (
+            np.abs(shapely.get_coordinates(table.parts)) if table.crs is None and crs and crs.is_projected else None
+        )
+        if extent is not None and (extent <= (180, 90)).all():
+            table.notes.append(Note("degrees", {"file": table.file}, warning=True))
+        elif crs is not None and not crs.equals("EPSG:4326", ignore_axis_order=True):
             table.parts = _transformed(table.parts, transformer(crs, parse_crs(4326)))
     except InputError as error:
         raise InputError(f"{table.file}: {error}") from None

@@ -43,7 +43,9 @@ def as_text(value: Any) -> str | None:
 
 
 def is_empty(value: Any) -> bool:
-    return value.strip().lower() in _EMPTY_NUMBERS if isinstance(value, str) else value in (None, [], ())
+    if isinstance(value, str):
+        return value.strip().lower() in _EMPTY_NUMBERS
+    return value is None or (isinstance(value, list | tuple) and not value)
 
 
 def looks_numeric(value: Any) -> bool:

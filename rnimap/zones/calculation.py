@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ from rnimap.arrays import Array, first_rows, group_max, group_min, norm
 from rnimap.geodesy import to_earth
 from rnimap.notes import Flag, Note
 from rnimap.physics.formula import field_at_one_metre_v_m
-from rnimap.physics.limits import Level
+from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.physics.nearfield import near_field_flags
 from rnimap.sites.elements import GUY, MAST, RADIATOR
 from rnimap.sites.model import Inventory
@@ -22,9 +23,11 @@ from rnimap.zones.discs import Discs
 from rnimap.zones.distances import Distances, antenna_distances, radius_faults
 from rnimap.zones.drawing import Zones, summed_zones, united_zones
 from rnimap.zones.emitters import Scene, Sources
-from rnimap.zones.fullwave import PEAK_FIELD, Solved, solve_antennas
 from rnimap.zones.settings import Heights, Settings
 from rnimap.zones.structure import Structure, build_structure
+
+if TYPE_CHECKING:
+    from rnimap.zones.fullwave import Solved
 
 Progress = Callable[[str], None]
 
@@ -85,9 +88,11 @@ class Calculation:
         return build_structure(self.inventory, self.settings.heights)
 
     @cached_property
-    def solved(self) -> dict[int, Solved]:
+    def solved(self) -> dict[int, "Solved"]:
         if not self.settings.full_wave:
             return {}
+        from rnimap.zones.fullwave import solve_antennas  # slow to import
+
         self.progress("Solving the full-wave models")
         return solve_antennas(self.inventory, self.settings.needed_levels, self.settings.heights)
 

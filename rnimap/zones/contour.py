@@ -7,7 +7,6 @@ emitters are summed once on a coarse tile, and its children inherit them by inte
 
 from dataclasses import dataclass, replace
 
-import contourpy
 import numpy as np
 import shapely
 
@@ -17,13 +16,10 @@ from rnimap.parallel import in_threads
 from rnimap.zones.buffers import OVERSHOOT
 from rnimap.zones.emitters import Scene
 from rnimap.zones.field import Points, Slack, evaluate, exposure, squared_distances
-from rnimap.zones.polygons import MARGIN_M, repaired, unite
+from rnimap.zones.grids import CELLS, NODE_STEPS, NODES, cell_mean, grid_points, is_loose, pessimism, room_of, trace
+from rnimap.zones.polygons import MARGIN_M, unite
 from rnimap.zones.terms import BEAM, Terms
 
-CELLS = 16
-NODES = CELLS + 1
-TOLERANCE = 0.016
-"""On the square of the field, at the centre of each cell that the contour crosses."""
 SMALLEST_CELL_M = 0.015
 INHERITED_ERROR = 0.008
 """The share of its own contribution by which interpolation may overstate an inherited emitter."""
@@ -31,9 +27,6 @@ NEGLIGIBLE = 0.0008
 """What all the other emitters inherited at one step may overstate together."""
 MOST_TILES = 500_000
 _ROWS_AT_ONCE = 6000
-_ON_THE_STRUCTURE = 1e5
-_GRID = np.arange(NODES, dtype=np.float32)
-_SNAP = 2.0**16
 
 
 @dataclass(frozen=True)
@@ -108,7 +101,7 @@ class _Tracer:
         tiles = batch.tiles
         cell_m = self.side_m[tiles.job] / 2**self.depth / CELLS
         origin = self.corner[tiles.job] + tiles.index * CELLS * cell_m[:, None]
-        nodes, centres = _grid(origin, cell_m, _GRID), _grid(origin, cell_m, _GRID[:-1] + 0.5)
+        nodes, centres = grid_points(origin, cell_m, NODE_STEPS), grid_points(origin, cell_m, NODE_STEPS[:-1] + 0.5)
         kept, distant = self._sort_terms(batch, origin, cell_m)
         tile, term = batch.tile[kept & ~distant], batch.term[kept & ~distant]
 
@@ -117,11 +110,11 @@ class _Tracer:
             return evaluate(self.scene, self.terms.take(rows), where, points, slack).reshape(3, -1, side, side)
 
         # Descendants need their own allowance on top of the interpolation: a quarter of this one at most.
-        added = sums(batch.term[kept & distant], batch.tile[kept & distant], nodes, _pessimism(cell_m, 1.25))
+        added = sums(batch.term[kept & distant], batch.tile[kept & distant], nodes, pessimism(cell_m, 1.25))
         inherited = tiles.inherited.swapaxes(0, 1) + added[:2]
-        upper = sums(term, tile, nodes, _pessimism(cell_m, 1.0))
+        upper = sums(term, tile, nodes, pessimism(cell_m, 1.0))
         upper[:2] += inherited
-        room = _room(exposure(upper) * np.float32(OVERSHOOT**2))
+        room = room_of(exposure(upper) * np.float32(OVERSHOOT**2))
         reached = (room < 1).any(axis=(1, 2))
 
         checked = reached & (cell_m > SMALLEST_CELL_M)
@@ -129,12 +122,12 @@ class _Tracer:
         # At a cell's centre interpolation cancels the allowance R², so it is put back to be measured.
         widened = replace(Slack.none(len(tiles)), less_m2=-(cell_m**2) / 2)
         actual = sums(term[rows], position[tile[rows]], centres.take(checked), widened.take(checked))
-        actual[:2] += _cell_mean(inherited[:, checked])
+        actual[:2] += cell_mean(inherited[:, checked])
         loose = np.zeros(len(tiles), dtype=bool)
-        loose[checked] = _is_loose(room[checked], 1 / np.maximum(exposure(actual) * np.float32(OVERSHOOT**2), 0.1))
+        loose[checked] = is_loose(room[checked], 1 / np.maximum(exposure(actual) * np.float32(OVERSHOOT**2), 0.1))
 
         settled = np.flatnonzero(reached & ~loose)
-        polygons, owner = _trace(room[settled], tiles.index[settled], self.depth)
+        polygons, owner = trace(room[settled], tiles.index[settled], self.depth)
         parents = replace(tiles, inherited=inherited.swapaxes(0, 1))
         return (polygons, tiles.job[settled[owner]], _children(Batch(parents, tile, term), np.flatnonzero(loose)))
 
@@ -176,74 +169,6 @@ def _running_total(tile: Array, values: Array) -> Array:
     running = np.cumsum(values[order])
     totals[order] = running - np.maximum.accumulate(np.where(run_starts(tile), running - values[order], 0))
     return totals
-
-
-def _grid(origin: Array, cell_m: Array, steps: Array) -> Points:
-    along = cell_m.astype(np.float32)[:, None] * steps
-    return Points(origin, along[:, None, :], along[:, :, None])
-
-
-def _pessimism(cell_m: Array, allowance: float) -> Slack:
-    """The slack that makes nodes bound their cells, widened by MARGIN_M.
-
-    For any ε, (r − margin)² ≥ r²·(1 − ε) − margin²/ε. This ε is close to the best one on the contour.
-    """
-    epsilon = np.minimum(MARGIN_M / (8 * cell_m), 0.5)
-    return Slack(1 - epsilon, allowance * cell_m**2 / 2 + MARGIN_M**2 / epsilon, np.sqrt(2) * cell_m + MARGIN_M)
-
-
-def _room(squared_share: Array) -> Array:
-    """1 / share², which is concave: below 1 inside the zone."""
-    room: Array = 1 / np.maximum(squared_share, 0.25)
-    # Concavity fails next to the structure itself, so those cells are wholly inside.
-    touched = squared_share > _ON_THE_STRUCTURE
-    touched[:, 1:] |= touched[:, :-1].copy()
-    touched[:, :-1] |= touched[:, 1:].copy()
-    touched[:, :, 1:] |= touched[:, :, :-1].copy()
-    touched[:, :, :-1] |= touched[:, :, 1:].copy()
-    room[touched] = 0
-    room[np.abs(room - 1) < 0.001] = 0.999  # a contour through a node would give degenerate rings
-    return room
-
-
-def _corners(values: Array) -> list[Array]:
-    return [values[..., :-1, :-1], values[..., :-1, 1:], values[..., 1:, :-1], values[..., 1:, 1:]]
-
-
-def _cell_mean(values: Array) -> Array:
-    a, b, c, d = _corners(values)
-    mean: Array = (a + b + c + d) / 4
-    return mean
-
-
-def _is_loose(room: Array, actual_room: Array) -> Array:
-    """True for a tile whose contour lies too far out, or that fills a place where the field is too low."""
-    a, b, c, d = _corners(room < 1)
-    expected = np.where(a & b & c & d, 1, _cell_mean(room))
-    return np.asarray(((a | b | c | d) & (actual_room - expected > TOLERANCE)).any(axis=(1, 2)))
-
-
-def _trace(room: Array, index: Array, depth: int) -> tuple[Array, Array]:
-    """Polygons where `room` is below 1, in the unit square of their job, and the tile of each."""
-    is_full = (room < 1).all(axis=(1, 2))
-    full, crossed = np.flatnonzero(is_full), np.flatnonzero(~is_full)
-    boxes = shapely.box(*(index[full] / 2**depth).T, *((index[full] + 1) / 2**depth).T)
-    if not len(crossed):
-        return boxes, full
-    # One call traces them all: the tiles are stacked, with a masked row between them.
-    stack = np.full((len(crossed), NODES + 1, NODES), np.nan)
-    stack[:, :NODES] = room[crossed]
-    generator = contourpy.contour_generator(
-        z=stack.reshape(-1, NODES), corner_mask=False, fill_type="ChunkCombinedOffsetOffset"
-    )
-    xy, ring_offsets, polygon_offsets = (np.asarray(chunks[0]) for chunks in generator.filled(-1, 1))
-    xy = np.round(xy * _SNAP) / _SNAP
-    layer = ((xy[:, 1] + 0.5) // (NODES + 1)).astype(int)
-    xy[:, 1] -= layer * (NODES + 1)
-    xy = (index[crossed[layer]] + xy / CELLS) / 2**depth
-    offsets = ring_offsets.astype(np.int64), polygon_offsets.astype(np.int64)
-    polygons = repaired(shapely.from_ragged_array(shapely.GeometryType.POLYGON, xy, offsets))
-    return np.concatenate([boxes, polygons]), np.concatenate([full, crossed[layer[offsets[0][offsets[1][:-1]]]]])
 
 
 def _children(batch: Batch, parents: Array) -> Batch:

@@ -17,7 +17,7 @@ from rnimap.nec.wires import Wires
 from rnimap.notes import Flag, Note
 from rnimap.parallel import in_threads
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, LOWEST_DUTY
-from rnimap.physics.limits import FREE_SPACE_IMPEDANCE_OHM, Level
+from rnimap.physics.limits import FREE_SPACE_IMPEDANCE_OHM, PEAK_FIELD, Level
 from rnimap.quantities import Spectrum
 from rnimap.sites.model import Inventory
 from rnimap.sites.placement import heights_known
@@ -26,8 +26,6 @@ from rnimap.zones.distances import antenna_distances
 from rnimap.zones.settings import Heights
 from rnimap.zones.wavefield import WaveField
 
-PEAK_FIELD = replace(Level.threshold(1.0), name="peak field")
-"""A level whose share of the limit is the peak electric field in V/m."""
 SAMPLING_MARGIN = 1.02
 FREQUENCY_STEP = 1.15
 _SAMPLED_RANGE = 100

@@ -10,14 +10,13 @@ from rnimap.arrays import Array, group_max, norm, run_starts
 from rnimap.errors import InputError
 from rnimap.geodesy import Frames, to_earth, to_lon_lat
 from rnimap.language import round_up
-from rnimap.physics.limits import Level
+from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.sites.elements import Elements
 from rnimap.sites.places import Places
 from rnimap.zones.calculation import Calculation
 from rnimap.zones.discs import Discs
 from rnimap.zones.emitters import Scene
 from rnimap.zones.field import Points, Slack, evaluate, exposure
-from rnimap.zones.fullwave import PEAK_FIELD
 from rnimap.zones.neighbours import FRAME_RANGE_M, REMOTE_M, REMOTE_SHARE, REMOTE_TOTAL
 from rnimap.zones.polygons import flatten_rings
 from rnimap.zones.settings import Heights

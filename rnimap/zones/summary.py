@@ -10,14 +10,15 @@ from rnimap.geodesy import Frames
 from rnimap.physics.limits import Level
 from rnimap.zones.calculation import Calculation
 from rnimap.zones.drawing import Zones, united_zones
-from rnimap.zones.polygons import flattened
-from rnimap.zones.structure import TRIANGLE
+from rnimap.zones.polygons import flattened, repaired
 from rnimap.zones.study import Study
 from rnimap.zones.vertical import site_clearances_m
 
 NOTICEABLE_GROWTH = 0.03
 """Below this share of the area, a difference may be the two outlines' own tolerance."""
 _SIGN_STEP = 1.01
+_INSCRIBED = 1.0004
+"""Makes up for the sides of a 128-gon."""
 
 
 @dataclass(frozen=True)
@@ -72,19 +73,30 @@ def keep_out_distances_m(study: Study, level: Level, sites: Array) -> Array:
     return np.array([_covering_distance_m(calculation, zones, site, least_m[site]) for site in sites])
 
 
-def _covering_distance_m(calculation: Calculation, zones: Zones, site: int, least_m: float) -> float:
+def _structure_and_zone(calculation: Calculation, zones: Zones, site: int) -> tuple[Array, Array]:
+    """The site's pieces and zone parts, in one frame."""
     structure = calculation.structure
     shapes = np.unique(structure.antenna_shape[calculation.inventory["site_index"] == site])
     pieces = structure.pieces.take(rows_of(structure.offsets, shapes)[1])
     frame = Frames.at(pieces.corners[:1, 0])
-    xy = frame.flatten(pieces.corners)
-    metal = np.where(pieces.kind == TRIANGLE, shapely.polygons(xy), shapely.convex_hull(shapely.multipoints(xy)))
-    zone = shapely.union_all(
-        shapely.make_valid(flattened(zones.geometry[zones.pair_part[zones.pair_site == site]], frame))
-    )
-    corners = shapely.points(shapely.get_coordinates(zone))
-    distance_m = float(shapely.STRtree(metal).query_nearest(corners, return_distance=True)[1].max(initial=least_m))
+    metal = shapely.convex_hull(shapely.multipoints(frame.flatten(pieces.corners)))
+    return metal, flattened(zones.geometry[zones.pair_part[zones.pair_site == site]], frame)
+
+
+def _farthest_corner_m(metal: Array, parts: Array) -> float:
+    corners = shapely.points(shapely.get_coordinates(parts))
+    return float(shapely.STRtree(metal).query_nearest(corners, return_distance=True)[1].max(initial=0))
+
+
+def zone_reach_m(study: Study, level: Level, site: int) -> float:
+    """How far the outline of the site's zone gets from its structure, in plan."""
+    return _farthest_corner_m(*_structure_and_zone(study.calculation, study.zones(level), site))
+
+
+def _covering_distance_m(calculation: Calculation, zones: Zones, site: int, least_m: float) -> float:
+    metal, parts = _structure_and_zone(calculation, zones, site)
+    distance_m = max(_farthest_corner_m(metal, parts), least_m) * _INSCRIBED
     # The farthest point may lie between corners, or in a filled gap. GEOS's buffer is inscribed, so it errs safely.
-    while not shapely.union_all(shapely.buffer(metal, distance_m * 1.0004, quad_segs=32)).covers(zone):
+    while not shapely.covers(shapely.union_all(shapely.buffer(metal, distance_m, quad_segs=32)), repaired(parts)).all():
         distance_m *= _SIGN_STEP
-    return distance_m * 1.0004
+    return distance_m

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --editable
+
+.PHONY: demo test lint bench
+
+demo: $(VENV)/.core
+	$(BIN)/rnimap zones data/sites.geojson -o out
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.core
+	$(BIN)/python benchmarks/run.py
+
+$(VENV)/.core: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.test: $(VENV)/.core
+	$(INSTALL) ".[test]"
+	$(INSTALL) ".[nec]" || echo "PyNEC did not install, so the full-wave tests will be skipped."
+	touch $@
+
+$(VENV)/.lint: $(VENV)/.core
+	$(INSTALL) ".[lint]"
+	touch $@

@@ -1,0 +1,41 @@
+"""The notebooks run, and say what their text claims."""
+
+import ast
+import importlib.util
+import shutil
+
+import nbformat
+import pytest
+from build import DATA, ROOT, missing
+from nbclient import NotebookClient
+
+
+def execute(name, folder):
+    """The plain-text value of each cell that has one, and the number of pictures."""
+    shutil.copytree(DATA, folder / "data")
+    (folder / "notebooks").mkdir()
+    notebook = nbformat.read(ROOT / "notebooks" / name, as_version=4)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder / "notebooks"}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    values = [each.data["text/plain"] for each in outputs if each.output_type == "execute_result"]
+    return values, sum("image/png" in each.get("data", {}) for each in outputs)
+
+
+def test_tutorial(tmp_path):
+    values, _ = execute("tutorial.ipynb", tmp_path)
+    combined, heights = (ast.literal_eval(value) for value in values if value.startswith("{"))
+    assert float(values[0]) == pytest.approx(4.792, abs=0.001)
+    assert combined["together"] > combined["one at a time"]
+    assert heights["street"] == 0
+    assert heights["roof, with patterns"] < heights["roof"] / 2
+    assert (tmp_path / "notebooks/out/map.html").exists()
+
+
+def test_long_wave_mast(tmp_path):
+    if importlib.util.find_spec("PyNEC") is None:
+        missing("needs PyNEC: pip install '.[nec]'")
+    values, pictures = execute("long_wave_mast.ipynb", tmp_path)
+    formula_m, full_wave_m = map(float, next(value for value in values if "formula_m" in value).split()[-2:])
+    assert formula_m == pytest.approx(34.5, abs=0.05)
+    assert full_wave_m > 3 * formula_m
+    assert pictures == 1
