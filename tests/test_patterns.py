@@ -63,6 +63,18 @@ def test_pattern_applies_from_every_point_of_a_wire(written):
     assert_true_zone(written(boom, directional=True), [boom], 15, most=300, directional=True)
 
 
+def test_pattern_on_a_sloping_wire_with_heights(written):
+    beam = {"azimuth_deg": 40, "beamwidth_deg": 70, "vertical_beamwidth_deg": 30, "tilt_deg": 8}
+    stay = line([(0, 0), (2, 1)], **reaching(9), **beam, height_m=[5, 2.5])
+    zones = written(stay, directional=True, height=2)
+    assert_true_zone(zones, [stay], 10, most=150, heights=(0, 2), directional=True)
+
+
+def test_plan_footprint_has_no_stray_crumbs():
+    zones = rnimap.compute_zones(shared("samples/registers/ised_yukon.csv"), levels="public", directional=True).zones
+    assert zones.sites.is_unique
+
+
 def test_tilt_brings_the_beam_to_the_ground_within_the_plan_footprint(written):
     panel = {**reaching(120), **PANEL, "height_m": 30}
     assert written(point(**panel), directional=True, height=2) == []

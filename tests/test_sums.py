@@ -86,6 +86,14 @@ def test_long_span_with_a_neighbour(written):
     assert_true_zone(written(*features), features, 30)
 
 
+def test_wires_of_a_hundred_kilometres_that_cross(written):
+    features = [line([(-50e3, -20e3), (50e3, 20e3)], **reaching(3)), line([(0, -40e3), (99, 40e3)], **reaching(5, 0.5))]
+    zones = written(*features)
+    assert len(zones) == 1
+    assert not zones[0].interiors
+    assert_true_zone(zones, features, 10)
+
+
 def test_selected_site_is_still_summed_with_the_others(compute):
     antennas = [point(site="A", **reaching(10)), point(40, 0, site="B", **reaching(10))]
     result = compute(*antennas, site_ids="A")

@@ -42,7 +42,7 @@ def buffered(
         is_general[extra_group[joining] - groups.start] = True
         rosettes = _rosettes(own, radius_m, owner, is_general, own_frames)
         rest = ~np.isin(owner, rosettes.group)
-        polygons = np.append(_capsules(own.take(rest), radius_m[rest]), extra[joining])
+        polygons = np.append(capsules(own.take(rest), radius_m[rest]), extra[joining])
         united = unite(polygons, np.append(owner[rest], extra_group[joining] - groups.start), len(own_frames))
         parts = Parts.join([rosettes, Parts.of(united, own_frames)])
         return replace(parts, group=parts.group + groups.start).take(np.argsort(parts.group, kind="stable"))
@@ -72,7 +72,7 @@ def _rosettes(terms: Terms, radius_m: Array, group: Array, is_general: Array, fr
     return Parts.join(found)
 
 
-def _capsules(terms: Terms, radius_m: Array) -> Array:
+def capsules(terms: Terms, radius_m: Array) -> Array:
     """For each term, a polygon that covers it to within its radius. A surface's rim has terms of its own."""
     start, end, each = _complex(terms, 0), _complex(terms, 1), np.arange(len(terms))
     outward = ((radius_m * OVERSHOOT + MARGIN_M) * np.exp(1j * np.angle(end - start)))[:, None] * _CORNERS

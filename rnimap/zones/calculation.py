@@ -74,10 +74,13 @@ class Calculation:
         return self._distances[level.name]
 
     def full_wave_m(self, level: Level) -> Array:
-        """How far from its wires the solver finds each antenna over the limit; NaN without a model."""
+        """How far from its wires the solver finds each antenna over the limit; NaN without a model.
+
+        Within the formula's distance the field is hardly sampled, so no less is ever claimed.
+        """
         reach_m = np.full(len(self.inventory), np.nan)
         reach_m[list(self.solved)] = [each.waves[level.name].reach_m for each in self.solved.values()]
-        return reach_m
+        return np.asarray(np.maximum(reach_m, self.distances(level).formula_m))
 
     def distance_m(self, level: Level) -> Array:
         larger: Array = np.fmax(self.distances(level).distance_m, self.full_wave_m(level))

@@ -10,21 +10,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from rnimap.arrays import Array, Columns, batches, group_max, group_min, offsets_of, rows_of, run_starts
+from rnimap.arrays import Array, Columns, batches, group_min, offsets_of, rows_of, run_starts
 from rnimap.errors import InputError
 from rnimap.parallel import in_threads
-from rnimap.zones.buffers import OVERSHOOT
+from rnimap.zones.buffers import OVERSHOOT, capsules
 from rnimap.zones.emitters import Scene
-from rnimap.zones.field import Points, Slack, evaluate, exposure, squared_distances
+from rnimap.zones.field import Points, Slack, evaluate, exposure
 from rnimap.zones.grids import CELLS, NODE_STEPS, NODES, cell_mean, grid_points, is_loose, pessimism, room_of, trace
-from rnimap.zones.polygons import MARGIN_M, unite
-from rnimap.zones.terms import BEAM, Terms
+from rnimap.zones.polygons import MARGIN_M, polygon_parts, unite
+from rnimap.zones.terms import BEAM, Terms, is_plain
+from rnimap.zones.triage import sort_terms
 
 SMALLEST_CELL_M = 0.015
-INHERITED_ERROR = 0.008
-"""The share of its own contribution by which interpolation may overstate an inherited emitter."""
-NEGLIGIBLE = 0.0008
-"""What all the other emitters inherited at one step may overstate together."""
+EVEN_BACKGROUND = (0.02, 0.01)
+"""Heating and stimulation that vary less than this across a tile count as constant."""
+_OVERLAP = 1e-6
 MOST_TILES = 500_000
 _ROWS_AT_ONCE = 6000
 
@@ -102,7 +102,9 @@ class _Tracer:
         cell_m = self.side_m[tiles.job] / 2**self.depth / CELLS
         origin = self.corner[tiles.job] + tiles.index * CELLS * cell_m[:, None]
         nodes, centres = grid_points(origin, cell_m, NODE_STEPS), grid_points(origin, cell_m, NODE_STEPS[:-1] + 0.5)
-        kept, distant = self._sort_terms(batch, origin, cell_m)
+        kept, distant = sort_terms(
+            self.scene, self.terms.take(batch.term), batch.tile, origin[batch.tile], cell_m[batch.tile]
+        )
         tile, term = batch.tile[kept & ~distant], batch.term[kept & ~distant]
 
         def sums(rows: Array, where: Array, points: Points, slack: Slack) -> Array:
@@ -117,7 +119,11 @@ class _Tracer:
         room = room_of(exposure(upper) * np.float32(OVERSHOOT**2))
         reached = (room < 1).any(axis=(1, 2))
 
-        checked = reached & (cell_m > SMALLEST_CELL_M)
+        # Cells much finer than the spacing of a wire's beams would add nothing.
+        blur_m = np.nan_to_num(
+            group_min(tile, self.terms.blur_m[term] * (self.terms.kind[term] == BEAM), len(tiles)), posinf=0
+        )
+        checked = reached & (cell_m > np.maximum(SMALLEST_CELL_M, blur_m * 0.7))
         rows, position = checked[tile], np.cumsum(checked) - 1
         # At a cell's centre interpolation cancels the allowance R², so it is put back to be measured.
         widened = replace(Slack.none(len(tiles)), less_m2=-(cell_m**2) / 2)
@@ -126,49 +132,37 @@ class _Tracer:
         loose = np.zeros(len(tiles), dtype=bool)
         loose[checked] = is_loose(room[checked], 1 / np.maximum(exposure(actual) * np.float32(OVERSHOOT**2), 0.1))
 
-        settled = np.flatnonzero(reached & ~loose)
+        is_exact, buffers, buffer_tile = self._exact_buffers(tiles, loose, tile, term, inherited)
+        settled, parents = np.flatnonzero(reached & ~loose), replace(tiles, inherited=inherited.swapaxes(0, 1))
         polygons, owner = trace(room[settled], tiles.index[settled], self.depth)
-        parents = replace(tiles, inherited=inherited.swapaxes(0, 1))
-        return (polygons, tiles.job[settled[owner]], _children(Batch(parents, tile, term), np.flatnonzero(loose)))
+        children = _children(Batch(parents, tile, term), np.flatnonzero(loose & ~is_exact))
+        return np.append(polygons, buffers), tiles.job[np.append(settled[owner], buffer_tile)], children
 
-    def _sort_terms(self, batch: Batch, origin: Array, cell_m: Array) -> tuple[Array, Array]:
-        """Which terms can be their emitter's greatest somewhere in the tile, and which are distant."""
-        terms, tile = self.terms.take(batch.term), batch.tile
-        if not len(terms):
-            return tile > 0, tile > 0
-        cell, zero = cell_m[tile], np.zeros((len(terms), 1, 1))
-        middle = Points(origin[tile] + cell[:, None] * CELLS / 2, zero, zero)
-        middle_m, half_diagonal_m = np.sqrt(squared_distances(terms, middle)[:, 0]), cell * CELLS / np.sqrt(2)
-        near_m = np.maximum(middle_m - half_diagonal_m - terms.blur_m - MARGIN_M, 1e-9)
-        far_m = np.where(terms.kind < BEAM, middle_m + half_diagonal_m + MARGIN_M, np.inf)
-        emitter = np.cumsum(run_starts(tile, terms.emitter)) - 1
-        count = int(emitter[-1]) + 1
-        kept = np.zeros(len(terms), dtype=bool)
-        for reach_m in (np.sqrt(terms.heating_m2), terms.stimulation_m, terms.floor_m):
-            kept |= reach_m / near_m > group_max(emitter, reach_m / far_m, count)[emitter]
+    def _exact_buffers(
+        self, tiles: Tiles, loose: Array, tile: Array, term: Array, inherited: Array
+    ) -> tuple[Array, Array, Array]:
+        """A thin zone along a long wire would take very many tiles. Where it is alone, its buffer serves.
 
-        coarseness = cell / near_m
-        ridged = np.bincount(emitter, kept, count)[emitter] > 1
-        error = 2.7 * coarseness**2 + ridged * 2 * coarseness * np.minimum(2 * terms.spread_m / near_m, 1)
-        if (terms.kind >= BEAM).any():  # these are bounded over whole cells, which errs in the first order
-            slopes = np.array([*(beam.steepness for beam in self.scene.beams), (np.inf, 0)])
-            across, upright = slopes[np.where(terms.kind == BEAM, terms.model, -1)].T
-            upright = upright * np.minimum(np.abs(terms.drops_m).max(axis=1) / near_m + 0.2, 1)
-            upright *= self.scene.structure.heights is not None
-            error = np.where(terms.kind < BEAM, error, np.minimum(2 * (2 + across + upright) * coarseness, 1))
-        doubt = np.maximum(terms.heating_m2 / near_m**2, 2 * terms.stimulation_m / near_m) * error
-        doubt = np.minimum(np.where(kept & (error > INHERITED_ERROR), doubt, 0), 2 * NEGLIGIBLE)
-        harmless = _running_total(tile, doubt) <= NEGLIGIBLE
-        distant = harmless & (coarseness < 0.25) & (terms.floor_m * OVERSHOOT < near_m)
-        return kept, group_min(emitter, (distant | ~kept).astype(float), count)[emitter] > 0
-
-
-def _running_total(tile: Array, values: Array) -> Array:
-    """For each value, its sum with all the smaller ones of its tile."""
-    order, totals = np.lexsort((values, tile)), np.empty(len(values))
-    running = np.cumsum(values[order])
-    totals[order] = running - np.maximum.accumulate(np.where(run_starts(tile), running - values[order], 0))
-    return totals
+        Returns which tiles that settles, the polygons, and the tile of each.
+        """
+        tile, terms = tile[loose[tile]], self.terms.take(term[loose[tile]])
+        most, tile_m = inherited.max(axis=(2, 3)).T.astype(float), self.side_m[tiles.job] / 2**self.depth
+        is_even = ((most - inherited.min(axis=(2, 3)).T < EVEN_BACKGROUND) & (most < 0.9)).all(axis=1)
+        left = np.maximum(1 - most[tile], 0.1).T
+        reach_m = np.maximum.reduce([np.sqrt(terms.heating_m2 / left[0]), terms.stimulation_m / left[1], terms.floor_m])
+        unfit = ~is_plain(terms) | (reach_m > tile_m[tile] / CELLS)
+        is_exact = is_even & (np.bincount(tile, run_starts(tile, terms.emitter), len(tiles)) == 1)
+        is_exact &= np.bincount(tile, unfit, len(tiles)) == 0
+        rows = is_exact[tile] & (reach_m > terms.gaps_m[:, 0])
+        tile, terms = tile[rows], terms.take(rows)
+        buffers = capsules(terms, np.sqrt(reach_m[rows] ** 2 - terms.gaps_m[:, 0] ** 2))
+        xy, owner = shapely.get_coordinates(buffers, return_index=True)
+        job = terms.job[owner]
+        buffers = shapely.set_coordinates(buffers, (xy - self.corner[job]) / self.side_m[job, None])
+        # Cuts are rounded, so they overlap the next tile and leave no crack.
+        low, high = ((tiles.index[tile] + edge) / 2**self.depth for edge in (-_OVERLAP, 1 + _OVERLAP))
+        pieces, owner = polygon_parts(shapely.intersection(buffers, shapely.box(*low.T, *high.T)))
+        return is_exact, pieces, tile[owner]
 
 
 def _children(batch: Batch, parents: Array) -> Batch:

@@ -8,7 +8,7 @@ import shapely
 from rnimap.arrays import Array, Columns, batches, group_sum
 from rnimap.geodesy import Frames
 from rnimap.parallel import in_threads
-from rnimap.zones.polygons import flatten_rings, polygon_parts, repaired, to_geographic, without_pinholes
+from rnimap.zones.polygons import flatten_rings, polygon_parts, repaired, to_geographic, welded, without_pinholes
 
 _VERTICES_AT_ONCE = 60_000
 
@@ -26,7 +26,7 @@ class Parts(Columns):
     @classmethod
     def of(cls, drawn: Array, frames: Frames, keep_flat: bool = False) -> "Parts":
         """From one geometry, or None, in each frame."""
-        flat, group = polygon_parts(drawn)
+        flat, group = polygon_parts(welded(drawn))
         flat = without_pinholes(flat)
         runs = batches(shapely.get_num_coordinates(flat), _VERTICES_AT_ONCE)
 

@@ -14,7 +14,7 @@ MARGIN_M = 0.001
 """Every zone is this much wider than it needs to be, to absorb the errors of later conversions."""
 CONVERSION_ERROR_M = MARGIN_M / 4
 """How far one conversion may move an edge. A zone goes through at most three."""
-SMALLEST_HOLE_M2 = 1e-6
+SMALLEST_HOLE_M2, LARGEST_CRUMB_M2 = 1e-6, 0.1
 _POLYGONS_AT_ONCE = 4000
 _MOST_HALVINGS = 40
 
@@ -63,6 +63,17 @@ def gather(parts: Array, owner: Array, owners: int) -> Array:
     if not lone.all():
         shapely.multipolygons(parts[~lone], indices=owner[~lone], out=gathered)
     return gathered
+
+
+def welded(geometries: Array) -> Array:
+    """Join to the rest the crumbs that touch it at one point, as a grid's edges can leave them."""
+    several = np.flatnonzero(shapely.get_num_geometries(geometries) > 1)
+    parts, owner = polygon_parts(geometries[several])
+    crumbs, joined = shapely.area(parts) < LARGEST_CRUMB_M2, geometries.copy()
+    for index in np.unique(owner[crumbs]):
+        grown = shapely.buffer(parts[crumbs & (owner == index)], MARGIN_M / 50, join_style="bevel")
+        joined[several[index]] = shapely.union_all([*parts[owner == index], *grown])
+    return joined
 
 
 def without_pinholes(polygons: Array) -> Array:

@@ -9,7 +9,7 @@ import shapely
 
 from rnimap.arrays import Array, Columns, first_rows, group_max, group_min, norm, offsets_of, rows_of, spread
 from rnimap.geodesy import GEOD, Frames, to_earth
-from rnimap.sites.elements import Elements
+from rnimap.sites.elements import GUY, RADIAL, Elements
 from rnimap.sites.model import Inventory
 from rnimap.zones.discs import Discs
 from rnimap.zones.settings import Heights
@@ -31,6 +31,8 @@ class Pieces(Columns):
     corners: Array
     top_m: Array
     depth_m: Array
+    is_stay: Array
+    """A length of guy or radial."""
 
     def between(self, rows: Array, start: Array, end: Array) -> "Pieces":
         """The part of each chosen piece between two shares of its length."""
@@ -86,7 +88,7 @@ def build_structure(inventory: Inventory, heights: Heights | None, tell_heights_
 
 def _fingerprints(pieces: Pieces, with_heights: bool) -> Array:
     columns = [pieces.corners.reshape(-1, 9)] + [pieces.top_m, pieces.depth_m[:, None]] * with_heights
-    key = np.zeros(len(pieces), dtype=np.uint64)
+    key = pieces.is_stay.astype(np.uint64)
     for column in np.hstack(columns).view(np.uint64).T:
         key = (key ^ column) * np.uint64(0x9E3779B97F4A7C15)
         key ^= key >> np.uint64(29)
@@ -126,6 +128,7 @@ def element_pieces(elements: Elements) -> Pieces:
         corners=earth[np.stack([start, end, end], axis=1)],
         top_m=np.stack([top_m[start], top_m[end]], axis=1),
         depth_m=(top_m - base_m)[start],
+        is_stay=joined[start] & np.isin(elements.role, (GUY, RADIAL))[element[start]],
     )
     pieces = (
         whole if length_m.max() <= LONGEST_PIECE_M else _along_geodesics(whole, lon_lat[start], lon_lat[end], length_m)

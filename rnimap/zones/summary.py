@@ -50,6 +50,8 @@ def unsummed_areas_m2(study: Study, level: Level, sites: Array) -> Array:
     parts = np.unique(zones.pair_part[np.isin(zones.pair_site, sites)])
     if not len(parts):
         return np.zeros(len(sites))
+    if len(study.inventory) == 1:
+        return np.array([zones.area_m2.sum()])
     scene = study.calculation.antenna_scene(level)
     involved = np.isin(scene.sources.site, zones.pair_site[np.isin(zones.pair_part, parts)])
     alone = united_zones(replace(scene, sources=scene.sources.take(involved).one_at_a_time()))

@@ -12,9 +12,9 @@ from rnimap.zones.structure import SEGMENT
 BEAM, WAVE = 3, 4
 """Kinds of term, beside those of the pieces: an upright column with a pattern, and a full-wave result."""
 BOTH_SUMS, HEATING_ONLY, STIMULATION_ONLY = range(3)
-COLUMN_SPACING = 0.004
-"""Along a wire with a pattern, as a share of its safety distance."""
-CLOSEST_COLUMNS_M = 0.03
+COLUMN_SPACING, STAY_COLUMN_SPACING = 0.002, 0.04
+"""Along a wire with a pattern, as a share of its safety distance. Guys are long, and no pattern is true of them."""
+CLOSEST_COLUMNS_M = 0.02
 MOST_COLUMNS = 500
 
 
@@ -55,8 +55,8 @@ def lay_out(scene: Scene, frames: Frames, job: Array, emitter: Array, sums: Arra
         length_m = norm(pieces.corners[:, 1] - pieces.corners[:, 0]) * aimed
         reach_m = scene.reach_m[scene.sources.emitter[source]]
         widest_m = group_sum(owner, length_m, len(owner))[owner] / MOST_COLUMNS
-        count = np.ceil(length_m / np.maximum(np.maximum(COLUMN_SPACING * reach_m, CLOSEST_COLUMNS_M), widest_m))
-        count = np.maximum(count, 1).astype(int)
+        spacing_m = np.where(pieces.is_stay, STAY_COLUMN_SPACING, COLUMN_SPACING) * reach_m
+        count = np.ceil(length_m / np.maximum(np.maximum(spacing_m, CLOSEST_COLUMNS_M), widest_m)).clip(1).astype(int)
         row, rank = spread(count)
         pieces = pieces.between(row, rank / count[row], (rank + 1) / count[row])
         pair, source, aimed, blur_m = pair[row], source[row], aimed[row], (length_m / count / 2)[row]
