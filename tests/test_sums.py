@@ -70,6 +70,13 @@ def test_random_sites(written, seed):
     assert_true_zone(written(*features), features, 60, most=600)
 
 
+@pytest.mark.parametrize("seed", [110, 122, 166, 289])
+def test_large_surfaces_with_thin_zones_leave_no_square_corners(written, seed):
+    rng = np.random.default_rng(seed)
+    features = random_site(rng, PARIS, rng.choice([1, 10, 40, 150]))
+    assert_true_zone(written(*features), features, 60, most=40_000)
+
+
 @pytest.mark.parametrize("threshold", [None, 6])
 def test_town(compute, threshold):
     rng = np.random.default_rng(7)

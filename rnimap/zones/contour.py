@@ -16,8 +16,22 @@ from rnimap.parallel import in_threads
 from rnimap.zones.buffers import OVERSHOOT, capsules
 from rnimap.zones.emitters import Scene
 from rnimap.zones.field import Points, Slack, evaluate, exposure
-from rnimap.zones.grids import CELLS, NODE_STEPS, NODES, cell_mean, grid_points, is_loose, pessimism, room_of, trace
+from rnimap.zones.grids import (
+    CELLS,
+    NODE_STEPS,
+    NODES,
+    TOLERANCE,
+    cell_mean,
+    grid_points,
+    is_loose,
+    on_rim,
+    pessimism,
+    rim_points,
+    room_of,
+    trace,
+)
 from rnimap.zones.polygons import MARGIN_M, polygon_parts, unite
+from rnimap.zones.structure import TRIANGLE
 from rnimap.zones.terms import BEAM, Terms, is_plain
 from rnimap.zones.triage import sort_terms
 
@@ -124,13 +138,28 @@ class _Tracer:
             group_min(tile, self.terms.blur_m[term] * (self.terms.kind[term] == BEAM), len(tiles)), posinf=0
         )
         checked = reached & (cell_m > np.maximum(SMALLEST_CELL_M, blur_m * 0.7))
-        rows, position = checked[tile], np.cumsum(checked) - 1
+
+        def actual_room(chosen: Array, points: Points, slack: Slack, background: Array) -> Array:
+            rows, position = chosen[tile], np.cumsum(chosen) - 1
+            own_points, own_slack = points.take(chosen), slack.take(chosen)
+            actual = evaluate(self.scene, self.terms.take(term[rows]), position[tile[rows]], own_points, own_slack)
+            actual = actual.reshape(3, *background.shape[1:])
+            actual[:2] += background
+            return np.asarray(1 / np.maximum(exposure(actual) * np.float32(OVERSHOOT**2), 0.1))
+
         # At a cell's centre interpolation cancels the allowance R², so it is put back to be measured.
-        widened = replace(Slack.none(len(tiles)), less_m2=-(cell_m**2) / 2)
-        actual = sums(term[rows], position[tile[rows]], centres.take(checked), widened.take(checked))
-        actual[:2] += cell_mean(inherited[:, checked])
-        loose = np.zeros(len(tiles), dtype=bool)
-        loose[checked] = is_loose(room[checked], 1 / np.maximum(exposure(actual) * np.float32(OVERSHOOT**2), 0.1))
+        exact, loose = Slack.none(len(tiles)), np.zeros(len(tiles), dtype=bool)
+        widened = replace(exact, less_m2=-(cell_m**2) / 2)
+        loose[checked] = is_loose(
+            room[checked], actual_room(checked, centres, widened, cell_mean(inherited[:, checked]))
+        )
+        # Whatever is filled along a tile's rim becomes an edge if the next tile finds it clear.
+        # Surfaces need a closer look, because they can hide a narrow notch within a cell.
+        parts = 16 if (self.terms.kind[term] == TRIANGLE).any() else 2
+        filled = on_rim(room, parts) < 1
+        checked &= ~loose & filled.any(axis=1)
+        rim_room = actual_room(checked, rim_points(origin, cell_m, parts), exact, on_rim(inherited[:, checked], parts))
+        loose[checked] = (filled[checked] & (rim_room > 1 + 1.5 * TOLERANCE)).any(axis=1)
 
         is_exact, buffers, buffer_tile = self._exact_buffers(tiles, loose, tile, term, inherited)
         settled, parents = np.flatnonzero(reached & ~loose), replace(tiles, inherited=inherited.swapaxes(0, 1))

@@ -69,9 +69,13 @@ def evaluate(scene: Scene, terms: Terms, patch: Array, points: Points, slack: Sl
 
 def _accumulate(scene: Scene, terms: Terms, patch: Array, points: Points, slack: Slack, sums: Array) -> None:
     inverse = squared_distances(terms, points)
+    # Within a surface the distance does not grow across a cell, so there no allowance is put back.
+    filled = np.flatnonzero((terms.kind == TRIANGLE) & (slack.less_m2 < 0))
+    level_m2 = inverse[filled]
     inverse *= _column(slack.shrink, inverse)
-    # Inside a surface the distance does not grow across a cell, so it needs no allowance for that.
-    inverse -= _column(np.where(terms.kind == TRIANGLE, np.maximum(slack.less_m2, 0), slack.less_m2), inverse)
+    inverse -= _column(slack.less_m2, inverse)
+    within = level_m2 <= _column(terms.gaps_m[filled, 0] ** 2 * (1 + 1e-6), inverse)
+    inverse[filled] = np.where(within, level_m2, inverse[filled])
     np.reciprocal(np.maximum(inverse, NEAREST_M2, out=inverse), out=inverse)
     if terms.floor_m.any():
         nearest_m = np.maximum(inverse**-0.5 - _column(terms.blur_m, inverse), NEAREST_M2**0.5)

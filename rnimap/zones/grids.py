@@ -22,6 +22,19 @@ def grid_points(origin: Array, cell_m: Array, steps: Array) -> Points:
     return Points(origin, along[:, None, :], along[:, :, None])
 
 
+def on_rim(values: Array, parts: int) -> Array:
+    """Grid values along the rim, interpolated at so many points a cell."""
+    sides = np.stack([values[..., 0, :], values[..., -1, :], values[..., :, 0], values[..., :, -1]], axis=-2)
+    between = [sides[..., :-1] + np.diff(sides) * (part / parts) for part in range(1, parts)]
+    return np.concatenate([sides, *between], axis=-1).reshape(*values.shape[:-2], 4 * (CELLS * parts + 1))
+
+
+def rim_points(origin: Array, cell_m: Array, parts: int) -> Points:
+    cell = cell_m.astype(np.float32)[:, None, None]
+    x, y = (cell * on_rim(axis, parts) for axis in np.meshgrid(NODE_STEPS, NODE_STEPS))
+    return Points(origin, x, y)
+
+
 def pessimism(cell_m: Array, allowance: float) -> Slack:
     """The slack that makes nodes bound their cells, widened by MARGIN_M.
 
@@ -58,7 +71,8 @@ def cell_mean(values: Array) -> Array:
 def is_loose(room: Array, actual_room: Array) -> Array:
     """True for a tile whose contour lies too far out, or that fills a place where the field is too low."""
     a, b, c, d = _corners(room < 1)
-    expected = np.where(a & b & c & d, 1, cell_mean(room))
+    # A cell that is all inside may err by what its weakest corner has to spare: on the tile's rim that is an edge.
+    expected = cell_mean(room) + np.maximum(1 - np.maximum.reduce(_corners(room)), 0)
     return np.asarray(((a | b | c | d) & (actual_room - expected > TOLERANCE)).any(axis=(1, 2)))
 
 
