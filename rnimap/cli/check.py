@@ -8,7 +8,6 @@ import click
 from rnimap.cli import terminal
 from rnimap.cli.options import calculation_options, prepare
 from rnimap.language import language
-from rnimap.notes import Note
 
 if TYPE_CHECKING:
     from rnimap.zones.places import Verdict
@@ -34,20 +33,18 @@ def check(context: click.Context, /, **given: Any) -> None:
     with terminal.progress(given["quiet"]) as progress:
         from rnimap.outputs.record import remarks
         from rnimap.outputs.verdicts import verdict_row
-        from rnimap.zones.places import judge_places
+        from rnimap.zones.places import judge_places, notes_with_places
 
         calculation, places = prepare(given, progress)
         assert places is not None
         verdicts = judge_places(calculation, places)
-        notes = calculation.notes + places.notes + [Note("flat_ground")] * any(each.heights for each in verdicts)
+        notes = notes_with_places(calculation, places, verdicts)
         told = remarks(calculation.inventory, calculation.flags, notes, language())
     if given["as_json"]:
         terminal.show_json([verdict_row(verdict) for verdict in verdicts])
     elif not given["quiet"]:
         show_verdicts(verdicts)
-    for remark in told:
-        if remark.warning or not given["quiet"]:
-            terminal.show_note(remark.text, remark.warning)
+    terminal.show_remarks(told, given["quiet"])
     if any(verdict.inside for verdict in verdicts):
         context.exit(A_PLACE_IS_INSIDE)
 

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from rich import box
@@ -14,6 +14,9 @@ from rich.table import Table
 from rich.text import Text
 
 from rnimap.language import printable
+
+if TYPE_CHECKING:
+    from rnimap.outputs.record import Remark
 
 _PIPED_WIDTH = 1000
 
@@ -39,6 +42,12 @@ def show_error(text: str) -> None:
 
 def show_note(text: str, warning: bool) -> None:
     _tell(*(("Warning", "bold yellow") if warning else ("Note", "cyan")), text)
+
+
+def show_remarks(remarks: Iterable["Remark"], quiet: bool) -> None:
+    for remark in remarks:
+        if remark.warning or not quiet:
+            show_note(remark.text, remark.warning)
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[int] = ()) -> None:

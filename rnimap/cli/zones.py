@@ -73,9 +73,7 @@ def zones(**given: Any) -> None:
         _show_sites(written)
     if chatty and study.verdicts:
         show_verdicts(study.verdicts)
-    for remark in written.remarks:
-        if remark.warning or not given["quiet"]:
-            terminal.show_note(remark.text, remark.warning)
+    terminal.show_remarks(written.remarks, given["quiet"])
     if given["as_json"]:
         terminal.show_json(written.run)
     elif chatty:

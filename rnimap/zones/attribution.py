@@ -27,7 +27,7 @@ def covered_emitters(scene: Scene, geometry: Array, emitters: Array) -> tuple[Ar
 
 def sites_of_parts(scene: Scene, parts: Parts, emitter_group: Array) -> tuple[Array, Array]:
     """Pairs of part and site, sorted."""
-    site, groups = scene.sources.site[scene.offsets[:-1]], int(emitter_group.max()) + 1
+    site, groups = scene.emitter_site, int(emitter_group.max()) + 1
     member = first_rows(*number_rows(emitter_group, site))
     is_plan, part_count = scene.structure.heights is None, np.bincount(parts.group, minlength=groups)
     # In plan a zone always covers its structure, so an only part belongs to all of its group.
@@ -55,7 +55,7 @@ def _contributing_sites(scene: Scene, geometry: shapely.Geometry, emitters: Arra
     corners = shapely.get_coordinates(part)
     away_m = np.hypot(*np.maximum(np.maximum(corners.min(axis=0) - centres, centres - corners.max(axis=0)), 0).T)
     near = (away_m <= scene.discs.radius_m[emitters] + 20 * scene.reach_m[emitters]) | (away_m == away_m.min())
-    sites, patch = np.unique(scene.sources.site[scene.offsets[emitters[near]]], return_inverse=True)
+    sites, patch = np.unique(scene.emitter_site[emitters[near]], return_inverse=True)
     anchors = shapely.points(centres[near][first_rows(patch, len(sites))])
     closest = shapely.get_coordinates(shapely.shortest_line(part, anchors))[::2]
     rim = corners[:: 1 + len(corners) // _SAMPLES_ON_RIM]

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rnimap.arrays import Array, Columns, first_rows, group_max, group_min, group_sum, number_rows, offsets_of
+from rnimap.arrays import Array, Columns, first_rows, group_max, group_sum, number_rows, offsets_of
 from rnimap.physics.patterns import Beam
 from rnimap.zones.discs import Discs
 from rnimap.zones.structure import Structure
@@ -93,6 +93,17 @@ class Scene:
         return offsets_of(self.sources.emitter, self.count)
 
     @cached_property
+    def emitter_site(self) -> Array:
+        site: Array = self.sources.site[self.offsets[:-1]]
+        return site
+
+    @property
+    def formula_strengths(self) -> tuple[Array, Array]:
+        """Each emitter's heating and stimulation strength, leaving out any full-wave result."""
+        emitter, sources = self.sources.emitter, self.sources
+        return group_max(emitter, sources.heating_m2, self.count), group_max(emitter, sources.stimulation_m, self.count)
+
+    @cached_property
     def discs(self) -> Discs:
         discs = self.structure.discs.take(self.sources.shape)
         return discs if len(discs) == self.count else discs.enclosing(self.sources.emitter, self.count)
@@ -111,16 +122,13 @@ class Scene:
         stimulation_m = group_max(emitter, np.maximum(sources.stimulation_m, self.wave_strengths[1]), self.count)
         least_heating_m2 = group_max(emitter, sources.heating_m2 * least_gain, self.count)
         least_stimulation_m = group_max(emitter, sources.stimulation_m * np.sqrt(least_gain), self.count)
-        shape_gap_m = group_min(
-            self.structure.pieces.owner, self.structure.gaps_m.min(axis=1), len(self.structure.discs)
-        )
         return Bounds(
             heating_m2,
             stimulation_m,
             group_max(emitter, sources.floor_m, self.count),
             least_heating_m2 / np.maximum(heating_m2, 1e-300),
             least_stimulation_m / np.maximum(stimulation_m, 1e-300),
-            group_max(emitter, shape_gap_m[sources.shape], self.count),
+            group_max(emitter, self.structure.shape_gap_m[sources.shape], self.count),
         )
 
     @cached_property

@@ -10,6 +10,7 @@ from rnimap.arrays import Array, group_max, norm, run_starts
 from rnimap.errors import InputError
 from rnimap.geodesy import Frames, to_earth, to_lon_lat
 from rnimap.language import round_up
+from rnimap.notes import Note
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.sites.elements import Elements
 from rnimap.sites.places import Places
@@ -93,6 +94,13 @@ def judge_places(calculation: Calculation, places: Places) -> list[Verdict]:
                 )
                 verdicts.append(verdict)
     return sorted(verdicts, key=lambda verdict: verdict.place)
+
+
+def notes_with_places(calculation: Calculation, places: Places | None, verdicts: list[Verdict]) -> list[Note]:
+    notes = calculation.notes + (places.notes if places else [])
+    if calculation.settings.heights is None and any(verdict.heights for verdict in verdicts):
+        notes.append(Note("flat_ground"))
+    return notes
 
 
 def _heights_of(places: Places, usual: Heights | None) -> list[Heights | None]:

@@ -62,6 +62,11 @@ class Structure:
     discs: Discs
     gaps_m: Array
 
+    @property
+    def shape_gap_m(self) -> Array:
+        """The least vertical distance from each shape to the heights asked for."""
+        return group_min(self.pieces.owner, self.gaps_m.min(axis=1), len(self.discs))
+
     def per_shape_max(self, values: Array, empty: float = 0.0) -> Array:
         return group_max(self.pieces.owner, values, len(self.discs), empty)
 

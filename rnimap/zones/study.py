@@ -16,7 +16,7 @@ from rnimap.sites.model import Inventory
 from rnimap.sites.places import Places
 from rnimap.zones.calculation import Calculation
 from rnimap.zones.drawing import Zones
-from rnimap.zones.places import Verdict, judge_places
+from rnimap.zones.places import Verdict, judge_places, notes_with_places
 from rnimap.zones.settings import Settings
 
 
@@ -96,9 +96,7 @@ class Study:
 
     @property
     def notes(self) -> list[Note]:
-        notes = self.calculation.notes + (self.places.notes if self.places else [])
-        if self.settings.heights is None and any(verdict.heights for verdict in self.verdicts):
-            notes.append(Note("flat_ground"))
+        notes = notes_with_places(self.calculation, self.places, self.verdicts)
         if not self.shown_sites.all():
             notes.append(Note("selection", {"shown": int(self.shown_sites.sum()), "all": len(self.shown_sites)}, True))
         return notes

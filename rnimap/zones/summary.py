@@ -64,12 +64,8 @@ def keep_out_distances_m(study: Study, level: Level, sites: Array) -> Array:
     """For each site, a distance from its structure that covers the summed zone in every direction, at any height."""
     calculation = study.calculation.variant(None, summed=True, directional=False)
     scene, zones, count = calculation.scene(level), calculation.zones(level), len(study.inventory.site_ids)
-    emitter_site = scene.sources.site[scene.offsets[:-1]]
     # Above or below a site all its antennas can be equally near, which no plan shows.
-    heating_m2, stimulation_m = (
-        group_sum(emitter_site, group_max(scene.sources.emitter, each, scene.count), count)
-        for each in (scene.sources.heating_m2, scene.sources.stimulation_m)
-    )
+    heating_m2, stimulation_m = (group_sum(scene.emitter_site, each, count) for each in scene.formula_strengths)
     own_m = group_max(study.inventory["site_index"], calculation.distance_m(level), count)
     least_m = np.maximum.reduce([np.sqrt(heating_m2), stimulation_m, own_m])
     return np.array([_covering_distance_m(calculation, zones, site, least_m[site]) for site in sites])
@@ -98,7 +94,8 @@ def zone_reach_m(study: Study, level: Level, site: int) -> float:
 def _covering_distance_m(calculation: Calculation, zones: Zones, site: int, least_m: float) -> float:
     metal, parts = _structure_and_zone(calculation, zones, site)
     distance_m = max(_farthest_corner_m(metal, parts), least_m) * _INSCRIBED
+    parts = repaired(parts)
     # The farthest point may lie between corners, or in a filled gap. GEOS's buffer is inscribed, so it errs safely.
-    while not shapely.covers(shapely.union_all(shapely.buffer(metal, distance_m, quad_segs=32)), repaired(parts)).all():
+    while not shapely.covers(shapely.union_all(shapely.buffer(metal, distance_m, quad_segs=32)), parts).all():
         distance_m *= _SIGN_STEP
     return distance_m

@@ -38,9 +38,8 @@ def site_clearances_m(calculation: Calculation, level: Level, sites: Array) -> A
     """A lower bound on the vertical gap between each site's zone and the heights asked for."""
     scene, summed = calculation.scene(level), calculation.settings.summed
     sources, bounds, site_count = scene.sources, scene.bounds, len(calculation.inventory.site_ids)
-    emitter_site, pieces = sources.site[scene.offsets[:-1]], scene.structure.pieces
-    shape_gap_m = group_min(pieces.owner, scene.structure.gaps_m.min(axis=1), len(scene.structure.discs))
-    gap_m = group_min(sources.emitter, shape_gap_m[sources.shape], scene.count)
+    emitter_site, pieces = scene.emitter_site, scene.structure.pieces
+    gap_m = group_min(sources.emitter, scene.structure.shape_gap_m[sources.shape], scene.count)
     is_above = (
         scene.structure.per_shape_max(-np.nan_to_num(pieces.top_m.min(axis=1)), -np.inf)
         <= -(scene.structure.heights or (0, 0))[0]
@@ -54,14 +53,13 @@ def site_clearances_m(calculation: Calculation, level: Level, sites: Array) -> A
     if calculation.solved:
         ratio = calculation.at_any_height.distance_m(level) / calculation.distances(level).distance_m
         stretch = group_max(sources.emitter, ratio[sources.antenna], scene.count)
-    strengths = [group_max(sources.emitter, each, scene.count) for each in (sources.heating_m2, sources.stimulation_m)]
 
     position = np.full(site_count, -1)
     position[sites] = np.arange(len(sites))
     own = np.flatnonzero(position[emitter_site] >= 0)
     discs = scene.discs.widened(scene.reach_m).enclosing(emitter_site, site_count).take(sites)
     sums = []
-    for which, strength in zip((HEATING_ONLY, STIMULATION_ONLY), strengths, strict=True):
+    for which, strength in zip((HEATING_ONLY, STIMULATION_ONLY), scene.formula_strengths, strict=True):
         target, emitter, background = position[emitter_site[own]], own, np.zeros(len(sites))
         if summed:
             found = StrengthTree(scene, which).around(discs, emitter_site, sites, np.full(len(sites), _TOLERANCE))
