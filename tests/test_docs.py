@@ -10,7 +10,7 @@ from build import DATA, ROOT, run
 import rnimap
 from rnimap.cli import commands
 from rnimap.outputs.gis.gdal import SHORT_NAMES
-from rnimap.readers.names import PROPERTIES
+from rnimap.readers.properties import PROPERTIES
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]}
 MANUAL = "\n".join(PAGES.values())

@@ -7,7 +7,7 @@ from urllib.parse import unquote_plus
 
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.readers.sheets import parse_coordinate
+from rnimap.readers.formats.sheets import parse_coordinate
 
 _MOST_CHARACTERS = 4000
 _LONGEST_PAIR = 100

@@ -17,7 +17,7 @@ from rnimap.outputs import styles
 from rnimap.outputs.pages.standings import standing_styles
 from rnimap.outputs.pages.tiles import aerial_backgrounds
 from rnimap.physics.limits import BUILT_IN, load_limits
-from rnimap.readers.names import ANTENNA_PROPERTIES, PROPERTIES, Meaning, meaning_of
+from rnimap.readers.properties import ANTENNA_PROPERTIES, PROPERTIES, Meaning, meaning_of
 
 USUAL_BANDS = ("160m", "80m", "60m", "40m", "30m", "20m", "17m", "15m", "12m", "10m", "6m", "2m", "70cm", "23cm")
 """Those that get a button. Any other can be typed."""

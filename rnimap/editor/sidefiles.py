@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rnimap.editor.collection import properties_of
-from rnimap.readers.names import meaning_of
+from rnimap.readers.properties import meaning_of
 from rnimap.sites.values import is_empty
 
 SUFFIXES = (".msi", ".pln", ".prn", ".ant", ".nec")

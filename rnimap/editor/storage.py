@@ -16,7 +16,7 @@ from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.editor.collection import Collection, encoded, is_collection
 from rnimap.editor.opening import MOST_MEGABYTES, Opened, open_features, refuse_too_large
-from rnimap.readers.geojson import PLACES_MEMBER
+from rnimap.readers.geojson.features import PLACES_MEMBER
 
 _MOST_SOURCE_BYTES = 16 * MOST_MEGABYTES * 1024**2
 """Other formats may hold layers that are not opened."""

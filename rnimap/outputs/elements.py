@@ -16,7 +16,7 @@ from rnimap.common.notes import Flag
 from rnimap.common.quantities import range_text
 from rnimap.outputs.antimeridian import cut_at_antimeridian
 from rnimap.outputs.frames import frame, per_range
-from rnimap.readers.names import RANGES
+from rnimap.readers.properties import RANGES
 from rnimap.sites.elements import ROLES, Elements, stated_ground_m
 from rnimap.sites.model import Inventory
 

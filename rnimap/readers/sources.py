@@ -18,10 +18,12 @@ from rnimap.common.errors import InputError, quoted
 from rnimap.common.files import MOST_INPUT_BYTES, read_bytes, sha256_of
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.readers import geojson, gis, kml, registers, sheets, workbooks
 from rnimap.readers.archives import Archive
-from rnimap.readers.misplaced import what_to_do_with
-from rnimap.readers.names import position_of
+from rnimap.readers.formats import gis, kml, sheets, workbooks
+from rnimap.readers.geojson import features as geojson
+from rnimap.readers.misplaced_files import what_to_do_with
+from rnimap.readers.properties import position_of
+from rnimap.readers.registers import translate as registers
 from rnimap.readers.table import Table
 
 Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame

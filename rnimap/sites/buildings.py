@@ -15,7 +15,7 @@ from rnimap.common.crs import parse_crs
 from rnimap.common.errors import refusal
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.readers.regional import RegionalReader
+from rnimap.readers.buildings.nearby import RegionalReader
 from rnimap.readers.sources import InputFile, Source, as_list
 from rnimap.readers.table import Table, cells
 from rnimap.readers.vicinity import Vicinity

@@ -10,8 +10,8 @@ import shapely
 from rnimap.common.arrays import Floats, Mask, Metres, Texts, group_max
 from rnimap.common.errors import InputError
 from rnimap.common.quantities import MOST_CHARACTERS, Notation, parse_quantity, plain
-from rnimap.readers.names import meaning_of
-from rnimap.readers.osm import parse_tags
+from rnimap.readers.buildings.osm import parse_tags
+from rnimap.readers.properties import meaning_of
 from rnimap.readers.table import Distinct, Table, cells
 
 STOREY_M = 3.0

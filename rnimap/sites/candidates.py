@@ -12,7 +12,7 @@ from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.common.notes import Concern, Note
 from rnimap.common.quantities import UNITS, Notation, parse_range, split_unit
-from rnimap.readers.names import POWERS, PROPERTIES, likely_meant, meaning_of
+from rnimap.readers.properties import POWERS, PROPERTIES, likely_meant, meaning_of
 from rnimap.readers.table import Distinct
 from rnimap.sites.columns import column_option, is_register
 from rnimap.sites.headers import UNRELATED, is_doubtful, spelling_for, subject_of

@@ -7,7 +7,8 @@ from typing import Any
 
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
-from rnimap.readers.names import (
+from rnimap.readers.buildings.original_columns import PublishedTable
+from rnimap.readers.properties import (
     Meaning,
     likely_meant,
     meaning_of,
@@ -15,7 +16,6 @@ from rnimap.readers.names import (
     position_of,
     unit_ending,
 )
-from rnimap.readers.published import PublishedTable
 from rnimap.readers.table import Table
 from rnimap.sites.headers import unit_in
 from rnimap.sites.values import first_value

@@ -6,7 +6,7 @@ from rnimap.common.arrays import Array, Floats, Mask
 from rnimap.physics.aperture import implied_gain_ratio
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, UNKNOWN_GAIN_RATIO
 from rnimap.physics.patterns import SPHERE_SQUARE_DEG
-from rnimap.readers.names import PROPERTIES
+from rnimap.readers.properties import PROPERTIES
 
 _LARGE_WAVELENGTHS = 2.0
 """From this length on, even a plain column of dipoles has more gain than the default."""

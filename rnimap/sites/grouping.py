@@ -15,7 +15,7 @@ from rnimap.common.arrays import (
     number_rows,
 )
 from rnimap.common.language import say
-from rnimap.readers.names import POWERS
+from rnimap.readers.properties import POWERS
 from rnimap.sites.candidates import refuse_powerless
 from rnimap.sites.records import Records
 from rnimap.sites.twins import Twins, find_twins

@@ -3,7 +3,7 @@
 import re
 
 from rnimap.common.quantities import UNITS, plain, unit_named
-from rnimap.readers.names import POWERS, PROPERTIES
+from rnimap.readers.properties import POWERS, PROPERTIES
 
 UNRELATED = "unrelated"
 """The subject of a column that plainly holds none of rnimap's quantities."""

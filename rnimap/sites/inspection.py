@@ -10,8 +10,8 @@ import numpy as np
 from rnimap.common.arrays import Mask
 from rnimap.common.errors import InputError, refusal
 from rnimap.common.files import read_bytes
-from rnimap.readers import sheets, workbooks
 from rnimap.readers.archives import Archive
+from rnimap.readers.formats import sheets, workbooks
 from rnimap.readers.table import Table
 from rnimap.sites.model import Inventory
 from rnimap.sites.options import ReadingOptions

@@ -10,7 +10,7 @@ from rnimap.common.arrays import Geometries, Indices, Metres, group_max, group_m
 from rnimap.common.errors import InputError, Problem, refusal
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.readers.names import place_meaning_of
+from rnimap.readers.properties import place_meaning_of
 from rnimap.readers.sources import InputFile, Source, read_tables
 from rnimap.sites.buildings_attributes import STOREY_M
 from rnimap.sites.candidates import candidate_notes

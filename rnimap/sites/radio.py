@@ -16,7 +16,7 @@ from rnimap.common.quantities import Spectrum, spectrum_text
 from rnimap.nec.deck import Deck, read_deck
 from rnimap.physics.formula import DEFAULT_K, EIRP_PER_ERP, LOWEST_DUTY, UNKNOWN_GAIN_RATIO
 from rnimap.physics.msi import PatternFile, read_pattern
-from rnimap.readers.names import ANTENNA_PROPERTIES, POWERS, RANGES
+from rnimap.readers.properties import ANTENNA_PROPERTIES, POWERS, RANGES
 from rnimap.readers.table import cells
 from rnimap.sites.candidates import refuse_powerless, suspects
 from rnimap.sites.gains import implied_gains, outgrows_default_gain, outgrows_gain

@@ -27,7 +27,7 @@ from rnimap.common.language import say
 from rnimap.common.notes import Flag, Note
 from rnimap.common.quantities import spectrum_text
 from rnimap.physics.limits import Level
-from rnimap.readers.names import POWERS, meaning_of
+from rnimap.readers.properties import POWERS, meaning_of
 from rnimap.readers.sources import InputFile, Source, as_list, read_tables
 from rnimap.sites.antennas import Antennas
 from rnimap.sites.columns import check_chosen, headers_of

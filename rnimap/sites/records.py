@@ -11,7 +11,7 @@ import shapely
 from rnimap.common.arrays import Array, Geometries, Indices, Mask, Row
 from rnimap.common.errors import Problem
 from rnimap.common.notes import Note
-from rnimap.readers.names import (
+from rnimap.readers.properties import (
     PLACE_PROPERTIES,
     PROPERTIES,
 )

@@ -9,7 +9,7 @@ import shapely
 from rnimap.common.arrays import Floats, Mask, first_rows
 from rnimap.common.notes import Concern, Figure, Flag, Note
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
-from rnimap.readers.names import POWERS, RANGES
+from rnimap.readers.properties import POWERS, RANGES
 from rnimap.sites.candidates import candidate_notes
 from rnimap.sites.elements import RADIATOR
 from rnimap.sites.model import Inventory

@@ -16,7 +16,7 @@ from rnimap.common.crs import parse_crs
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.readers.rasters import Raster, describe_raster
+from rnimap.readers.formats.rasters import Raster, describe_raster
 from rnimap.readers.sources import InputFile, as_list
 from rnimap.readers.vicinity import Vicinity
 from rnimap.sites.terrain_bounds import summaries

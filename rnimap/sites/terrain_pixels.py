@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from rnimap.common.arrays import Floats, Indices
-from rnimap.readers.rasters import Raster
+from rnimap.readers.formats.rasters import Raster
 
 LOWEST, MINUS_HIGHEST, STATE = range(3)
 HOLE, OUTSIDE, KNOWN = 0.0, 1.0, 2.0

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from rnimap.common.arrays import Array, Indices, Mask, number_rows
-from rnimap.readers.names import ANTENNA_PROPERTIES, POWERS
+from rnimap.readers.properties import ANTENNA_PROPERTIES, POWERS
 from rnimap.sites.records import Records
 
 

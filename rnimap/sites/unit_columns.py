@@ -3,7 +3,7 @@
 from typing import Any
 
 from rnimap.common.quantities import UNITS, unit_named
-from rnimap.readers.names import Meaning, meaning_of, unit_ending
+from rnimap.readers.properties import Meaning, meaning_of, unit_ending
 from rnimap.readers.table import Distinct, Table, cells
 from rnimap.sites.headers import subject_of, without_unit_word, words_of
 from rnimap.sites.values import first_value, is_empty, names_its_unit

@@ -22,7 +22,7 @@ from rnimap.common.quantities import (
     split_list,
     split_unit,
 )
-from rnimap.readers.names import CHOICES, RANGES, Meaning, Property, antenna_kind, squashed
+from rnimap.readers.properties import CHOICES, RANGES, Meaning, Property, antenna_kind, squashed
 from rnimap.readers.table import Distinct, cells
 from rnimap.sites.amateur_values import duty_of_modes, parse_bands, parse_frequencies
 

@@ -8,7 +8,7 @@ from build import SHARED, line, point, run, save, shared
 from forms import CLEAN, COLLECTION, refusal
 
 import rnimap
-from rnimap.readers import geojson
+from rnimap.readers.geojson import features as geojson
 
 
 def test_bare_geometry_with_a_default(tmp_path):

@@ -12,7 +12,7 @@ from pbf import write_pbf
 
 import rnimap
 from rnimap.common.language import LANGUAGES, language
-from rnimap.readers import geojson
+from rnimap.readers.geojson import features as geojson
 from rnimap.sites.buildings import Buildings, read_buildings
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]

@@ -16,7 +16,7 @@ from rnimap.common.language import say
 from rnimap.physics.formula import DEFAULT_K, checked
 from rnimap.physics.limits import Level, load_limits
 from rnimap.physics.working import Working
-from rnimap.readers.names import ANTENNA_KINDS, antenna_kind
+from rnimap.readers.properties import ANTENNA_KINDS, antenna_kind
 
 
 @click.command()

@@ -19,7 +19,7 @@ from rnimap.common.notes import Note
 from rnimap.outputs.gis import wkb
 from rnimap.outputs.gis.projection import ZONE_LAYERS
 from rnimap.outputs.gis.store import StoredLayer
-from rnimap.readers.names import SHAPEFILE_NAMES
+from rnimap.readers.properties import SHAPEFILE_NAMES
 
 SHORT_NAMES = SHAPEFILE_NAMES | {
     "spectrum_mhz": "spectrum", "lowest_height_m": "lowest_m", "full_wave_m": "fullwave_m",

@@ -11,7 +11,7 @@ from rnimap.common.quantities import Spectrum
 from rnimap.outputs.frames import per_range, per_value
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.verdicts import contributors_text
-from rnimap.readers.names import ANTENNA_KINDS, RANGES
+from rnimap.readers.properties import ANTENNA_KINDS, RANGES
 from rnimap.readers.table import Distinct
 from rnimap.sites.radio import assumed_bit
 from rnimap.sites.values import as_text

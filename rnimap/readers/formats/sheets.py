@@ -16,7 +16,7 @@ from rnimap.common.errors import InputError
 from rnimap.common.files import decode
 from rnimap.common.language import say
 from rnimap.common.quantities import plain
-from rnimap.readers.names import position_of
+from rnimap.readers.properties import position_of
 from rnimap.readers.table import (
     MOST_COLUMNS,
     MOST_NESTING,

@@ -13,7 +13,7 @@ import numpy as np
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.files import decode
 from rnimap.common.language import say
-from rnimap.readers.jsonshapes import REPEATED, set_shapes, type_of
+from rnimap.readers.geojson.geometries import REPEATED, set_shapes, type_of
 from rnimap.readers.table import (
     MOST_COLUMNS,
     MOST_NESTING,
@@ -78,7 +78,7 @@ def _empty_table(count: int, crs: str | None, file: str, folder: Path) -> Table:
 
 def _read_regular(data: bytes, file: str, folder: Path) -> Table | None:
     """A plain UTF-8 collection, without a Python object for each value. None if it is anything else."""
-    from rnimap.readers.jsoncolumns import plain_columns
+    from rnimap.readers.geojson.property_columns import plain_columns
 
     members = msgspec.json.decode(data.removeprefix(codecs.BOM_UTF8), type=dict[str, msgspec.Raw])
     features = msgspec.json.decode(members.pop("features", b"null"), type=list[_Feature])

@@ -25,7 +25,10 @@ from rnimap.common.errors import InputError
 from rnimap.common.files import opened, read_start
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.readers import geojson, gis, jsonbounds, osm
+from rnimap.readers.buildings import osm
+from rnimap.readers.formats import gis
+from rnimap.readers.geojson import feature_bounds as jsonbounds
+from rnimap.readers.geojson import features as geojson
 from rnimap.readers.sources import InputFile, Source, move_to_wgs84, read_tables, shapefile_companions
 from rnimap.readers.table import Table
 from rnimap.readers.vicinity import Vicinity, merged_boxes, overlapping

@@ -17,7 +17,7 @@ from rnimap.common.files import decode
 from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.readers.archives import Archive
-from rnimap.readers.descriptions import Described, markup_of, with_described
+from rnimap.readers.formats.kml_descriptions import Described, markup_of, with_described
 from rnimap.readers.table import Table, cells, refuse_too_many_columns
 
 _UNSUPPORTED = ("Model", "Track")

@@ -9,7 +9,7 @@ import pandas as pd
 from rnimap.common.arrays import Array, Floats
 from rnimap.common.notes import Note
 from rnimap.common.quantities import plain
-from rnimap.readers.names import squashed
+from rnimap.readers.properties import squashed
 from rnimap.readers.table import Table
 
 

@@ -17,7 +17,7 @@ from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.readers.archives import Archive
-from rnimap.readers.sheets import IsHeader, header_index, table_of_rows
+from rnimap.readers.formats.sheets import IsHeader, header_index, table_of_rows
 from rnimap.readers.table import MOST_COLUMNS, MOST_FEATURES, Table
 
 Rows = list[list[Any]]

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 from rnimap.common.errors import InputError
 from rnimap.common.quantities import Notation, parse_quantity
-from rnimap.readers.names import POWERS, likely_meant, meaning_of
+from rnimap.readers.properties import POWERS, likely_meant, meaning_of
 
 Pair = tuple[str, str]
 """A name and its value."""

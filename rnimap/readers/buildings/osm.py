@@ -17,7 +17,7 @@ from rnimap.common.arrays import Floats
 from rnimap.common.errors import InputError
 from rnimap.common.files import opened
 from rnimap.common.language import say
-from rnimap.readers.gis import gdal_reading
+from rnimap.readers.formats.gis import gdal_reading
 from rnimap.readers.table import Table, cells, frame_columns
 from rnimap.readers.vicinity import overlapping
 

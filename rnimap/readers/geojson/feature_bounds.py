@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, group_max, group_min
-from rnimap.readers.geojson import crs_name
+from rnimap.readers.geojson.features import crs_name
 
 _FEATURES_AT_ONCE = 20_000
 _ONLY_NUMBERS = bytes.maketrans(b"[],;", b"    ")

@@ -1,0 +1,1 @@
+"""Reading only the nearby part of a file of buildings."""

@@ -1,0 +1,1 @@
+"""GeoJSON, which is read without GDAL so that mixed and missing values keep their types."""

@@ -1,0 +1,1 @@
+"""National registers as they are published."""
