@@ -9,7 +9,7 @@ from rnimap.version import __version__
 if TYPE_CHECKING:
     from rnimap.api import Result, check_places, compute_zones
     from rnimap.physics.formula import safety_distance
-    from rnimap.sites.model import Sites
+    from rnimap.sites.inventory import Sites
     from rnimap.sites.read import read_sites
 
 __all__ = [
@@ -26,7 +26,7 @@ __all__ = [
 # Loaded on first use, so that the calculator answers without the GIS stack.
 _HOMES = {
     "Result": "rnimap.api",
-    "Sites": "rnimap.sites.model",
+    "Sites": "rnimap.sites.inventory",
     "check_places": "rnimap.api",
     "compute_zones": "rnimap.api",
     "read_sites": "rnimap.sites.read",

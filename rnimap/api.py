@@ -13,7 +13,7 @@ from rnimap.outputs.options import OutputOptions, tile_urls
 from rnimap.outputs.record import study_remarks
 from rnimap.outputs.write import write_outputs
 from rnimap.readers.sources import Source
-from rnimap.sites.model import Sites
+from rnimap.sites.inventory import Sites
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import DEFAULT_PATTERN_CAP_DB, Options
 from rnimap.study.study import Study

@@ -14,7 +14,7 @@ from rnimap.common.language import LANGUAGES, say
 from rnimap.common.quantities import Notation, parse_quantity
 
 if TYPE_CHECKING:
-    from rnimap.sites.options import ReadingOptions
+    from rnimap.sites.reading_options import ReadingOptions
     from rnimap.study.settings import Options
     from rnimap.study.study import Study
 
@@ -105,7 +105,7 @@ def is_chatty(given: dict[str, Any]) -> bool:
 
 
 def reading_of(given: dict[str, Any]) -> "ReadingOptions":
-    from rnimap.sites.options import ReadingOptions
+    from rnimap.sites.reading_options import ReadingOptions
 
     return _filled(ReadingOptions, given)
 

@@ -19,7 +19,7 @@ from rnimap.outputs.pages.drawings import SiteDrawings
 from rnimap.outputs.pages.mapbuildings import ShownBuildings, building_styles
 from rnimap.outputs.pages.standings import place_entries
 from rnimap.physics.limits import Level
-from rnimap.sites.elements import GUY
+from rnimap.sites.structure.elements import GUY
 from rnimap.study.study import Study
 from rnimap.study.summary import site_figures
 

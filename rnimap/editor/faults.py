@@ -12,7 +12,7 @@ from typing import Any
 from rnimap.common.errors import InputError, Problem
 from rnimap.common.language import say
 from rnimap.editor.collection import encoded
-from rnimap.sites.options import ReadingOptions
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options
 

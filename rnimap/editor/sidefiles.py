@@ -6,7 +6,7 @@ from typing import Any
 
 from rnimap.editor.collection import properties_of
 from rnimap.readers.properties import meaning_of
-from rnimap.sites.values import is_empty
+from rnimap.sites.columns.cell_values import is_empty
 
 SUFFIXES = (".msi", ".pln", ".prn", ".ant", ".nec")
 

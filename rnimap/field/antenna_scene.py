@@ -20,7 +20,7 @@ from rnimap.field.sums import Strengths
 from rnimap.field.terms import PLAIN
 from rnimap.physics.limits import Level
 from rnimap.physics.patterns import gain_ratio_of
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from rnimap.common.geodesy import to_earth
 from rnimap.field.discs import Discs
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.physics.nearfield import wavelengths_m
-from rnimap.sites.elements import MAST, RADIATOR, Elements
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.elements import MAST, RADIATOR, Elements
 
 COLUMN_BEAM_RATIO = 2.0
 """A beam at least this many times wider than it is tall comes from an upright column."""

@@ -11,7 +11,7 @@ from rnimap.field.sums import Strengths
 from rnimap.physics.formula import limit_distances_m
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.physics.nearfield import reactive_radius_m, wavelengths_m
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
 
 MOST_RADIUS_M = 200_000.0
 

@@ -8,9 +8,9 @@ import shapely
 from rnimap.common.arrays import Metres, first_rows, group_max, group_min, norm, spread
 from rnimap.field.discs import Discs
 from rnimap.field.pieces import SEGMENT, Pieces, element_pieces
-from rnimap.sites.elements import Elements, stated_ground_m
-from rnimap.sites.model import Inventory
-from rnimap.sites.terrain import Terrain
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.elements import Elements, stated_ground_m
+from rnimap.sites.terrain.elevations import Terrain
 
 _STEP_M, _MOST_STEPS = 2.0, 128
 

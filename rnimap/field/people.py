@@ -14,7 +14,7 @@ from rnimap.field.cells import Cells
 from rnimap.field.discs import Discs
 from rnimap.field.heights import ANY_HEIGHT, Bands, Heights
 from rnimap.field.roofs import Roofs
-from rnimap.sites.terrain import Terrain
+from rnimap.sites.terrain.elevations import Terrain
 
 PERSON_M = 2.0
 SomeCells = TypeVar("SomeCells", bound=Cells)

@@ -19,7 +19,7 @@ from rnimap.common.arrays import (
     spread,
 )
 from rnimap.common.geodesy import GEOD, Frames, to_earth
-from rnimap.sites.elements import Elements
+from rnimap.sites.structure.elements import Elements
 
 POINT, SEGMENT, TRIANGLE = range(3)
 LONGEST_PIECE_M = 250.0

@@ -14,7 +14,7 @@ from rnimap.field.cells import Cells, by_block
 from rnimap.field.discs import Discs
 from rnimap.field.people import People
 from rnimap.field.pieces import TRIANGLE, element_pieces
-from rnimap.sites.elements import Elements
+from rnimap.sites.structure.elements import Elements
 
 MOST_RADIUS_M = 500_000.0
 

@@ -23,9 +23,9 @@ from rnimap.field.discs import Discs
 from rnimap.field.ground import ground_ranges_m, on_terrain
 from rnimap.field.heights import Heights, gap_m
 from rnimap.field.pieces import Pieces, element_pieces
-from rnimap.sites.elements import Elements
-from rnimap.sites.model import Inventory
-from rnimap.sites.terrain import Terrain
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.elements import Elements
+from rnimap.sites.terrain.elevations import Terrain
 
 _FLAT_WITHIN_DEG = 1.0
 """Wider in longitude, rings lie near a pole or across the antimeridian, and cannot be united as flat shapes."""

@@ -17,8 +17,8 @@ from rnimap.common.quantities import range_text
 from rnimap.outputs.antimeridian import cut_at_antimeridian
 from rnimap.outputs.frames import frame, per_range
 from rnimap.readers.properties import RANGES
-from rnimap.sites.elements import ROLES, Elements, stated_ground_m
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.elements import ROLES, Elements, stated_ground_m
 
 _ELEMENT_RADIO = (
     "power_w", "gain_dbi", "eirp_w", "loss_db", "frequency_mhz", "k", "duty", "size_m", "transmitter",

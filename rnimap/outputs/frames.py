@@ -15,7 +15,7 @@ from rnimap.common.arrays import (
     number_rows,
 )
 from rnimap.readers.table import Distinct
-from rnimap.sites.values import as_text
+from rnimap.sites.columns.cell_values import as_text
 
 
 def per_value(values: Array, describe: Callable[[Any], Any]) -> Array:

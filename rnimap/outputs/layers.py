@@ -26,7 +26,7 @@ from rnimap.outputs.elements import elements_layer
 from rnimap.outputs.frames import frame, per_range, per_value, repeated, stacked, typed_extra
 from rnimap.outputs.verdicts import places_layer
 from rnimap.physics.limits import Level
-from rnimap.sites.radio import assumed_names
+from rnimap.sites.antennas.radio import assumed_names
 from rnimap.study.study import Study
 from rnimap.study.vertical import lowest_heights_m
 from rnimap.zones.polygons import gather, polygon_parts

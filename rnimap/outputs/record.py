@@ -11,7 +11,7 @@ from rnimap.common.language import Language
 from rnimap.common.notes import Flag, Note, flag_remark, flag_texts, in_order
 from rnimap.common.notes import Remark as Remark
 from rnimap.readers.sources import InputFile
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
 from rnimap.study.settings import DEFAULT_PATTERN_CAP_DB
 from rnimap.study.study import Study
 

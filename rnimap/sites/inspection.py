@@ -13,12 +13,12 @@ from rnimap.common.files import read_bytes
 from rnimap.readers.archives import Archive
 from rnimap.readers.formats import sheets, workbooks
 from rnimap.readers.table import Table
-from rnimap.sites.model import Inventory
-from rnimap.sites.options import ReadingOptions
+from rnimap.sites.columns.cell_values import looks_numeric
+from rnimap.sites.columns.understanding import understand
+from rnimap.sites.inventory import Inventory
 from rnimap.sites.read import read_unchecked
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.sites.records import Records
-from rnimap.sites.understanding import understand
-from rnimap.sites.values import looks_numeric
 
 _LEAST_HEADERS = 3
 

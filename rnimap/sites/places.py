@@ -12,13 +12,13 @@ from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.readers.properties import place_meaning_of
 from rnimap.readers.sources import InputFile, Source, read_tables
-from rnimap.sites.buildings_attributes import STOREY_M
-from rnimap.sites.candidates import candidate_notes
-from rnimap.sites.columns import headers_of
-from rnimap.sites.elements import HEIGHT_AGREEMENT_M
-from rnimap.sites.options import ReadingOptions
+from rnimap.sites.buildings.attributes import STOREY_M
+from rnimap.sites.columns.candidates import candidate_notes
+from rnimap.sites.columns.meanings import headers_of
+from rnimap.sites.columns.understanding import understand
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.sites.records import Records
-from rnimap.sites.understanding import understand
+from rnimap.sites.structure.elements import HEIGHT_AGREEMENT_M
 
 
 @dataclass(frozen=True)

@@ -29,18 +29,18 @@ from rnimap.common.quantities import spectrum_text
 from rnimap.physics.limits import Level
 from rnimap.readers.properties import POWERS, meaning_of
 from rnimap.readers.sources import InputFile, Source, as_list, read_tables
-from rnimap.sites.antennas import Antennas
-from rnimap.sites.columns import check_chosen, headers_of
-from rnimap.sites.elements import GROUNDED_BELOW_MHZ, Elements, drawn_elements
-from rnimap.sites.grouping import Grouping, group_records, name_antennas
-from rnimap.sites.guys import generated_guys
-from rnimap.sites.model import Inventory, Sites
-from rnimap.sites.options import ReadingOptions
-from rnimap.sites.placement import place_decks
-from rnimap.sites.radio import Radio, resolve_radio
+from rnimap.sites.antennas.antenna_table import Antennas
+from rnimap.sites.antennas.grouping import Grouping, group_records, name_antennas
+from rnimap.sites.antennas.radio import Radio, resolve_radio
+from rnimap.sites.antennas.review import reviewed
+from rnimap.sites.columns.meanings import check_chosen, headers_of
+from rnimap.sites.columns.understanding import mode_notes, parse_defaults, understand
+from rnimap.sites.inventory import Inventory, Sites
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.sites.records import Records
-from rnimap.sites.review import reviewed
-from rnimap.sites.understanding import mode_notes, parse_defaults, understand
+from rnimap.sites.structure.deck_placement import place_decks
+from rnimap.sites.structure.elements import GROUNDED_BELOW_MHZ, Elements, drawn_elements
+from rnimap.sites.structure.guys import generated_guys
 
 MOST_ANTENNA_RADIUS_M = 500_000.0
 

@@ -16,8 +16,8 @@ from rnimap.readers.properties import (
     PROPERTIES,
 )
 from rnimap.readers.table import NOTHING, Table
-from rnimap.sites.columns import ColumnUse
-from rnimap.sites.values import holds_floats
+from rnimap.sites.columns.cell_values import holds_floats
+from rnimap.sites.columns.meanings import ColumnUse
 
 AGREEMENT = 0.02
 """Two ways of giving one power or gain may differ by this much: a tenth of a decibel."""

@@ -21,8 +21,8 @@ from rnimap.field.scene import Scene
 from rnimap.field.structure import Structure, build_structure
 from rnimap.physics.limits import Level
 from rnimap.physics.nearfield import takes_small_bound, wavelengths_m
-from rnimap.sites.model import Inventory
-from rnimap.sites.radio import transmitter_groups
+from rnimap.sites.antennas.radio import transmitter_groups
+from rnimap.sites.inventory import Inventory
 from rnimap.sites.read import frequency_faults
 from rnimap.study.caveats import antenna_flags, run_notes
 from rnimap.study.settings import Settings

@@ -11,7 +11,7 @@ from rnimap.field.bodies import has_radiating
 from rnimap.field.models.dish import cap_ranges_m
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.physics.nearfield import near_field_flags, reactive_remarks, wavelengths_m
-from rnimap.sites.elements import GUY, MAST
+from rnimap.sites.structure.elements import GUY, MAST
 
 if TYPE_CHECKING:
     from rnimap.study.calculation import Calculation

@@ -9,9 +9,9 @@ from rnimap.common.notes import Figure, Note
 from rnimap.field.bodies import has_radiating
 from rnimap.field.discs import Discs
 from rnimap.field.heights import gap_m
-from rnimap.sites.elements import MAST, stated_ground_m
 from rnimap.sites.places import Places
-from rnimap.sites.terrain import Terrain
+from rnimap.sites.structure.elements import MAST, stated_ground_m
+from rnimap.sites.terrain.elevations import Terrain
 from rnimap.study.calculation import Calculation
 from rnimap.study.vertical import lowest_heights_m
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rnimap.common.arrays import Floats
 from rnimap.physics.formula import EIRP_PER_ERP
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
 
 _NEARLY_ALL = 0.99
 

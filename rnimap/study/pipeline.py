@@ -7,10 +7,10 @@ import numpy as np
 from rnimap.common.language import say
 from rnimap.common.notes import Concern
 from rnimap.readers.sources import Source
-from rnimap.sites.model import Sites
-from rnimap.sites.options import ReadingOptions
+from rnimap.sites.inventory import Sites
 from rnimap.sites.places import Places, read_places
 from rnimap.sites.read import read_inventory
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.study.calculation import Calculation, Progress, silent, vetted
 from rnimap.study.settings import Options, Settings
 from rnimap.study.study import Selection, Study

@@ -15,7 +15,7 @@ from rnimap.common.notes import Note
 from rnimap.physics.formula import checked
 from rnimap.physics.limits import Level
 from rnimap.readers.vicinity import Vicinity
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
 from rnimap.sites.places import Places
 from rnimap.study.buildings import BuildingVerdicts, judge_buildings
 from rnimap.study.calculation import Calculation

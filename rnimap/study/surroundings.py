@@ -15,10 +15,10 @@ from rnimap.field.roofs import Roofs
 from rnimap.physics.formula import field_at_one_metre_v_m
 from rnimap.readers.sources import InputFile
 from rnimap.readers.table import cells
-from rnimap.sites.buildings import Buildings, read_buildings
-from rnimap.sites.elements import stated_ground_m
-from rnimap.sites.model import Inventory
-from rnimap.sites.terrain import Terrain, read_terrain
+from rnimap.sites.buildings.read import Buildings, read_buildings
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.elements import stated_ground_m
+from rnimap.sites.terrain.elevations import Terrain, read_terrain
 from rnimap.study.settings import Settings
 
 FAINTEST_V_M = 0.5

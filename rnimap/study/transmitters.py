@@ -4,7 +4,7 @@ import numpy as np
 
 from rnimap.common.arrays import Indices, Mask, Metres, first_rows, group_max, group_sum
 from rnimap.common.notes import Figure, Note
-from rnimap.sites.radio import transmitter_groups
+from rnimap.sites.antennas.radio import transmitter_groups
 from rnimap.study.calculation import Calculation
 
 NAMED_SITES = 5

@@ -8,7 +8,7 @@ import shapely
 from rnimap.common.arrays import Floats, Geometries, Indices, Metres, first_rows, group_max, norm
 from rnimap.common.geodesy import GEOD, Frames, to_earth
 from rnimap.common.notes import Figure, Note
-from rnimap.sites.model import Inventory, Skipped
+from rnimap.sites.inventory import Inventory, Skipped
 from rnimap.sites.places import Places
 from rnimap.study.verdict import Verdict
 

@@ -8,8 +8,8 @@ import shapely
 from build import run
 
 import rnimap
-from rnimap.sites.options import ReadingOptions
 from rnimap.sites.places import read_places
+from rnimap.sites.reading_options import ReadingOptions
 
 SITES = ("garden", "roof", "mast")
 INSIDE = {"garden": {"Patio"}, "roof": {"Roof terrace"}, "mast": {"Silo gangway"}}

@@ -7,7 +7,7 @@ from build import feature, point, save
 
 from rnimap.common.language import LANGUAGES, language, speaking
 from rnimap.outputs.record import study_remarks
-from rnimap.sites.options import ReadingOptions
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options
 

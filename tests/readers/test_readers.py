@@ -10,7 +10,7 @@ from build import DATA, line, point, reaching, run, save, shared
 from forms import CLEAN, COLLECTION, KML, LAT, TEXTS, assert_clean, refusal
 
 import rnimap
-from rnimap.sites.buildings import read_buildings
+from rnimap.sites.buildings.read import read_buildings
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

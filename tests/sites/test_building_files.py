@@ -13,7 +13,7 @@ from pbf import write_pbf
 import rnimap
 from rnimap.common.language import LANGUAGES, language
 from rnimap.readers.geojson import features as geojson
-from rnimap.sites.buildings import Buildings, read_buildings
+from rnimap.sites.buildings.read import Buildings, read_buildings
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
 

@@ -7,7 +7,7 @@ from build import DATA, point, run, save
 
 import rnimap
 from rnimap.common.language import language
-from rnimap.sites.headers import UNRELATED, subject_of
+from rnimap.sites.columns.headers import UNRELATED, subject_of
 
 RADIO = {"frequency_mhz": 1800, "height_m": 20}
 

@@ -5,8 +5,8 @@ import pytest
 from build import at, feature, point, polygon, reaching, run, save
 
 import rnimap
-from rnimap.sites.options import ReadingOptions
 from rnimap.sites.places import read_places
+from rnimap.sites.reading_options import ReadingOptions
 
 SQUARE = [(20, 0), (30, 0), (30, 10), (20, 10)]
 UNKNOWN = np.nan

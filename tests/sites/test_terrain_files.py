@@ -14,8 +14,8 @@ from scipy.ndimage import map_coordinates
 
 import rnimap
 from rnimap.common.language import LANGUAGES, language
-from rnimap.sites import terrain_pixels
-from rnimap.sites.terrain import read_terrain
+from rnimap.sites.terrain import pixels as terrain_pixels
+from rnimap.sites.terrain.elevations import read_terrain
 
 LAMBERT = Affine(5, 0, 600_000, 0, -5, 6_650_000)
 GRIDS = {

@@ -13,8 +13,8 @@ from rnimap.common.notes import Remark
 
 if TYPE_CHECKING:
     from rnimap.common.arrays import Mask
-    from rnimap.sites.columns import ColumnUse
-    from rnimap.sites.model import Inventory
+    from rnimap.sites.columns.meanings import ColumnUse
+    from rnimap.sites.inventory import Inventory
     from rnimap.sites.records import Records
 
 LISTED_ANTENNAS = 20
@@ -54,7 +54,7 @@ def _headings(*keys: str) -> list[str]:
 
 
 def _column_row(use: "ColumnUse") -> list[str]:
-    from rnimap.sites.values import as_text
+    from rnimap.sites.columns.cell_values import as_text
 
     sample = " ".join((as_text(use.sample) or "").split())
     if len(sample) > SAMPLE_CHARACTERS:
@@ -66,7 +66,7 @@ def _column_row(use: "ColumnUse") -> list[str]:
 
 
 def _unit(use: "ColumnUse") -> str:
-    from rnimap.sites.values import GUESSED_UNITS, names_its_unit
+    from rnimap.sites.columns.cell_values import GUESSED_UNITS, names_its_unit
 
     if use.meaning is None or not use.meaning.property.is_quantity:
         return ""
@@ -84,7 +84,7 @@ def _unit(use: "ColumnUse") -> str:
 
 
 def _assumptions(inventory: "Inventory", sound: "Mask") -> list[Remark]:
-    from rnimap.sites.radio import assumed_names
+    from rnimap.sites.antennas.radio import assumed_names
 
     counts: Counter[str] = Counter()
     for bits, antennas in Counter(inventory.antennas.assumed[sound].tolist()).items():

@@ -11,9 +11,9 @@ from rnimap.common.notes import Flag
 from rnimap.field.bodies import Bodies, beamwidths_deg, has_radiating
 from rnimap.physics.nearfield import wavelengths_m
 from rnimap.physics.patterns import ALL_ROUND_DEG, aperture_m, implausible, least_likely_gain_ratio, tilt_spread_deg
-from rnimap.sites.antennas import Antennas
-from rnimap.sites.elements import GUY, RADIAL
-from rnimap.sites.model import Inventory
+from rnimap.sites.antennas.antenna_table import Antennas
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.elements import GUY, RADIAL
 
 STAYS = (GUY, RADIAL)
 

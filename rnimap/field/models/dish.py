@@ -14,7 +14,7 @@ from rnimap.field.terms import Terms
 from rnimap.physics import aperture
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, field_at_one_metre_v_m
 from rnimap.physics.nearfield import wavelengths_m
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
 
 
 def cap_ranges_m(inventory: Inventory) -> Metres:

@@ -20,7 +20,7 @@ from rnimap.field.sums import NEAREST_M
 from rnimap.field.terms import PLAIN, Axes, Terms
 from rnimap.physics.msi import PatternFile
 from rnimap.physics.patterns import STEP_DEG, Cut, Parabola, ParabolaWithSideLobes, gain_ratio_of
-from rnimap.sites.elements import MAST
+from rnimap.sites.structure.elements import MAST
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from rnimap.field.terms import Terms
 from rnimap.physics.formula import LOWEST_DUTY
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.physics.small import critical_limits, field_bound_v_m, radiated_power_w, worst_distance_m
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
 
 _CLOSEST_M = 1e-4
 """Keeps the sixth power of the distance within range."""

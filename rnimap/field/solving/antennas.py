@@ -27,8 +27,8 @@ from rnimap.nec.task import Case, Task, require_solver, run_task
 from rnimap.nec.wires import Wires
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, LOWEST_DUTY
 from rnimap.physics.limits import FREE_SPACE_IMPEDANCE_OHM, PEAK_FIELD, Level
-from rnimap.sites.model import Inventory
-from rnimap.sites.placement import heights_known
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.deck_placement import heights_known
 
 FREQUENCY_STEP = 1.15
 

@@ -9,8 +9,8 @@ from rnimap.common.geodesy import Frames, to_earth
 from rnimap.common.language import say
 from rnimap.nec.drawn import JUNCTION_M, Conductor
 from rnimap.nec.model import TOUCHING_M
-from rnimap.sites.elements import GUY, ROLES
-from rnimap.sites.model import Inventory
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.elements import GUY, ROLES
 
 # Thin conductors have the stronger near field, so these are the doubtful end of what is built.
 WIRE_DIAMETER_M = 0.002

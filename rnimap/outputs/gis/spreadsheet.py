@@ -9,7 +9,7 @@ import pandas as pd
 
 from rnimap.common.language import FLOAT_NOISE, Language
 from rnimap.outputs.layers import Layers
-from rnimap.sites.model import Skipped
+from rnimap.sites.inventory import Skipped
 
 # After a semicolon too: French spreadsheets split there, whatever the file's own separator.
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])|^(?=[\t\r])")

@@ -14,7 +14,7 @@ from rnimap.outputs.pages.display import SPACE, metres
 from rnimap.outputs.pages.paper import shortened
 from rnimap.outputs.pages.sitemap import SiteMap
 from rnimap.physics.limits import Level
-from rnimap.sites.elements import MAST
+from rnimap.sites.structure.elements import MAST
 
 _MOST_PARTS = 6
 _NARROWEST_WAY_M = 2.5

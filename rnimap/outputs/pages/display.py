@@ -13,8 +13,8 @@ from rnimap.outputs.layers import Layers
 from rnimap.outputs.verdicts import contributors_text
 from rnimap.readers.properties import ANTENNA_KINDS, RANGES
 from rnimap.readers.table import Distinct
-from rnimap.sites.radio import assumed_bit
-from rnimap.sites.values import as_text
+from rnimap.sites.antennas.radio import assumed_bit
+from rnimap.sites.columns.cell_values import as_text
 from rnimap.study.verdict import Verdict
 
 SPACE = "\u00a0"

@@ -18,7 +18,7 @@ from rnimap.outputs.pages.display import SPACE, antenna_facts, extra_facts, metr
 from rnimap.outputs.pages.mapbuildings import ShownBuildings, building_styles
 from rnimap.outputs.pages.packing import DEGREES_PER_STEP, coded, packed, packed_areas, packed_shapes
 from rnimap.outputs.pages.standings import place_entries, standing_styles
-from rnimap.sites.elements import ROLES
+from rnimap.sites.structure.elements import ROLES
 from rnimap.study.study import Study
 from rnimap.study.summary import site_figures
 

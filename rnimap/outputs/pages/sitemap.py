@@ -13,7 +13,7 @@ from rnimap.field.discs import Discs
 from rnimap.outputs import styles
 from rnimap.physics.limits import Level
 from rnimap.readers.vicinity import Vicinity
-from rnimap.sites.elements import ROLES
+from rnimap.sites.structure.elements import ROLES
 from rnimap.study.study import Study
 from rnimap.zones.polygons import flattened, repaired
 

@@ -16,9 +16,9 @@ from rnimap.common.arrays import (
 )
 from rnimap.common.language import say
 from rnimap.readers.properties import POWERS
-from rnimap.sites.candidates import refuse_powerless
+from rnimap.sites.antennas.repeated_rows import Twins, find_twins
+from rnimap.sites.columns.candidates import refuse_powerless
 from rnimap.sites.records import Records
-from rnimap.sites.twins import Twins, find_twins
 
 MOST_LINKS = 30_000_000
 

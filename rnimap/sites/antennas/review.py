@@ -10,11 +10,11 @@ from rnimap.common.arrays import Floats, Mask, first_rows
 from rnimap.common.notes import Concern, Figure, Flag, Note
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.readers.properties import POWERS, RANGES
-from rnimap.sites.candidates import candidate_notes
-from rnimap.sites.elements import RADIATOR
-from rnimap.sites.model import Inventory
-from rnimap.sites.radio import assumed_bit, spectrum_edges_mhz
-from rnimap.sites.transmitters import transmitter_flags
+from rnimap.sites.antennas.radio import assumed_bit, spectrum_edges_mhz
+from rnimap.sites.antennas.transmitters import transmitter_flags
+from rnimap.sites.columns.candidates import candidate_notes
+from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.elements import RADIATOR
 
 METRES_LONG_BELOW_MHZ = 30.0
 WIRES_BELOW_MHZ = 300.0

@@ -6,7 +6,7 @@ import shapely
 from rnimap.common.arrays import Floats, Mask, Metres, first_rows, number_rows
 from rnimap.common.crs import parse_crs, transformer
 from rnimap.common.geodesy import GEOD
-from rnimap.sites.terrain_pixels import Mosaic
+from rnimap.sites.terrain.pixels import Mosaic
 
 _SCALE_STEP_DEG = 0.01
 """The scale of the projection is measured once for each such square."""

@@ -18,11 +18,11 @@ from rnimap.physics.formula import DEFAULT_K, EIRP_PER_ERP, LOWEST_DUTY, UNKNOWN
 from rnimap.physics.msi import PatternFile, read_pattern
 from rnimap.readers.properties import ANTENNA_PROPERTIES, POWERS, RANGES
 from rnimap.readers.table import cells
-from rnimap.sites.candidates import refuse_powerless, suspects
-from rnimap.sites.gains import implied_gains, outgrows_default_gain, outgrows_gain
-from rnimap.sites.grouping import Grouping
+from rnimap.sites.antennas.assumed_gains import implied_gains, outgrows_default_gain, outgrows_gain
+from rnimap.sites.antennas.grouping import Grouping
+from rnimap.sites.columns.candidates import refuse_powerless, suspects
+from rnimap.sites.columns.cell_values import covering
 from rnimap.sites.records import AGREEMENT, Records, empty_column
-from rnimap.sites.values import covering
 
 ASSUMABLE = (*ANTENNA_PROPERTIES, "height_m")
 """Bit n of an antenna's `assumed` column stands for the n-th of these."""

@@ -14,10 +14,10 @@ from rnimap.common.notes import Concern, Note
 from rnimap.common.quantities import UNITS, Notation, parse_range, split_unit
 from rnimap.readers.properties import POWERS, PROPERTIES, likely_meant, meaning_of
 from rnimap.readers.table import Distinct
-from rnimap.sites.columns import column_option, is_register
-from rnimap.sites.headers import UNRELATED, is_doubtful, spelling_for, subject_of
+from rnimap.sites.columns.cell_values import is_empty, looks_numeric
+from rnimap.sites.columns.headers import UNRELATED, is_doubtful, spelling_for, subject_of
+from rnimap.sites.columns.meanings import column_option, is_register
 from rnimap.sites.records import Records
-from rnimap.sites.values import is_empty, looks_numeric
 
 _PLAUSIBLE = {"power": (-30, 1e8), "gain": (-10, 65), "angle": (-30, 30), "length": (0, 2000)}
 """As written, in any usual unit. The only angles sought are tilts."""

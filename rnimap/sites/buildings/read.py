@@ -19,8 +19,8 @@ from rnimap.readers.buildings.nearby import RegionalReader
 from rnimap.readers.sources import InputFile, Source, as_list
 from rnimap.readers.table import Table, cells
 from rnimap.readers.vicinity import Vicinity
-from rnimap.sites.buildings_attributes import Attributes, marks_buildings, role_of
-from rnimap.sites.buildings_footprints import POINT_RADIUS_M, footprints_of
+from rnimap.sites.buildings.attributes import Attributes, marks_buildings, role_of
+from rnimap.sites.buildings.footprints import POINT_RADIUS_M, footprints_of
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from rnimap.common.quantities import (
 )
 from rnimap.readers.properties import CHOICES, RANGES, Meaning, Property, antenna_kind, squashed
 from rnimap.readers.table import Distinct, cells
-from rnimap.sites.amateur_values import duty_of_modes, parse_bands, parse_frequencies
+from rnimap.sites.columns.amateur_values import duty_of_modes, parse_bands, parse_frequencies
 
 _EMPTY_TEXTS = ("", "null")
 _EMPTY_NUMBERS = (*_EMPTY_TEXTS, "none", "n/a", "na", "-", "\\n")

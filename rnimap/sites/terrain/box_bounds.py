@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, number_rows
-from rnimap.sites.terrain_pixels import CHUNK_PIXELS, HOLE, KNOWN, LOWEST, OUTSIDE, STATE, TOP_LEVEL, Mosaic, Pixels
+from rnimap.sites.terrain.pixels import CHUNK_PIXELS, HOLE, KNOWN, LOWEST, OUTSIDE, STATE, TOP_LEVEL, Mosaic, Pixels
 
 _CELLS_ACROSS = 6
 """A box is summarised from about so many cells a side. More are tighter, and slower."""

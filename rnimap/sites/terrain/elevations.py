@@ -19,9 +19,9 @@ from rnimap.common.notes import Note
 from rnimap.readers.formats.rasters import Raster, describe_raster
 from rnimap.readers.sources import InputFile, as_list
 from rnimap.readers.vicinity import Vicinity
-from rnimap.sites.terrain_bounds import summaries
-from rnimap.sites.terrain_pixels import HOLE, KNOWN, LOWEST, MINUS_HIGHEST, STATE, Mosaic, Pixels
-from rnimap.sites.terrain_placing import Placing
+from rnimap.sites.terrain.box_bounds import summaries
+from rnimap.sites.terrain.georeference import Placing
+from rnimap.sites.terrain.pixels import HOLE, KNOWN, LOWEST, MINUS_HIGHEST, STATE, Mosaic, Pixels
 
 _POINTS_AT_ONCE = 20_000
 _SEAM_DEG = 1e-6

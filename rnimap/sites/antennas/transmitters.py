@@ -9,8 +9,8 @@ from rnimap.common.amateur import BAND_EDGES_MHZ
 from rnimap.common.arrays import Indices, Mask, first_rows, number_rows
 from rnimap.common.notes import Flag
 from rnimap.common.quantities import Spectrum, plain
-from rnimap.sites.model import Inventory
-from rnimap.sites.radio import assumed_bit, transmitter_groups
+from rnimap.sites.antennas.radio import assumed_bit, transmitter_groups
+from rnimap.sites.inventory import Inventory
 
 _EQUIPMENT = re.compile(
     r"(?i)(tx|trx|rig|radio|shack|poste|transmitter|transceiver|emetteur)?[\W_]*[a-z]?\d{0,2}[a-z]?"

@@ -16,10 +16,10 @@ from rnimap.common.quantities import Spectrum
 from rnimap.nec.deck import Deck
 from rnimap.physics.msi import PatternFile
 from rnimap.readers.sources import InputFile
-from rnimap.sites.antennas import Antennas
-from rnimap.sites.elements import Elements
-from rnimap.sites.options import ReadingOptions
+from rnimap.sites.antennas.antenna_table import Antennas
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.sites.records import Records
+from rnimap.sites.structure.elements import Elements
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import shapely
 from rnimap.common.arrays import Floats, Geometries, Indices, Metres, spread
 from rnimap.common.geodesy import GEOD
 from rnimap.common.language import say
-from rnimap.sites.elements import GUY, Elements
 from rnimap.sites.records import Records
+from rnimap.sites.structure.elements import GUY, Elements
 
 MOST_GENERATED_GUYS = 2_000_000
 FAN_STRETCHES = 8

@@ -12,10 +12,10 @@ from rnimap.common.language import say
 from rnimap.common.notes import Flag
 from rnimap.nec.deck import Deck
 from rnimap.nec.model import TOUCHING_M
-from rnimap.sites.elements import MAST, RADIATOR, Elements
-from rnimap.sites.grouping import Grouping
-from rnimap.sites.radio import Radio
+from rnimap.sites.antennas.grouping import Grouping
+from rnimap.sites.antennas.radio import Radio
 from rnimap.sites.records import Records
+from rnimap.sites.structure.elements import MAST, RADIATOR, Elements
 
 SWEEP_SIDES = 256
 SWEEP_LAYERS = 16

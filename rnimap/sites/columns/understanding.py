@@ -17,8 +17,9 @@ from rnimap.common.quantities import UNITS, Notation
 from rnimap.readers.buildings.original_columns import PublishedTable
 from rnimap.readers.properties import ANTENNA_PROPERTIES, Meaning, meaning_of
 from rnimap.readers.table import Distinct, Table, cells
-from rnimap.sites.amateur_values import duty_of_modes
-from rnimap.sites.columns import (
+from rnimap.sites.columns.amateur_values import duty_of_modes
+from rnimap.sites.columns.cell_values import GUESSED_UNITS, Parsed, covering, parse_column
+from rnimap.sites.columns.meanings import (
     Vocabulary,
     chosen_columns,
     column_meanings,
@@ -28,9 +29,8 @@ from rnimap.sites.columns import (
     headers_of,
     use_own_headers,
 )
+from rnimap.sites.columns.unit_columns import attach_units
 from rnimap.sites.records import AGREEMENT, Records
-from rnimap.sites.unit_columns import attach_units
-from rnimap.sites.values import GUESSED_UNITS, Parsed, covering, parse_column
 
 
 def understand(tables: list[Table], columns: Mapping[str, str], vocabulary: Vocabulary = meaning_of) -> Records:

@@ -5,8 +5,8 @@ from typing import Any
 from rnimap.common.quantities import UNITS, unit_named
 from rnimap.readers.properties import Meaning, meaning_of, unit_ending
 from rnimap.readers.table import Distinct, Table, cells
-from rnimap.sites.headers import subject_of, without_unit_word, words_of
-from rnimap.sites.values import first_value, is_empty, names_its_unit
+from rnimap.sites.columns.cell_values import first_value, is_empty, names_its_unit
+from rnimap.sites.columns.headers import subject_of, without_unit_word, words_of
 
 _UNMISTAKABLE_UNITS = {"kw", "milliwatt", "megawatt", "dbm", "dbw", "dbk", "dbi", "dbd", "hz", "khz", "mhz", "ghz"}
 """A column of these holds units whatever it is called. A column of "W" may be a hemisphere."""

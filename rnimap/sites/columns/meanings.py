@@ -17,8 +17,8 @@ from rnimap.readers.properties import (
     unit_ending,
 )
 from rnimap.readers.table import Table
-from rnimap.sites.headers import unit_in
-from rnimap.sites.values import first_value
+from rnimap.sites.columns.cell_values import first_value
+from rnimap.sites.columns.headers import unit_in
 
 IGNORED = "ignore"
 Vocabulary = Callable[[str], Meaning | None]

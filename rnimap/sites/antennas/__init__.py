@@ -1,0 +1,1 @@
+"""Which features make each antenna, and what it emits."""

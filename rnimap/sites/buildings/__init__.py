@@ -1,0 +1,1 @@
+"""The buildings near the antennas: their footprints and heights."""

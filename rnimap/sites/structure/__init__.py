@@ -1,0 +1,1 @@
+"""The masts, wires and guys that radiate."""
