@@ -10,7 +10,7 @@ import shapely
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
-from rnimap.field.people import PERSON_M
+from rnimap.field.ground.people import PERSON_M
 from rnimap.readers.formats.sheets import parse_coordinate
 from rnimap.sites.places import Places
 from rnimap.study.settings import parse_heights

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rnimap.common.arrays import Indices, Mask, first_rows, number_rows
-from rnimap.field.bodies import Bodies
+from rnimap.field.evaluate.terms import PLAIN
+from rnimap.field.fullwave.wavefield import WaveField
+from rnimap.field.geometry.bodies import Bodies
+from rnimap.field.geometry.structure import Structure
 from rnimap.field.models.beams import beams_of
 from rnimap.field.models.dish import Dish, cap_ranges_m
 from rnimap.field.models.model import Model
@@ -14,10 +17,7 @@ from rnimap.field.models.plain import Plain
 from rnimap.field.models.small import Small
 from rnimap.field.models.wave import FullWave
 from rnimap.field.scene import Emissions, Scene
-from rnimap.field.solving.wavefield import WaveField
-from rnimap.field.structure import Structure
 from rnimap.field.sums import Strengths
-from rnimap.field.terms import PLAIN
 from rnimap.physics.limits import Level
 from rnimap.physics.patterns import gain_ratio_of
 from rnimap.sites.inventory import Inventory

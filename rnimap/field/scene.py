@@ -22,12 +22,12 @@ from rnimap.common.arrays import (
     rows_of,
     run_numbers,
 )
-from rnimap.field.discs import Discs
-from rnimap.field.heights import Heights
+from rnimap.field.evaluate.terms import PLAIN
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import Heights
+from rnimap.field.geometry.structure import Structure
 from rnimap.field.models.model import Model, Outline
-from rnimap.field.structure import Structure
 from rnimap.field.sums import Strengths, Sums
-from rnimap.field.terms import PLAIN
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import numpy as np
 
 from rnimap.common.arrays import Metres
 from rnimap.common.geodesy import Frames
-from rnimap.field.layout import lay_out
-from rnimap.field.pieces import POINT, SEGMENT
+from rnimap.field.evaluate.layout import lay_out
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.pieces import POINT, SEGMENT
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M, Sums
-from rnimap.field.terms import Terms
 
 _STEPS = 200
 """The structure is sampled at this many points along each of its dimensions."""

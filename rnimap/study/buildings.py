@@ -7,11 +7,11 @@ import shapely
 
 from rnimap.common.arrays import Columns, Floats, Mask, Metres
 from rnimap.common.language import say
-from rnimap.field.cells import by_block
-from rnimap.field.peaks import in_batches, peaks
-from rnimap.field.probes import Probe
-from rnimap.field.regions import Regions, Storeys
+from rnimap.field.evaluate.cells import by_block
+from rnimap.field.evaluate.probes import Probe
 from rnimap.field.scene import Scene
+from rnimap.field.search.peaks import in_batches, peaks
+from rnimap.field.search.regions import Regions, Storeys
 from rnimap.physics.limits import PEAK_FIELD
 from rnimap.study.calculation import Calculation
 

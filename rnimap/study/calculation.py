@@ -11,14 +11,14 @@ from rnimap.common.arrays import Geometries, Indices, Mask, Metres
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.field.antenna_scene import Formula, with_full_wave, with_small_bound
-from rnimap.field.bodies import Bodies, bodies_of
-from rnimap.field.distances import Distances, antenna_distances, radius_faults
-from rnimap.field.heights import ANY_HEIGHT
+from rnimap.field.geometry.bodies import Bodies, bodies_of
+from rnimap.field.geometry.heights import ANY_HEIGHT
+from rnimap.field.geometry.structure import Structure, build_structure
+from rnimap.field.ground.people import People
 from rnimap.field.models.beams import pattern_obstacles
 from rnimap.field.models.small import Small
-from rnimap.field.people import People
+from rnimap.field.safety_distances import Distances, antenna_distances, radius_faults
 from rnimap.field.scene import Scene
-from rnimap.field.structure import Structure, build_structure
 from rnimap.physics.limits import Level
 from rnimap.physics.nearfield import takes_small_bound, wavelengths_m
 from rnimap.sites.antennas.radio import transmitter_groups
@@ -30,7 +30,7 @@ from rnimap.study.surroundings import Surroundings
 from rnimap.zones.drawing import Zones, separate_zones, summed_zones, united_zones
 
 if TYPE_CHECKING:
-    from rnimap.field.solving.antennas import Solved
+    from rnimap.field.fullwave.solve import Solved
 
 Progress = Callable[[str], None]
 
@@ -87,7 +87,7 @@ class Calculation:
     def solved(self) -> dict[int, "Solved"]:
         if not self.settings.full_wave:
             return {}
-        from rnimap.field.solving.antennas import solve_antennas  # slow to import
+        from rnimap.field.fullwave.solve import solve_antennas  # slow to import
 
         self.progress(say("progress.solving"))
         return solve_antennas(self.inventory, self.settings.needed_levels)

@@ -12,8 +12,8 @@ import numpy as np
 import shapely
 
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, run_starts
-from rnimap.field.bounds import exposure
-from rnimap.field.cells import Cells
+from rnimap.field.evaluate.bounds import exposure
+from rnimap.field.evaluate.cells import Cells
 from rnimap.study.planes import Space
 
 _FIRST_CUTS, _LEAST_CUTS, _MOST_CUTS = 3, 7, 9

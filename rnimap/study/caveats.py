@@ -7,7 +7,7 @@ import shapely
 
 from rnimap.common.arrays import Indices
 from rnimap.common.notes import Flag, Note
-from rnimap.field.bodies import has_radiating
+from rnimap.field.geometry.bodies import has_radiating
 from rnimap.field.models.dish import cap_ranges_m
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.physics.nearfield import near_field_flags, reactive_remarks, wavelengths_m

@@ -7,10 +7,10 @@ import shapely
 
 from rnimap.common.arrays import Indices, Mask, Metres, norm
 from rnimap.common.geodesy import to_earth, to_lon_lat
-from rnimap.field.discs import Discs
-from rnimap.field.nearest import Direction, NearestExcess, Targets
-from rnimap.field.neighbours import FRAME_RANGE_M
-from rnimap.field.regions import Regions
+from rnimap.field.evaluate.neighbours import FRAME_RANGE_M
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.search.nearest import Direction, NearestExcess, Targets
+from rnimap.field.search.regions import Regions
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
 from rnimap.zones.drawing import Zones

@@ -6,9 +6,9 @@ import shapely
 from rnimap.common.arrays import Floats, Geometries, Mask, Metres, first_rows, group_min
 from rnimap.common.geodesy import to_earth
 from rnimap.common.notes import Figure, Note
-from rnimap.field.bodies import has_radiating
-from rnimap.field.discs import Discs
-from rnimap.field.heights import gap_m
+from rnimap.field.geometry.bodies import has_radiating
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import gap_m
 from rnimap.sites.places import Places
 from rnimap.sites.structure.elements import MAST, stated_ground_m
 from rnimap.sites.terrain.elevations import Terrain

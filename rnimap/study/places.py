@@ -6,16 +6,16 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Metres, group_max, offsets_of
 from rnimap.common.language import round_up, say
-from rnimap.field.bounds import each_term
-from rnimap.field.cells import Cells
-from rnimap.field.heights import Heights
-from rnimap.field.peaks import in_batches, peaks
-from rnimap.field.people import PERSON_M
-from rnimap.field.probes import Probe
-from rnimap.field.regions import Regions, Storeys
+from rnimap.field.evaluate.bounds import each_term
+from rnimap.field.evaluate.cells import Cells
+from rnimap.field.evaluate.probes import Probe
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.heights import Heights
+from rnimap.field.ground.people import PERSON_M
 from rnimap.field.scene import Scene
+from rnimap.field.search.peaks import in_batches, peaks
+from rnimap.field.search.regions import Regions, Storeys
 from rnimap.field.sums import Sums
-from rnimap.field.terms import Terms
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.sites.places import Places
 from rnimap.study.calculation import Calculation

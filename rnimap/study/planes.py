@@ -6,10 +6,10 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Metres
 from rnimap.common.geodesy import Frames
-from rnimap.field.pieces import TRIANGLE, Pieces
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.pieces import TRIANGLE, Pieces
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
-from rnimap.field.terms import Terms
 
 _SPOT_M = 0.01
 

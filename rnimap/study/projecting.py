@@ -11,9 +11,9 @@ import numpy as np
 import shapely
 
 from rnimap.common.arrays import Metres, norm
-from rnimap.field.people import People
-from rnimap.field.pieces import SEGMENT, TRIANGLE
-from rnimap.field.terms import Terms
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.pieces import SEGMENT, TRIANGLE
+from rnimap.field.ground.people import People
 from rnimap.study.planes import Space, outlines
 from rnimap.zones.contour import contour
 from rnimap.zones.polygons import polygon_parts, without_pinholes

@@ -24,8 +24,8 @@ from rnimap.common.arrays import (
 )
 from rnimap.common.geodesy import GEOD, Frames, dot, to_earth
 from rnimap.common.parallel import in_threads
-from rnimap.field.pieces import POINT, TRIANGLE
-from rnimap.field.structure import Structure
+from rnimap.field.geometry.pieces import POINT, TRIANGLE
+from rnimap.field.geometry.structure import Structure
 from rnimap.zones.drawing import Zones
 from rnimap.zones.polygons import CONVERSION_ERROR_M, flatten_rings, polygon_parts, repaired
 

@@ -9,7 +9,7 @@ from typing import Any
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.common.quantities import Notation, parse_quantity
-from rnimap.field.heights import Heights
+from rnimap.field.geometry.heights import Heights
 from rnimap.physics.formula import checked
 from rnimap.physics.limits import Level, LimitSet, load_limits
 from rnimap.readers.sources import Source, as_list

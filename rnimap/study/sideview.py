@@ -11,16 +11,16 @@ import shapely
 
 from rnimap.common.arrays import Indices, Mask, Metres, group_max, norm
 from rnimap.common.geodesy import Frames
-from rnimap.field.bounds import each_term
-from rnimap.field.cells import Cells
-from rnimap.field.discs import Discs
-from rnimap.field.layout import lay_out
+from rnimap.field.evaluate.bounds import each_term
+from rnimap.field.evaluate.cells import Cells
+from rnimap.field.evaluate.layout import lay_out
+from rnimap.field.evaluate.probes import Probe
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.discs import Discs
 from rnimap.field.models.plain import Plain
 from rnimap.field.models.small import Small
-from rnimap.field.probes import Probe
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
-from rnimap.field.terms import Terms
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
 from rnimap.study.carving import carved

@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rnimap.common.arrays import Floats, Geometries, Indices, Metres, group_max, norm
+from rnimap.field.evaluate.probes import Probe
+from rnimap.field.fullwave.wavefield import NEARNESS, WaveField
+from rnimap.field.ground.people import People
 from rnimap.field.models.wave import FullWave
-from rnimap.field.peaks import peaks
-from rnimap.field.people import People
-from rnimap.field.probes import Probe
-from rnimap.field.regions import Regions, Storeys
 from rnimap.field.scene import Scene
-from rnimap.field.solving.wavefield import NEARNESS, WaveField
+from rnimap.field.search.peaks import peaks
+from rnimap.field.search.regions import Regions, Storeys
 from rnimap.field.sums import Effect, Strengths, Sums
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation

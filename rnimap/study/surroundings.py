@@ -8,10 +8,10 @@ import shapely
 from rnimap.common.arrays import Metres, group_max
 from rnimap.common.geodesy import to_earth
 from rnimap.common.language import say
-from rnimap.field.discs import Discs
-from rnimap.field.heights import ANY_HEIGHT, Heights
-from rnimap.field.people import People
-from rnimap.field.roofs import Roofs
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import ANY_HEIGHT, Heights
+from rnimap.field.ground.people import People
+from rnimap.field.ground.roofs import Roofs
 from rnimap.physics.formula import field_at_one_metre_v_m
 from rnimap.readers.sources import InputFile
 from rnimap.readers.table import cells

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 
 from rnimap.common.notes import Note
-from rnimap.field.heights import Heights
-from rnimap.field.nearest import Direction
+from rnimap.field.geometry.heights import Heights
+from rnimap.field.search.nearest import Direction
 from rnimap.study.margins import FieldLimit, Power
 
 

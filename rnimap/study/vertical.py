@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, group_max, group_min, group_sum, norm, rows_of
-from rnimap.field.discs import Discs
-from rnimap.field.heights import ANY_HEIGHT, Bands, gap_m
-from rnimap.field.neighbours import StrengthTree
+from rnimap.field.evaluate.neighbours import StrengthTree
+from rnimap.field.evaluate.terms import PLAIN
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import ANY_HEIGHT, Bands, gap_m
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M, Effect, Sums
-from rnimap.field.terms import PLAIN
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
 

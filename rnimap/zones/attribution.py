@@ -5,10 +5,10 @@ import shapely
 
 from rnimap.common.arrays import Geometries, Indices, first_rows, matches, number_rows, offsets_of, rows_of
 from rnimap.common.geodesy import Frames, to_earth, to_lon_lat
-from rnimap.field.bounds import exposure
-from rnimap.field.cells import Cells
-from rnimap.field.layout import lay_out
-from rnimap.field.people import People
+from rnimap.field.evaluate.bounds import exposure
+from rnimap.field.evaluate.cells import Cells
+from rnimap.field.evaluate.layout import lay_out
+from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import flattened

@@ -11,8 +11,8 @@ import shapely
 from rnimap.common.arrays import Complex, Geometries, Indices, Mask, Metres, batches, offsets_of
 from rnimap.common.geodesy import Frames
 from rnimap.common.parallel import in_threads, stop_if_abandoned
-from rnimap.field.pieces import POINT, TRIANGLE
-from rnimap.field.terms import Terms
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.pieces import POINT, TRIANGLE
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import MARGIN_M, build_polygons, unite
 from rnimap.zones.rosettes import MOST_DISCS, are_rosettes, rosette_outlines

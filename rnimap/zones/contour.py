@@ -16,13 +16,13 @@ from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.parallel import in_threads
 from rnimap.common.progress import counted
-from rnimap.field.bounds import Exposure, exposure
-from rnimap.field.cells import Cells, by_block
-from rnimap.field.people import People
-from rnimap.field.pieces import TRIANGLE
+from rnimap.field.evaluate.bounds import Exposure, exposure
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.pieces import TRIANGLE
+from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
-from rnimap.field.terms import Terms
 from rnimap.zones.buffers import OVERSHOOT, capsules
 from rnimap.zones.grids import (
     CELLS,

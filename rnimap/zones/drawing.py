@@ -8,14 +8,14 @@ import shapely
 
 from rnimap.common.arrays import Floats, Geometries, Indices, Mask, first_rows, number_rows
 from rnimap.common.geodesy import Frames, to_earth
-from rnimap.field.discs import Discs, connected_groups
-from rnimap.field.layout import lay_out
+from rnimap.field.evaluate.layout import lay_out
+from rnimap.field.evaluate.terms import PLAIN
+from rnimap.field.geometry.discs import Discs, connected_groups
+from rnimap.field.geometry.pieces import POINT
+from rnimap.field.ground.people import People
 from rnimap.field.models.model import Outline
-from rnimap.field.people import People
-from rnimap.field.pieces import POINT
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
-from rnimap.field.terms import PLAIN
 from rnimap.zones.attribution import sites_of_parts
 from rnimap.zones.buffers import buffered
 from rnimap.zones.contour import contour

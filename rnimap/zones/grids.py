@@ -9,10 +9,10 @@ import shapely
 
 from rnimap.common.arrays import Array, Floats, Geometries, Indices, Mask, Metres
 from rnimap.common.geodesy import Frames
-from rnimap.field.cells import Cells, Middles, Nodes, by_block
-from rnimap.field.discs import Discs
-from rnimap.field.heights import Bands
-from rnimap.field.people import People, SomeCells
+from rnimap.field.evaluate.cells import Cells, Middles, Nodes, by_block
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import Bands
+from rnimap.field.ground.people import People, SomeCells
 from rnimap.zones.polygons import MARGIN_M, repaired
 
 CELLS = 16

@@ -6,13 +6,13 @@ import numpy as np
 
 from rnimap.common.arrays import Mask, batches, first_rows, group_sum
 from rnimap.common.parallel import in_threads
-from rnimap.field.heights import gap_m
-from rnimap.field.layout import lay_out
+from rnimap.field.evaluate.layout import lay_out
+from rnimap.field.evaluate.terms import PLAIN
+from rnimap.field.geometry.heights import gap_m
+from rnimap.field.ground.people import People
 from rnimap.field.models.model import Outline
-from rnimap.field.people import People
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M
-from rnimap.field.terms import PLAIN
 from rnimap.zones.buffers import buffered
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import MARGIN_M

@@ -7,13 +7,13 @@ import shapely
 
 from rnimap.common.arrays import Floats, Geometries, Indices, Metres, first_rows, number_rows
 from rnimap.common.geodesy import Frames
-from rnimap.field.bounds import each_term
-from rnimap.field.cells import Cells, by_block
-from rnimap.field.heights import Bands
-from rnimap.field.people import People
+from rnimap.field.evaluate.bounds import each_term
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.heights import Bands
+from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
-from rnimap.field.terms import Terms
 from rnimap.zones.contour import contour
 from rnimap.zones.polygons import MARGIN_M, build_polygons
 from rnimap.zones.tiles import Squares

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnimap.common.arrays import Complex, Floats, Mask, Metres
-from rnimap.field.bounds import exposure
-from rnimap.field.cells import Cells, Nodes, by_block
+from rnimap.field.evaluate.bounds import exposure
+from rnimap.field.evaluate.cells import Cells, Nodes, by_block
+from rnimap.field.evaluate.terms import Terms
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
-from rnimap.field.terms import Terms
 from rnimap.zones.polygons import MARGIN_M
 from rnimap.zones.tiles import Squares
 

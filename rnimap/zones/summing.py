@@ -12,8 +12,8 @@ import numpy as np
 import shapely
 
 from rnimap.common.arrays import Indices, Mask, first_rows, group_max
-from rnimap.field.discs import connected_groups
-from rnimap.field.people import People
+from rnimap.field.geometry.discs import connected_groups
+from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.zones.attribution import covered_emitters
 from rnimap.zones.isolated import draw_isolated

@@ -9,14 +9,14 @@ from rnimap.common.arrays import Columns, Floats, Geometries, Indices, Mask, Met
 from rnimap.common.errors import InputError
 from rnimap.common.geodesy import Frames
 from rnimap.common.language import say
-from rnimap.field.discs import Discs
-from rnimap.field.heights import Heights
-from rnimap.field.layout import lay_out
-from rnimap.field.neighbours import FRAME_RANGE_M, StrengthTree
-from rnimap.field.people import People
+from rnimap.field.evaluate.layout import lay_out
+from rnimap.field.evaluate.neighbours import FRAME_RANGE_M, StrengthTree
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import Heights
+from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Effect, Strengths, Sums
-from rnimap.field.terms import Terms
 from rnimap.zones.contour import contour
 from rnimap.zones.tiles import Squares
 

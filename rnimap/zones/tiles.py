@@ -6,7 +6,7 @@ import numpy as np
 
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, batches, offsets_of, rows_of
 from rnimap.common.geodesy import Frames
-from rnimap.field.discs import Discs
+from rnimap.field.geometry.discs import Discs
 from rnimap.field.sums import Sums
 from rnimap.zones.grids import CELLS, NODES
 

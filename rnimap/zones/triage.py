@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, Mask, group_max, run_numbers, run_starts
-from rnimap.field.bounds import each_term
-from rnimap.field.geometry import may_be_nearest, squared_distances_m2
+from rnimap.field.evaluate.bounds import each_term
+from rnimap.field.evaluate.term_distances import may_be_nearest, squared_distances_m2
+from rnimap.field.evaluate.terms import PLAIN, Terms
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M
-from rnimap.field.terms import PLAIN, Terms
 from rnimap.zones.buffers import OVERSHOOT
 from rnimap.zones.grids import Grids
 

@@ -8,10 +8,10 @@ from build import PARIS, at, line, point, polygon, reaching, save
 from oracle import share_of_limit
 
 from rnimap.common.geodesy import Frames, to_earth
-from rnimap.field.bounds import exposure
-from rnimap.field.cells import Cells, by_block
-from rnimap.field.layout import lay_out
-from rnimap.field.people import People
+from rnimap.field.evaluate.bounds import exposure
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.layout import lay_out
+from rnimap.field.ground.people import People
 from rnimap.field.statement import sums_at
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from build import point, save
 
-from rnimap.field.solving.antennas import solve_antennas
-from rnimap.field.solving.profiles import Profiles
+from rnimap.field.fullwave.profiles import Profiles
+from rnimap.field.fullwave.solve import solve_antennas
 from rnimap.physics.limits import load_limits
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options

@@ -8,7 +8,7 @@ import shapely
 
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres
 from rnimap.common.notes import Flag
-from rnimap.field.bodies import Bodies, beamwidths_deg, has_radiating
+from rnimap.field.geometry.bodies import Bodies, beamwidths_deg, has_radiating
 from rnimap.physics.nearfield import wavelengths_m
 from rnimap.physics.patterns import ALL_ROUND_DEG, aperture_m, implausible, least_likely_gain_ratio, tilt_spread_deg
 from rnimap.sites.antennas.antenna_table import Antennas

@@ -6,11 +6,11 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, Metres
 from rnimap.common.geodesy import Frames
-from rnimap.field.cells import Cells, by_block
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.terms import Terms
 from rnimap.field.models.beams import fed_power_w
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
 from rnimap.field.sums import NEAREST_M
-from rnimap.field.terms import Terms
 from rnimap.physics import aperture
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, field_at_one_metre_v_m
 from rnimap.physics.nearfield import wavelengths_m

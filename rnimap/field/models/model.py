@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from rnimap.common.arrays import Floats, Indices, Metres
 from rnimap.common.geodesy import Frames
-from rnimap.field.cells import Cells
-from rnimap.field.terms import Terms
+from rnimap.field.evaluate.cells import Cells
+from rnimap.field.evaluate.terms import Terms
 
 
 class Falloff(NamedTuple):

@@ -12,12 +12,12 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, Metres, run_numbers
 from rnimap.common.geodesy import Frames
-from rnimap.field.cells import Cells, by_block
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
 from rnimap.field.models.beams import STAYS, Beams
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
 from rnimap.field.models.sight import Fans, Sight, angular_radius_deg
 from rnimap.field.sums import NEAREST_M
-from rnimap.field.terms import PLAIN, Axes, Terms
 from rnimap.physics.msi import PatternFile
 from rnimap.physics.patterns import STEP_DEG, Cut, Parabola, ParabolaWithSideLobes, gain_ratio_of
 from rnimap.sites.structure.elements import MAST

@@ -1,9 +1,9 @@
 """The plain structure: the formula, at full gain in every direction, from every point of it."""
 
 from rnimap.common.arrays import Indices, Metres
-from rnimap.field.cells import Cells
+from rnimap.field.evaluate.cells import Cells
+from rnimap.field.evaluate.terms import Terms
 from rnimap.field.models.model import Falloff, Model, Nearness
-from rnimap.field.terms import Terms
 
 
 class Plain(Model):

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnimap.common.arrays import Columns, Floats, Mask, Metres
-from rnimap.field.cells import Cells, by_block
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.terms import Axes
 from rnimap.field.models.beams import Beams
 from rnimap.field.sums import NEAREST_M
-from rnimap.field.terms import Axes
 from rnimap.physics.msi import PatternFile
 from rnimap.physics.patterns import ParabolaWithSideLobes, gain_ratio_of
 

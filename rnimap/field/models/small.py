@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnimap.common.arrays import Columns, Floats, Indices, Metres
-from rnimap.field.cells import Cells
+from rnimap.field.evaluate.cells import Cells
+from rnimap.field.evaluate.terms import Terms
 from rnimap.field.models.beams import fed_power_w
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
 from rnimap.field.sums import NEAREST_M, Strengths
-from rnimap.field.terms import Terms
 from rnimap.physics.formula import LOWEST_DUTY
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.physics.small import critical_limits, field_bound_v_m, radiated_power_w, worst_distance_m

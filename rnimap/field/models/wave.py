@@ -6,11 +6,11 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, Metres, group_max, group_min, run_numbers
 from rnimap.common.geodesy import Frames
-from rnimap.field.cells import Cells, by_block
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.terms import Axes, Terms
+from rnimap.field.fullwave.wavefield import WaveField
 from rnimap.field.models.model import Falloff, Model, Nearness
-from rnimap.field.solving.wavefield import WaveField
 from rnimap.field.sums import NEAREST_M
-from rnimap.field.terms import Axes, Terms
 
 
 @dataclass(frozen=True)

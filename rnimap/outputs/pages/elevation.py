@@ -11,7 +11,7 @@ import shapely
 from rnimap.common.arrays import Metres, run_numbers
 from rnimap.common.geodesy import to_lon_lat
 from rnimap.common.language import Language
-from rnimap.field.pieces import TRIANGLE, element_pieces
+from rnimap.field.geometry.pieces import TRIANGLE, element_pieces
 from rnimap.outputs.pages.display import SPACE, metres
 from rnimap.outputs.pages.paper import Drawing, padded
 from rnimap.outputs.pages.sitemap import BUILDING_STYLE, SiteMap

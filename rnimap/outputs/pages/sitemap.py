@@ -9,7 +9,7 @@ import shapely
 
 from rnimap.common.arrays import Columns, Geometries, Indices, Metres, Texts, norm
 from rnimap.common.geodesy import Frames, to_earth
-from rnimap.field.discs import Discs
+from rnimap.field.geometry.discs import Discs
 from rnimap.outputs import styles
 from rnimap.physics.limits import Level
 from rnimap.readers.vicinity import Vicinity

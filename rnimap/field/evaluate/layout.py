@@ -6,8 +6,8 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, Metres, rows_of, run_numbers
 from rnimap.common.geodesy import Frames
+from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
 from rnimap.field.scene import Scene
-from rnimap.field.terms import PLAIN, Axes, Terms
 
 
 def lay_out(scene: Scene, frames: Frames, frame: Indices, emitter: Indices, ground_m: Metres | None = None) -> Terms:

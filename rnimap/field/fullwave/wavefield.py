@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rnimap.common.arrays import Floats, Mask, Metres
-from rnimap.field.solving.profiles import Profiles, Rings, Triangles
+from rnimap.field.fullwave.profiles import Profiles, Rings, Triangles
 
 STEEPEST_DECAY = 4.0
 """Near fields fall as 1/r³ at worst. This bounds how fast the share can grow across a cell."""

@@ -10,10 +10,10 @@ from rnimap.common.arrays import Columns, Geometries, Indices, Mask, Metres, nor
 from rnimap.common.errors import InputError
 from rnimap.common.geodesy import Frames
 from rnimap.common.language import say
-from rnimap.field.cells import Cells, by_block
-from rnimap.field.discs import Discs
-from rnimap.field.people import People
-from rnimap.field.pieces import TRIANGLE, element_pieces
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.pieces import TRIANGLE, element_pieces
+from rnimap.field.ground.people import People
 from rnimap.sites.structure.elements import Elements
 
 MOST_RADIUS_M = 500_000.0

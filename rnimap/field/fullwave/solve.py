@@ -12,11 +12,11 @@ from rnimap.common.language import say
 from rnimap.common.notes import Flag, Note
 from rnimap.common.parallel import in_threads
 from rnimap.common.quantities import Spectrum
-from rnimap.field.distances import antenna_distances
-from rnimap.field.solving.conductors import drawn_conductors
-from rnimap.field.solving.profiles import Profiles, Triangles
-from rnimap.field.solving.sweep import swept
-from rnimap.field.solving.wavefield import WaveField, channels
+from rnimap.field.fullwave.conductors import drawn_conductors
+from rnimap.field.fullwave.profiles import Profiles, Triangles
+from rnimap.field.fullwave.sweep import swept
+from rnimap.field.fullwave.wavefield import WaveField, channels
+from rnimap.field.safety_distances import antenna_distances
 from rnimap.nec import trust
 from rnimap.nec.circuit import Circuit
 from rnimap.nec.drawn import build_model

@@ -23,8 +23,8 @@ from rnimap.common.arrays import (
     run_starts,
 )
 from rnimap.common.parallel import in_threads, stop_if_abandoned
-from rnimap.field.discs import Discs
-from rnimap.field.heights import Heights
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import Heights
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Effect
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, batches, norm, offsets_of, rows_of, spread
 from rnimap.common.geodesy import Frames
-from rnimap.field.bounds import Exposure, exposure
-from rnimap.field.cells import Cells
-from rnimap.field.discs import Discs
-from rnimap.field.layout import lay_out
-from rnimap.field.neighbours import FRAME_RANGE_M, REMOTE_M, REMOTE_SHARE, REMOTE_TOTAL
+from rnimap.field.evaluate.bounds import Exposure, exposure
+from rnimap.field.evaluate.cells import Cells
+from rnimap.field.evaluate.layout import lay_out
+from rnimap.field.evaluate.neighbours import FRAME_RANGE_M, REMOTE_M, REMOTE_SHARE, REMOTE_TOTAL
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.discs import Discs
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M, Effect, Sums
-from rnimap.field.terms import Terms
 
 BACKGROUND_TOLERANCE = 0.002
 """The share of a sum by which the bound on the emitters without terms may overstate it."""

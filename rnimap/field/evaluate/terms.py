@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, group_max, group_min, norm
-from rnimap.field.heights import Bands, gap_m
+from rnimap.field.geometry.heights import Bands, gap_m
 from rnimap.field.sums import Strengths
 
 PLAIN = 0

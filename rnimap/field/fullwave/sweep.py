@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from rnimap.common.arrays import Floats, Metres, batches
-from rnimap.field.solving.profiles import Profiles, Rings, Triangles
+from rnimap.field.fullwave.profiles import Profiles, Rings, Triangles
 from rnimap.nec.region import STANDING_M, Region
 
 _ANGLES = 180

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from rnimap.common.arrays import Metres, first_rows, group_max, group_min, norm, spread
-from rnimap.field.discs import Discs
-from rnimap.field.pieces import SEGMENT, Pieces, element_pieces
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.pieces import SEGMENT, Pieces, element_pieces
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.structure.elements import Elements, stated_ground_m
 from rnimap.sites.terrain.elevations import Terrain

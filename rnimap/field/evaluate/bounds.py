@@ -7,12 +7,12 @@ from scipy.sparse import csr_array
 
 from rnimap.common.arrays import Floats, Indices, Mask, batches, offsets_of, run_starts
 from rnimap.common.parallel import stop_if_abandoned
-from rnimap.field.cells import Cells, by_block
-from rnimap.field.geometry import squared_distances_m2
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.term_distances import squared_distances_m2
+from rnimap.field.evaluate.terms import PLAIN, Terms
 from rnimap.field.models.model import Nearness
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M, Sums
-from rnimap.field.terms import PLAIN, Terms
 
 _VALUES_AT_ONCE = 200_000
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, group_min, run_numbers
-from rnimap.field.cells import Cells, by_block
-from rnimap.field.heights import gap_m
-from rnimap.field.pieces import POINT, SEGMENT, TRIANGLE
-from rnimap.field.terms import Terms
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.geometry.heights import gap_m
+from rnimap.field.geometry.pieces import POINT, SEGMENT, TRIANGLE
 
 _SHORTEST_M2 = 1e-12
 

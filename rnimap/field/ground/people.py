@@ -10,10 +10,10 @@ import numpy as np
 
 from rnimap.common.arrays import Metres, group_max
 from rnimap.common.geodesy import Frames
-from rnimap.field.cells import Cells
-from rnimap.field.discs import Discs
-from rnimap.field.heights import ANY_HEIGHT, Bands, Heights
-from rnimap.field.roofs import Roofs
+from rnimap.field.evaluate.cells import Cells
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import ANY_HEIGHT, Bands, Heights
+from rnimap.field.ground.roofs import Roofs
 from rnimap.sites.terrain.elevations import Terrain
 
 PERSON_M = 2.0

@@ -7,10 +7,10 @@ import numpy as np
 
 from rnimap.common.arrays import Columns, Floats, Mask, Metres, batches, group_max
 from rnimap.common.parallel import in_threads
-from rnimap.field.bounds import Exposure
-from rnimap.field.probes import Probe
-from rnimap.field.regions import Regions
+from rnimap.field.evaluate.bounds import Exposure
+from rnimap.field.evaluate.probes import Probe
 from rnimap.field.scene import Scene
+from rnimap.field.search.regions import Regions
 
 MOST_PATCHES = 20_000
 _SMALLEST_M = 1e-5

@@ -7,7 +7,7 @@ import shapely
 
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, group_max, group_min
 from rnimap.common.geodesy import to_earth
-from rnimap.field.discs import Discs
+from rnimap.field.geometry.discs import Discs
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.physics.nearfield import wavelengths_m
 from rnimap.sites.inventory import Inventory

@@ -18,11 +18,11 @@ from rnimap.common.arrays import (
     offsets_of,
     rows_of,
 )
-from rnimap.field.bodies import Bodies
-from rnimap.field.discs import Discs
-from rnimap.field.ground import ground_ranges_m, on_terrain
-from rnimap.field.heights import Heights, gap_m
-from rnimap.field.pieces import Pieces, element_pieces
+from rnimap.field.geometry.bodies import Bodies
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import Heights, gap_m
+from rnimap.field.geometry.pieces import Pieces, element_pieces
+from rnimap.field.ground.under_antennas import ground_ranges_m, on_terrain
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.structure.elements import Elements
 from rnimap.sites.terrain.elevations import Terrain

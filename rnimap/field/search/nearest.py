@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 
 from rnimap.common.arrays import Columns, Indices, Mask, Metres, group_max, group_min, spread
-from rnimap.field.cells import Cells, by_block
-from rnimap.field.discs import Discs
-from rnimap.field.heights import gap_m
-from rnimap.field.probes import Probe
-from rnimap.field.regions import Regions
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.probes import Probe
+from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.heights import gap_m
 from rnimap.field.scene import Scene
+from rnimap.field.search.regions import Regions
 
 _FINEST_M = 0.01
 _QUARTERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)])

@@ -5,8 +5,8 @@ import shapely
 
 from rnimap.common.arrays import Geometries, Indices, Mask, Metres, batches, norm, offsets_of, rows_of, run_starts
 from rnimap.common.geodesy import Frames, to_earth
-from rnimap.field.cells import Cells, by_block
-from rnimap.field.discs import Discs
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.geometry.discs import Discs
 
 _VALUES_AT_ONCE = 200_000
 _TOUCHING_M = 0.001

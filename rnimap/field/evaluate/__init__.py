@@ -1,0 +1,1 @@
+"""Upper bounds on the field over many cells at once."""

@@ -1,0 +1,1 @@
+"""The shapes that radiate: bodies, structures and their pieces."""

@@ -1,0 +1,1 @@
+"""What antennas and people stand on: the terrain and the roofs."""

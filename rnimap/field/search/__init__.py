@@ -1,0 +1,1 @@
+"""Searches over places and buildings: the greatest field, and the nearest excess."""
