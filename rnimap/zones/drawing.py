@@ -17,14 +17,14 @@ from rnimap.field.models.model import Outline
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
 from rnimap.zones.attribution import sites_of_parts
-from rnimap.zones.buffers import buffered
-from rnimap.zones.contour import contour
-from rnimap.zones.lobes import lobes
+from rnimap.zones.clusters.summing import summed_parts
+from rnimap.zones.clusters.surveys import refuse_vast
+from rnimap.zones.contour.quadtree import Squares
+from rnimap.zones.contour.trace import contour
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import MARGIN_M, gather, geodesic_areas_m2, polygon_parts, unite
-from rnimap.zones.summing import summed_parts
-from rnimap.zones.surveys import refuse_vast
-from rnimap.zones.tiles import Squares
+from rnimap.zones.shortcuts.buffers import buffered
+from rnimap.zones.shortcuts.lobes import lobes
 
 
 @dataclass(frozen=True)

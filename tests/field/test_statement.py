@@ -15,7 +15,7 @@ from rnimap.field.ground.people import People
 from rnimap.field.statement import sums_at
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options
-from rnimap.zones.grids import CELLS, Grids
+from rnimap.zones.contour.grids import CELLS, Grids
 
 FRAME = Frames.at(to_earth(*np.array([PARIS]).T))
 

@@ -10,8 +10,8 @@ from rnimap.field.evaluate.term_distances import may_be_nearest, squared_distanc
 from rnimap.field.evaluate.terms import PLAIN, Terms
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M
-from rnimap.zones.buffers import OVERSHOOT
-from rnimap.zones.grids import Grids
+from rnimap.zones.contour.grids import Grids
+from rnimap.zones.shortcuts.buffers import OVERSHOOT
 
 INHERITED_ERROR = 0.008
 """The share of its own contribution by which interpolation may overstate an inherited emitter."""

@@ -17,8 +17,8 @@ from rnimap.field.geometry.heights import Heights
 from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Effect, Strengths, Sums
-from rnimap.zones.contour import contour
-from rnimap.zones.tiles import Squares
+from rnimap.zones.contour.quadtree import Squares
+from rnimap.zones.contour.trace import contour
 
 SPREAD_BUDGETS = {Effect.HEATING: 0.008, Effect.STIMULATION: 0.004}
 """By how much the bound on distant emitters may overstate each sum: 0.4 % of the field."""

@@ -16,10 +16,10 @@ from rnimap.field.geometry.discs import connected_groups
 from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.zones.attribution import covered_emitters
-from rnimap.zones.isolated import draw_isolated
+from rnimap.zones.clusters.isolated import draw_isolated
+from rnimap.zones.clusters.surveys import Survey, Surveyor
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import gather
-from rnimap.zones.surveys import Survey, Surveyor
 
 _COMMON_FIELD, _URBAN_WITHIN = 0.2, 10.0
 _LINKED_WITHIN = 2.0

@@ -13,11 +13,11 @@ from rnimap.field.ground.people import People
 from rnimap.field.models.model import Outline
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M
-from rnimap.zones.buffers import buffered
+from rnimap.zones.clusters.surveys import Survey
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import MARGIN_M
-from rnimap.zones.rays import Fans
-from rnimap.zones.surveys import Survey
+from rnimap.zones.shortcuts.buffers import buffered
+from rnimap.zones.shortcuts.rays import Fans
 
 _NEGLIGIBLE = 1e-4
 _COMPACT = 0.45

@@ -15,8 +15,8 @@ from rnimap.field.evaluate.cells import Cells, Nodes, by_block
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
+from rnimap.zones.contour.quadtree import Squares
 from rnimap.zones.polygons import MARGIN_M
-from rnimap.zones.tiles import Squares
 
 RAYS = 56
 LEAST_SQUARED_SHARE = 0.948

@@ -14,9 +14,9 @@ from rnimap.field.geometry.heights import Bands
 from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
-from rnimap.zones.contour import contour
+from rnimap.zones.contour.quadtree import Squares
+from rnimap.zones.contour.trace import contour
 from rnimap.zones.polygons import MARGIN_M, build_polygons
-from rnimap.zones.tiles import Squares
 
 _FIRST_SECTORS = 45
 _STEP_SHARE, _STEP_M = 0.008, 0.01

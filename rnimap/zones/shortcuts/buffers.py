@@ -15,7 +15,7 @@ from rnimap.field.evaluate.terms import Terms
 from rnimap.field.geometry.pieces import POINT, TRIANGLE
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import MARGIN_M, build_polygons, unite
-from rnimap.zones.rosettes import MOST_DISCS, are_rosettes, rosette_outlines
+from rnimap.zones.shortcuts.rosettes import MOST_DISCS, are_rosettes, rosette_outlines
 
 SIDES = 48
 OVERSHOOT = 1.0001 / np.cos(np.pi / SIDES)

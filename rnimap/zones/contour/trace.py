@@ -23,8 +23,7 @@ from rnimap.field.geometry.pieces import TRIANGLE
 from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
-from rnimap.zones.buffers import OVERSHOOT, capsules
-from rnimap.zones.grids import (
+from rnimap.zones.contour.grids import (
     CELLS,
     MODEL_TOLERANCE,
     NODES,
@@ -37,9 +36,10 @@ from rnimap.zones.grids import (
     room_of,
     trace,
 )
+from rnimap.zones.contour.quadtree import Batch, Squares, Tiles
+from rnimap.zones.contour.triage import Triage
 from rnimap.zones.polygons import MARGIN_M, polygon_parts, unite
-from rnimap.zones.tiles import Batch, Squares, Tiles
-from rnimap.zones.triage import Triage
+from rnimap.zones.shortcuts.buffers import OVERSHOOT, capsules
 
 SMALLEST_CELL_M = 0.017
 EVEN_HEATING, EVEN_STIMULATION = 0.02, 0.01

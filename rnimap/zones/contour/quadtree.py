@@ -8,7 +8,7 @@ from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, batches
 from rnimap.common.geodesy import Frames
 from rnimap.field.geometry.discs import Discs
 from rnimap.field.sums import Sums
-from rnimap.zones.grids import CELLS, NODES
+from rnimap.zones.contour.grids import CELLS, NODES
 
 _ROWS_AT_ONCE = 6000
 _QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])

@@ -1,0 +1,1 @@
+"""Dividing a scene into groups of emitters that are drawn together."""

@@ -1,0 +1,1 @@
+"""Tracing the outline of any field, tile by tile."""

@@ -1,0 +1,1 @@
+"""Outlines that need no contour, for the simple shapes that most sites have."""
