@@ -6,9 +6,9 @@ from typing import Any
 from rnimap.cli import terminal
 from rnimap.common.language import language, say
 from rnimap.common.notes import Remark
-from rnimap.study.margins import Basis
-from rnimap.study.ranking import RankedBuildings
-from rnimap.study.verdict import gravest
+from rnimap.study.verdicts.margins import Basis
+from rnimap.study.verdicts.ranking import RankedBuildings
+from rnimap.study.verdicts.verdict import gravest
 
 LISTED_BUILDINGS = 10
 _HEADINGS = ("name", "height", "worst_height", "field", "limit", "share", "verdict")

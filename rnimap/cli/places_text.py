@@ -8,8 +8,8 @@ from rnimap.cli import terminal
 from rnimap.common.language import language, say
 from rnimap.common.notes import Remark
 from rnimap.outputs.pages.display import verdict_facts
-from rnimap.study.margins import Basis
-from rnimap.study.verdict import Standing, Verdict, gravest
+from rnimap.study.verdicts.margins import Basis
+from rnimap.study.verdicts.verdict import Standing, Verdict, gravest
 
 STYLES = {
     Standing.INSIDE: "red",

@@ -20,8 +20,8 @@ from rnimap.outputs.pages.mapbuildings import ShownBuildings, building_styles
 from rnimap.outputs.pages.standings import place_entries
 from rnimap.physics.limits import Level
 from rnimap.sites.structure.elements import GUY
+from rnimap.study.figures.site_figures import site_figures
 from rnimap.study.study import Study
-from rnimap.study.summary import site_figures
 
 _DRAWN_PROPERTIES = ("role", "radiating", "azimuth_deg", "guy_count", "guy_radius_m", "guy_azimuth_deg")
 

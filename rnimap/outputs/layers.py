@@ -27,8 +27,8 @@ from rnimap.outputs.frames import frame, per_range, per_value, repeated, stacked
 from rnimap.outputs.verdicts import places_layer
 from rnimap.physics.limits import Level
 from rnimap.sites.antennas.radio import assumed_names
+from rnimap.study.figures.vertical_clearance import lowest_heights_m
 from rnimap.study.study import Study
-from rnimap.study.vertical import lowest_heights_m
 from rnimap.zones.polygons import gather, polygon_parts
 
 MOST_SKIPPED_IN_A_CELL = 20

@@ -6,8 +6,8 @@ import numpy as np
 
 from rnimap.common.arrays import Indices
 from rnimap.common.language import Language
+from rnimap.study.figures.site_figures import site_figures, summing_added_m2
 from rnimap.study.study import Study
-from rnimap.study.summary import site_figures, summing_added_m2
 
 MOST_SITES = 20
 

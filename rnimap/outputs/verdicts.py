@@ -9,7 +9,7 @@ import shapely
 from rnimap.common.arrays import Geometries
 from rnimap.common.language import language
 from rnimap.sites.places import Places
-from rnimap.study.verdict import Verdict
+from rnimap.study.verdicts.verdict import Verdict
 
 
 def places_layer(places: Places, verdicts: list[Verdict]) -> gpd.GeoDataFrame:

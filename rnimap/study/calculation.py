@@ -24,7 +24,7 @@ from rnimap.physics.nearfield import takes_small_bound, wavelengths_m
 from rnimap.sites.antennas.radio import transmitter_groups
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.read import frequency_faults
-from rnimap.study.caveats import antenna_flags, run_notes
+from rnimap.study.notes.caveats import antenna_flags, run_notes
 from rnimap.study.settings import Settings
 from rnimap.study.surroundings import Surroundings
 from rnimap.zones.drawing import Zones, separate_zones, summed_zones, united_zones

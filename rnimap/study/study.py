@@ -17,15 +17,15 @@ from rnimap.physics.limits import Level
 from rnimap.readers.vicinity import Vicinity
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.places import Places
-from rnimap.study.buildings import BuildingVerdicts, judge_buildings
 from rnimap.study.calculation import Calculation
-from rnimap.study.ground_notes import ground_notes
-from rnimap.study.places import judge_places
+from rnimap.study.notes.ground import ground_notes
+from rnimap.study.notes.transmitter_savings import transmitter_notes
 from rnimap.study.settings import Settings
 from rnimap.study.surroundings import neighbourhoods
-from rnimap.study.transmitters import transmitter_notes
-from rnimap.study.verdict import Verdict
-from rnimap.study.vouching import distance_notes, vouched
+from rnimap.study.verdicts.buildings import BuildingVerdicts, judge_buildings
+from rnimap.study.verdicts.doubts import distance_notes, vouched
+from rnimap.study.verdicts.places import judge_places
+from rnimap.study.verdicts.verdict import Verdict
 from rnimap.zones.drawing import Zones
 
 

@@ -8,9 +8,9 @@ from oracle import share_of_limit
 
 from rnimap.common.geodesy import Frames, to_earth
 from rnimap.study.pipeline import start_study
-from rnimap.study.planes import Plane
 from rnimap.study.settings import Options
-from rnimap.study.sideview import side_view
+from rnimap.study.sideview.planes import Plane
+from rnimap.study.sideview.view import side_view
 
 EASTWARD = Plane(Frames.at(to_earth(*np.array([PARIS]).T)), np.array([1.0, 0.0]))
 PANEL = {"gain_dbi": 17, "beamwidth_deg": 65, "vertical_beamwidth_deg": 8, "frequency_mhz": 900, "eirp_w": 4000}

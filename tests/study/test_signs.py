@@ -6,9 +6,9 @@ from build import GEOD, PARIS, line, point, reaching, save
 from oracle import share_of_limit
 
 import rnimap
+from rnimap.study.figures.sign_distances import sign_distances
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options
-from rnimap.study.signs import sign_distances
 
 
 def signs_m(tmp_path, features, **options):

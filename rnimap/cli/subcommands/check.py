@@ -55,8 +55,8 @@ def _check_buildings(given: dict[str, Any]) -> bool:
         from rnimap.cli.places_text import show_count
         from rnimap.cli.refinements import refinements
         from rnimap.outputs.record import study_remarks
-        from rnimap.study.ranking import RankedBuildings
-        from rnimap.study.verdict import Standing
+        from rnimap.study.verdicts.ranking import RankedBuildings
+        from rnimap.study.verdicts.verdict import Standing
 
         study = study_of(given, progress)
         ranked = RankedBuildings(study)

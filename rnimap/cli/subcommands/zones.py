@@ -38,7 +38,7 @@ def zones(**given: Any) -> None:
         from rnimap.cli.refinements import refinements
         from rnimap.outputs.layers import Layers
         from rnimap.outputs.write import write_outputs
-        from rnimap.study.ranking import RankedBuildings
+        from rnimap.study.verdicts.ranking import RankedBuildings
 
         options = OutputOptions.of(
             given["formats"], given["layers"], given["crs"], language().code, given["tiles"], given["overwrite"]

@@ -15,7 +15,7 @@ from rnimap.readers.properties import ANTENNA_KINDS, RANGES
 from rnimap.readers.table import Distinct
 from rnimap.sites.antennas.radio import assumed_bit
 from rnimap.sites.columns.cell_values import as_text
-from rnimap.study.verdict import Verdict
+from rnimap.study.verdicts.verdict import Verdict
 
 SPACE = "\u00a0"
 _NAMED_SITES = 3

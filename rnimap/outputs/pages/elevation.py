@@ -16,8 +16,8 @@ from rnimap.outputs.pages.display import SPACE, metres
 from rnimap.outputs.pages.paper import Drawing, padded
 from rnimap.outputs.pages.sitemap import BUILDING_STYLE, SiteMap
 from rnimap.outputs.styles import Style
-from rnimap.study.planes import Plane, outlines
-from rnimap.study.sideview import side_view
+from rnimap.study.sideview.planes import Plane, outlines
+from rnimap.study.sideview.view import side_view
 
 HEIGHT_MM = 58.0
 PEOPLE_STYLE = Style("#1b7f3b", 0.2, opacity=0.16)

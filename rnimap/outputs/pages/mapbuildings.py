@@ -12,7 +12,7 @@ from rnimap.outputs.frames import per_value
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.display import SPACE
 from rnimap.physics.limits import Level
-from rnimap.study.verdict import standing_of
+from rnimap.study.verdicts.verdict import standing_of
 
 OVER_LIMIT = len(styles.FIELD_CLASSES)
 """The look that follows those of the field classes."""

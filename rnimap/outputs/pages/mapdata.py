@@ -19,8 +19,8 @@ from rnimap.outputs.pages.mapbuildings import ShownBuildings, building_styles
 from rnimap.outputs.pages.packing import DEGREES_PER_STEP, coded, packed, packed_areas, packed_shapes
 from rnimap.outputs.pages.standings import place_entries, standing_styles
 from rnimap.sites.structure.elements import ROLES
+from rnimap.study.figures.site_figures import site_figures
 from rnimap.study.study import Study
-from rnimap.study.summary import site_figures
 
 MOST_SITES = 30_000
 MOST_VERTICES = 6_000_000

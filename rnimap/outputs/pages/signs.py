@@ -10,9 +10,9 @@ from rnimap.outputs import record, styles
 from rnimap.outputs.pages.display import metres
 from rnimap.outputs.pages.paper import shortened
 from rnimap.physics.limits import Level
-from rnimap.study.signs import sign_distances
+from rnimap.study.figures.sign_distances import sign_distances
+from rnimap.study.figures.site_figures import site_figures
 from rnimap.study.study import Study
-from rnimap.study.summary import site_figures
 from rnimap.version import __version__
 
 WORKERS = "occupational"

@@ -8,7 +8,7 @@ from rnimap.common.language import Language
 from rnimap.outputs import styles
 from rnimap.outputs.pages.display import verdict_facts
 from rnimap.study.study import Study
-from rnimap.study.verdict import Standing, Verdict, gravest
+from rnimap.study.verdicts.verdict import Standing, Verdict, gravest
 
 MARKS = {Standing.INSIDE: "✕", Standing.UNSURE: "?", Standing.ABOVE: "▲", Standing.CLEAR: "✓", Standing.BELOW: "▽"}
 STYLES = {

@@ -23,9 +23,9 @@ from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
-from rnimap.study.carving import carved
-from rnimap.study.planes import Plane, Space
-from rnimap.study.projecting import projected
+from rnimap.study.sideview.all_round_shadow import projected
+from rnimap.study.sideview.directional_shadow import carved
+from rnimap.study.sideview.planes import Plane, Space
 from rnimap.zones.polygons import flattened
 
 _FAINT = 0.002

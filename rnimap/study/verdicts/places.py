@@ -19,9 +19,9 @@ from rnimap.field.sums import Sums
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.sites.places import Places
 from rnimap.study.calculation import Calculation
-from rnimap.study.clearances import clearances
-from rnimap.study.margins import FieldLimit, clearing_power, peak_limit, with_averaging
-from rnimap.study.verdict import Verdict
+from rnimap.study.verdicts.clearances import clearances
+from rnimap.study.verdicts.margins import FieldLimit, clearing_power, peak_limit, with_averaging
+from rnimap.study.verdicts.verdict import Verdict
 
 TOLERANCE = 0.002
 """On the square of the field. The value given is an upper bound."""

@@ -14,7 +14,7 @@ import shapely
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, run_starts
 from rnimap.field.evaluate.bounds import exposure
 from rnimap.field.evaluate.cells import Cells
-from rnimap.study.planes import Space
+from rnimap.study.sideview.planes import Space
 
 _FIRST_CUTS, _LEAST_CUTS, _MOST_CUTS = 3, 7, 9
 _VALUES_FOR_A_FINER_CUT = 600_000

@@ -7,7 +7,7 @@ from enum import StrEnum, auto
 from rnimap.common.notes import Note
 from rnimap.field.geometry.heights import Heights
 from rnimap.field.search.nearest import Direction
-from rnimap.study.margins import FieldLimit, Power
+from rnimap.study.verdicts.margins import FieldLimit, Power
 
 
 class Standing(StrEnum):

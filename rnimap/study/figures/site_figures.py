@@ -9,9 +9,9 @@ import shapely
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, group_max, group_sum
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
-from rnimap.study.reach import site_reaches_m
+from rnimap.study.figures.reach import site_reaches_m
+from rnimap.study.figures.vertical_clearance import site_clearances_m
 from rnimap.study.study import Study
-from rnimap.study.vertical import site_clearances_m
 from rnimap.zones.drawing import Zones
 from rnimap.zones.polygons import geodesic_areas_m2, polygon_parts, unite
 

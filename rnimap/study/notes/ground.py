@@ -13,7 +13,7 @@ from rnimap.sites.places import Places
 from rnimap.sites.structure.elements import MAST, stated_ground_m
 from rnimap.sites.terrain.elevations import Terrain
 from rnimap.study.calculation import Calculation
-from rnimap.study.vertical import lowest_heights_m
+from rnimap.study.figures.vertical_clearance import lowest_heights_m
 
 MOST_DISAGREEMENT_M = 5.0
 _NEAR_A_ROOF_M = 3.0

@@ -21,7 +21,7 @@ from rnimap.field.search.regions import Regions, Storeys
 from rnimap.field.sums import Effect, Strengths, Sums
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
-from rnimap.study.reach import site_reaches_m
+from rnimap.study.figures.reach import site_reaches_m
 from rnimap.zones.attribution import covered_emitters
 from rnimap.zones.polygons import polygon_parts
 

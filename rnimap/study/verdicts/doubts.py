@@ -10,7 +10,7 @@ from rnimap.common.geodesy import GEOD, Frames, to_earth
 from rnimap.common.notes import Figure, Note
 from rnimap.sites.inventory import Inventory, Skipped
 from rnimap.sites.places import Places
-from rnimap.study.verdict import Verdict
+from rnimap.study.verdicts.verdict import Verdict
 
 SKIPPED_REACH_M = 1000.0
 IMPLAUSIBLY_FAR_M = 50_000.0

@@ -14,7 +14,7 @@ from rnimap.common.arrays import Metres, norm
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.geometry.pieces import SEGMENT, TRIANGLE
 from rnimap.field.ground.people import People
-from rnimap.study.planes import Space, outlines
+from rnimap.study.sideview.planes import Space, outlines
 from rnimap.zones.contour.quadtree import Squares
 from rnimap.zones.contour.trace import contour
 from rnimap.zones.polygons import polygon_parts, without_pinholes

@@ -4,10 +4,10 @@ import numpy as np
 import shapely
 
 from rnimap.physics.limits import Level
-from rnimap.study.margins import FieldLimit, peak_limit
 from rnimap.study.study import Study
-from rnimap.study.verdict import Standing, gravest, standing_of
-from rnimap.study.vouching import doubts
+from rnimap.study.verdicts.doubts import doubts
+from rnimap.study.verdicts.margins import FieldLimit, peak_limit
+from rnimap.study.verdicts.verdict import Standing, gravest, standing_of
 
 
 class RankedBuildings:

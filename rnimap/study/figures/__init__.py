@@ -1,0 +1,1 @@
+"""The figures that sum up a site."""

@@ -1,0 +1,1 @@
+"""What the user must be told about a run."""

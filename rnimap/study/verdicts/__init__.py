@@ -1,0 +1,1 @@
+"""How each place and building stands to the limits."""
