@@ -9,7 +9,7 @@ import geopandas as gpd
 
 from rnimap.common.language import language
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.options import OutputOptions, tile_urls
+from rnimap.outputs.output_options import OutputOptions, tile_urls
 from rnimap.outputs.record import study_remarks
 from rnimap.outputs.write import write_outputs
 from rnimap.readers.sources import Source
@@ -74,7 +74,7 @@ class Result:
 
     def to_map(self, *, lang: str = "en", tiles: str | Iterable[str] | None = None) -> "folium.Map":
         """The interactive map. `tiles` is "none", or tile URLs to use instead of the usual backgrounds."""
-        from rnimap.outputs.pages.map import build_map  # folium is slow to import
+        from rnimap.outputs.pages.map.folium_map import build_map  # folium is slow to import
 
         return build_map(self._for_outputs, language(lang), tile_urls(tiles))
 

@@ -14,10 +14,10 @@ from rnimap.editor.collection import Collection, Entry
 from rnimap.editor.draft import Draft, Drafts
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages.display import metres
-from rnimap.outputs.pages.drawings import SiteDrawings
-from rnimap.outputs.pages.mapbuildings import ShownBuildings, building_styles
-from rnimap.outputs.pages.standings import place_entries
+from rnimap.outputs.pages.drawings.site_drawings import SiteDrawings
+from rnimap.outputs.pages.facts import metres
+from rnimap.outputs.pages.map.building_styles import ShownBuildings, building_styles
+from rnimap.outputs.pages.verdict_styles import place_entries
 from rnimap.physics.limits import Level
 from rnimap.sites.structure.elements import GUY
 from rnimap.study.figures.site_figures import site_figures

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rnimap.common.language import Language
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.options import OutputOptions
+from rnimap.outputs.output_options import OutputOptions
 from rnimap.outputs.write import write_outputs
 from rnimap.study.study import Study
 

@@ -14,8 +14,8 @@ from rnimap.editor.downloads import FORMATS
 from rnimap.editor.draft import PLACES_FILE, Choices
 from rnimap.editor.storage import Loaded, Storage
 from rnimap.outputs import styles
-from rnimap.outputs.pages.standings import standing_styles
-from rnimap.outputs.pages.tiles import aerial_backgrounds
+from rnimap.outputs.pages.map.backgrounds import aerial_backgrounds
+from rnimap.outputs.pages.verdict_styles import standing_styles
 from rnimap.physics.limits import BUILT_IN, load_limits
 from rnimap.readers.properties import ANTENNA_PROPERTIES, PROPERTIES, Meaning, meaning_of
 

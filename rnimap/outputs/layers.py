@@ -22,9 +22,9 @@ from rnimap.common.language import Language, language
 from rnimap.common.notes import Flag, flag_texts
 from rnimap.common.progress import counted
 from rnimap.common.quantities import spectrum_text
-from rnimap.outputs.elements import elements_layer
+from rnimap.outputs.elements_layer import elements_layer
 from rnimap.outputs.frames import frame, per_range, per_value, repeated, stacked, typed_extra
-from rnimap.outputs.verdicts import places_layer
+from rnimap.outputs.places_layer import places_layer
 from rnimap.physics.limits import Level
 from rnimap.sites.antennas.radio import assumed_names
 from rnimap.study.figures.vertical_clearance import lowest_heights_m

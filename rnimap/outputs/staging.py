@@ -12,7 +12,7 @@ from pathlib import Path
 
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.outputs.options import LAYERS
+from rnimap.outputs.output_options import LAYERS
 
 RUN_FILE = "run.json"
 _OUTPUT_NAME = re.compile(

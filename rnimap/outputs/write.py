@@ -25,11 +25,11 @@ from rnimap.outputs.gis.qgis import layer_styles
 from rnimap.outputs.gis.store import StoredLayer, in_batches
 from rnimap.outputs.gis.vertices import without_short_edges
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.options import OutputOptions
+from rnimap.outputs.output_options import OutputOptions
 from rnimap.outputs.overview import SiteRow, site_rows
-from rnimap.outputs.pages.documents import refuse_too_many, report_html
-from rnimap.outputs.pages.mapdata import TooLargeForMap
-from rnimap.outputs.pages.signs import sign_html
+from rnimap.outputs.pages.map.page_data import TooLargeForMap
+from rnimap.outputs.pages.report.document import refuse_too_many, report_html
+from rnimap.outputs.pages.report.signs import sign_html
 from rnimap.outputs.staging import RUN_FILE, hand_over, plan_handover, staging_folder
 from rnimap.outputs.styles import level_styles
 from rnimap.study.study import Study
@@ -167,7 +167,7 @@ class _Writer:
         self.notes.append(Note("dxf_crs", {"name": crs.name, "code": crs.to_string()}))
 
     def write_map(self) -> None:
-        from rnimap.outputs.pages.map import build_map  # folium is slow to import
+        from rnimap.outputs.pages.map.folium_map import build_map  # folium is slow to import
 
         try:
             page = build_map(self.layers, self.options.words, self.options.tiles)

@@ -103,7 +103,7 @@ def test_public_names(compute):
 
 
 def test_register_too_large_for_a_page_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("rnimap.outputs.pages.mapdata.MOST_SITES", 2)
+    monkeypatch.setattr("rnimap.outputs.pages.map.page_data.MOST_SITES", 2)
     told = run("zones", DATA / "sites.geojson", "-o", tmp_path, "--quiet").stderr
     assert all(part in told for part in ("No map", "--bbox", "--site"))
     assert {path.suffix for path in tmp_path.iterdir()} == {".gpkg", ".geojson", ".json"}

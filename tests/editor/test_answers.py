@@ -13,7 +13,7 @@ from editing import Client
 
 from rnimap.common.language import language
 from rnimap.editor.page import presets
-from rnimap.outputs.pages.tiles import aerial_backgrounds
+from rnimap.outputs.pages.map.backgrounds import aerial_backgrounds
 
 
 @pytest.fixture

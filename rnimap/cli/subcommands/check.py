@@ -30,8 +30,8 @@ def _check_places(given: dict[str, Any]) -> bool:
     with showing_progress(given["quiet"]) as progress:
         from rnimap.cli.places_text import place_standings, show_count, show_verdicts, verdict_remarks
         from rnimap.cli.refinements import refinements
+        from rnimap.outputs.places_layer import verdict_row
         from rnimap.outputs.record import study_remarks
-        from rnimap.outputs.verdicts import verdict_row
 
         study = study_of(given, progress)
         verdicts, told = study.verdicts, study_remarks(study, language(), hints=True)

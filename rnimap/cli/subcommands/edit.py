@@ -11,7 +11,7 @@ from rnimap.cli import terminal
 from rnimap.cli.options import language_option
 from rnimap.cli.progress import showing_progress
 from rnimap.common.language import language, say
-from rnimap.outputs.options import tile_urls
+from rnimap.outputs.output_options import tile_urls
 
 _PATH = click.Path(path_type=Path)
 _EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)

@@ -96,7 +96,7 @@ def _assumptions(inventory: "Inventory", sound: "Mask") -> list[Remark]:
 
 
 def _show_antennas(inventory: "Inventory", sound: "Mask", most: int) -> None:
-    from rnimap.outputs.pages.display import frequencies
+    from rnimap.outputs.pages.facts import frequencies
 
     words, antennas, rows = language(), inventory.antennas, []
     totals = {"rows": len(inventory.records), "antennas": len(inventory), "sites": len(inventory.site_ids)}

@@ -9,7 +9,7 @@ from rnimap.cli import terminal
 from rnimap.cli.options import calculation_options, is_chatty, study_of
 from rnimap.cli.progress import showing_progress
 from rnimap.common.language import language, say
-from rnimap.outputs.options import FORMATS, LAYERS, OutputOptions
+from rnimap.outputs.output_options import FORMATS, LAYERS, OutputOptions
 
 if TYPE_CHECKING:
     from rnimap.outputs.write import Written

@@ -12,7 +12,7 @@ from desktop_gis import colours_near, open_in_qgis
 
 import rnimap
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.options import OutputOptions
+from rnimap.outputs.output_options import OutputOptions
 from rnimap.outputs.styles import FIELD_CLASSES
 from rnimap.outputs.write import write_outputs
 from rnimap.study.pipeline import start_study

@@ -9,15 +9,15 @@ from rnimap.common.language import Language, say
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.overview import SiteRow, site_rows
-from rnimap.outputs.pages import standings
-from rnimap.outputs.pages.display import SPACE, metres
-from rnimap.outputs.pages.drawings import SiteDrawings
-from rnimap.outputs.pages.mapbuildings import ShownBuildings
-from rnimap.outputs.pages.paper import shortened
-from rnimap.outputs.pages.plan import BARRIER_STYLE
-from rnimap.outputs.pages.signs import Sign, site_signs
-from rnimap.outputs.pages.sitemap import BUILDING_STYLE
-from rnimap.outputs.pages.workings import AntennaTables
+from rnimap.outputs.pages import verdict_styles as standings
+from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE
+from rnimap.outputs.pages.drawings.paper import shortened
+from rnimap.outputs.pages.drawings.plan import BARRIER_STYLE
+from rnimap.outputs.pages.drawings.site_drawings import SiteDrawings
+from rnimap.outputs.pages.facts import SPACE, metres
+from rnimap.outputs.pages.map.building_styles import ShownBuildings
+from rnimap.outputs.pages.report.signs import Sign, site_signs
+from rnimap.outputs.pages.report.workings import AntennaTables
 from rnimap.study.study import Study
 from rnimap.version import __version__
 

@@ -10,9 +10,9 @@ import shapely
 from rnimap.common.arrays import Floats, Metres
 from rnimap.common.geodesy import dot
 from rnimap.common.language import Language, round_up
-from rnimap.outputs.pages.display import SPACE, metres
-from rnimap.outputs.pages.paper import shortened
-from rnimap.outputs.pages.sitemap import SiteMap
+from rnimap.outputs.pages.drawings.flat_site import SiteMap
+from rnimap.outputs.pages.drawings.paper import shortened
+from rnimap.outputs.pages.facts import SPACE, metres
 from rnimap.physics.limits import Level
 from rnimap.sites.structure.elements import MAST
 

@@ -12,9 +12,9 @@ from rnimap.common.arrays import Metres, run_numbers
 from rnimap.common.geodesy import to_lon_lat
 from rnimap.common.language import Language
 from rnimap.field.geometry.pieces import TRIANGLE, element_pieces
-from rnimap.outputs.pages.display import SPACE, metres
-from rnimap.outputs.pages.paper import Drawing, padded
-from rnimap.outputs.pages.sitemap import BUILDING_STYLE, SiteMap
+from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE, SiteMap
+from rnimap.outputs.pages.drawings.paper import Drawing, padded
+from rnimap.outputs.pages.facts import SPACE, metres
 from rnimap.outputs.styles import Style
 from rnimap.study.sideview.planes import Plane, outlines
 from rnimap.study.sideview.view import side_view

@@ -11,11 +11,11 @@ from rnimap.common.geodesy import to_earth
 from rnimap.common.language import Language
 from rnimap.outputs import styles
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages import standings
-from rnimap.outputs.pages.barrier import Barrier, part_letter
-from rnimap.outputs.pages.display import SPACE
-from rnimap.outputs.pages.paper import Drawing, padded, shortened
-from rnimap.outputs.pages.sitemap import BUILDING_STYLE, SiteMap
+from rnimap.outputs.pages import verdict_styles as standings
+from rnimap.outputs.pages.drawings.barrier import Barrier, part_letter
+from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE, SiteMap
+from rnimap.outputs.pages.drawings.paper import Drawing, padded, shortened
+from rnimap.outputs.pages.facts import SPACE
 from rnimap.zones.polygons import flattened
 
 HEIGHT_MM = 86.0

@@ -10,9 +10,9 @@ from rnimap.common.language import Language
 from rnimap.common.notes import WARNINGS, Flag, flag_texts
 from rnimap.field.models.dish import cap_ranges_m
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages.display import SPACE, antenna_facts, metres
-from rnimap.outputs.pages.paper import shortened
-from rnimap.outputs.pages.plan import number_ranges
+from rnimap.outputs.pages.drawings.paper import shortened
+from rnimap.outputs.pages.drawings.plan import number_ranges
+from rnimap.outputs.pages.facts import SPACE, antenna_facts, metres
 from rnimap.physics.formula import LOWEST_DUTY, field_at_one_metre_v_m
 from rnimap.physics.limits import Level
 

@@ -16,9 +16,9 @@ from rnimap.common.language import Language
 from rnimap.common.notes import Note
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages.mapdata import map_data
-from rnimap.outputs.pages.standings import MARKS, STYLES
-from rnimap.outputs.pages.tiles import backgrounds
+from rnimap.outputs.pages.map.backgrounds import backgrounds
+from rnimap.outputs.pages.map.page_data import map_data
+from rnimap.outputs.pages.verdict_styles import MARKS, STYLES
 from rnimap.version import __version__
 
 MOST_ZOOM = 30

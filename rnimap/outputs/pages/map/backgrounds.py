@@ -9,7 +9,7 @@ from xyzservices import providers
 
 from rnimap.common.arrays import Floats
 from rnimap.common.language import Language
-from rnimap.outputs.options import NO_TILES
+from rnimap.outputs.output_options import NO_TILES
 
 # Mainland France and Corsica, Antilles, Guiana, Réunion and Mayotte: west, south, east, north.
 _FRANCE = (

@@ -7,8 +7,8 @@ import numpy as np
 from rnimap.common.language import Language
 from rnimap.common.notes import WARNINGS
 from rnimap.outputs import record, styles
-from rnimap.outputs.pages.display import metres
-from rnimap.outputs.pages.paper import shortened
+from rnimap.outputs.pages.drawings.paper import shortened
+from rnimap.outputs.pages.facts import metres
 from rnimap.physics.limits import Level
 from rnimap.study.figures.sign_distances import sign_distances
 from rnimap.study.figures.site_figures import site_figures

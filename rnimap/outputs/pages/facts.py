@@ -10,7 +10,7 @@ from rnimap.common.language import Language, round_down
 from rnimap.common.quantities import Spectrum
 from rnimap.outputs.frames import per_range, per_value
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.verdicts import contributors_text
+from rnimap.outputs.places_layer import contributors_text
 from rnimap.readers.properties import ANTENNA_KINDS, RANGES
 from rnimap.readers.table import Distinct
 from rnimap.sites.antennas.radio import assumed_bit

@@ -14,10 +14,10 @@ from rnimap.common.notes import WARNINGS, Flag, flag_texts
 from rnimap.outputs import styles
 from rnimap.outputs.frames import per_value
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages.display import SPACE, antenna_facts, extra_facts, metres
-from rnimap.outputs.pages.mapbuildings import ShownBuildings, building_styles
-from rnimap.outputs.pages.packing import DEGREES_PER_STEP, coded, packed, packed_areas, packed_shapes
-from rnimap.outputs.pages.standings import place_entries, standing_styles
+from rnimap.outputs.pages.facts import SPACE, antenna_facts, extra_facts, metres
+from rnimap.outputs.pages.map.building_styles import ShownBuildings, building_styles
+from rnimap.outputs.pages.map.packing import DEGREES_PER_STEP, coded, packed, packed_areas, packed_shapes
+from rnimap.outputs.pages.verdict_styles import place_entries, standing_styles
 from rnimap.sites.structure.elements import ROLES
 from rnimap.study.figures.site_figures import site_figures
 from rnimap.study.study import Study

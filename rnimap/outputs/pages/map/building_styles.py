@@ -10,7 +10,7 @@ from rnimap.common.language import Language
 from rnimap.outputs import styles
 from rnimap.outputs.frames import per_value
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages.display import SPACE
+from rnimap.outputs.pages.facts import SPACE
 from rnimap.physics.limits import Level
 from rnimap.study.verdicts.verdict import standing_of
 

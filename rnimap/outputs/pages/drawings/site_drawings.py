@@ -4,11 +4,11 @@ from functools import cached_property
 
 from rnimap.common.language import Language
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages.barrier import Barrier
-from rnimap.outputs.pages.elevation import draw_side
-from rnimap.outputs.pages.paper import Drawing
-from rnimap.outputs.pages.plan import draw_plan
-from rnimap.outputs.pages.sitemap import SiteMap
+from rnimap.outputs.pages.drawings.barrier import Barrier
+from rnimap.outputs.pages.drawings.flat_site import SiteMap
+from rnimap.outputs.pages.drawings.paper import Drawing
+from rnimap.outputs.pages.drawings.plan import draw_plan
+from rnimap.outputs.pages.drawings.side import draw_side
 
 
 class SiteDrawings:

@@ -1,0 +1,1 @@
+"""The plan and the side view of a site, to scale."""

@@ -1,0 +1,1 @@
+"""The printed documents: the report and the signs."""
