@@ -8,7 +8,7 @@ import numpy as np
 from rnimap.common.arrays import Metres, norm
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec.model import PERFECT_GROUND, SOMMERFELD_GROUND, TOUCHING_M, Model, Setup, card
+from rnimap.nec.wire_model import PERFECT_GROUND, SOMMERFELD_GROUND, TOUCHING_M, Model, Setup, card
 from rnimap.nec.wires import Wires
 
 SOILS = {"poor": (5.0, 0.001), "average": (13.0, 0.005), "good": (20.0, 0.03), "sea": (81.0, 5.0)}

@@ -13,7 +13,7 @@ from rnimap.common.errors import InputError, Problem, refusal
 from rnimap.common.language import say
 from rnimap.common.notes import FLAGS_BY_CONCERN, Concern, Note
 from rnimap.common.quantities import Spectrum
-from rnimap.nec.deck import Deck
+from rnimap.nec.deck.read import Deck
 from rnimap.physics.msi import PatternFile
 from rnimap.readers.sources import InputFile
 from rnimap.sites.antennas.antenna_table import Antennas

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from build import shared
 
-from rnimap.nec.deck import read_deck
+from rnimap.nec.deck.read import read_deck
 
 POINTS = np.array([(1.5, 1, 2), (-2, 0.7, 5), (0.5, -3, 6.5), (-4, -4, 1)])
 PAIR = "GW 1 9 -3 0 4 3 0 4 .001\nGW 2 9 -3 2 4 3 2 4 .001\nGE 0\n"
@@ -53,7 +53,7 @@ def circuit_of(folder, cards):
 
 def assert_same_fields(folder, cards, reference):
     nec2c.require_pynec()
-    from rnimap.nec.solver import Solution
+    from rnimap.nec.solve.solver import Solution
 
     (model,) = circuit_of(folder, cards).runs
     expected = nec2c.near_fields(folder, f"{reference.strip()}\nFR 0 1 0 0 14", 1, POINTS)
@@ -87,7 +87,7 @@ def test_a_card_that_takes_no_effect_is_named(tmp_path, cards, doubts):
 
 def test_published_lattice_tower_whose_wires_touch(tmp_path):
     nec2c.require_pynec()
-    from rnimap.nec.solver import Solution
+    from rnimap.nec.solve.solver import Solution
 
     path = shared("samples/nec/xnec2c_1MHz_tower.nec")
     cards = [line for line in path.read_text().splitlines() if line[0] == "G" or line[:2] in ("EK", "EX", "LD")]

@@ -7,8 +7,8 @@ from build import GEOD, PARIS, line, point, reaching, shared
 from oracle import assert_plain_buffer
 
 import rnimap
-from rnimap.nec.deck import read_deck
-from rnimap.nec.expressions import evaluate
+from rnimap.nec.deck.expressions import evaluate
+from rnimap.nec.deck.read import read_deck
 
 CARDS = {
     "taper": "GW 1 6 0 0 1 2 1 5 0\nGC 0 0 1.3 .002 .01",

@@ -5,7 +5,7 @@ import pytest
 from build import point, shared
 
 import rnimap
-from rnimap.nec.deck import read_deck
+from rnimap.nec.deck.read import read_deck
 
 THREE = "GW 1 4 0 0 1 4 0 1 .001\nGW 2 4 0 0 2 4 0 2 .001\nGW 3 4 0 0 3 4 0 3 .001\n"
 

@@ -4,9 +4,9 @@ import nec2c
 import numpy as np
 import pytest
 
-from rnimap.nec.deck import read_deck
+from rnimap.nec.deck.read import read_deck
 from rnimap.nec.drawn import Conductor, build_model
-from rnimap.nec.galerkin import GalerkinSolution
+from rnimap.nec.solve.galerkin import GalerkinSolution
 
 POINTS = np.array([(20, 0, 1), (0, 30, 40), (70, 19, 2), (58, 10, 14), (0, 9, 72), (0, 400, 2)], dtype=float)
 BEARINGS = np.exp(2j * np.pi * np.arange(3) / 3)

@@ -8,7 +8,7 @@ from rnimap.common.errors import InputError
 from rnimap.common.geodesy import Frames, to_earth
 from rnimap.common.language import say
 from rnimap.nec.drawn import JUNCTION_M, Conductor
-from rnimap.nec.model import TOUCHING_M
+from rnimap.nec.wire_model import TOUCHING_M
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.structure.elements import GUY, ROLES
 

@@ -17,13 +17,13 @@ from rnimap.field.fullwave.profiles import Profiles, Triangles
 from rnimap.field.fullwave.sweep import swept
 from rnimap.field.fullwave.wavefield import WaveField, channels
 from rnimap.field.safety_distances import antenna_distances
-from rnimap.nec import trust
-from rnimap.nec.circuit import Circuit
+from rnimap.nec.deck.circuit import Circuit
 from rnimap.nec.drawn import build_model
-from rnimap.nec.model import Model
-from rnimap.nec.region import Region
-from rnimap.nec.sampling import Samples
-from rnimap.nec.task import Case, Task, require_solver, run_task
+from rnimap.nec.solve import trust
+from rnimap.nec.solve.region import Region
+from rnimap.nec.solve.sampling import Samples
+from rnimap.nec.solve.task import Case, Task, require_solver, run_task
+from rnimap.nec.wire_model import Model
 from rnimap.nec.wires import Wires
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, LOWEST_DUTY
 from rnimap.physics.limits import FREE_SPACE_IMPEDANCE_OHM, PEAK_FIELD, Level

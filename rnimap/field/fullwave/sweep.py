@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from rnimap.common.arrays import Floats, Metres, batches
 from rnimap.field.fullwave.profiles import Profiles, Rings, Triangles
-from rnimap.nec.region import STANDING_M, Region
+from rnimap.nec.solve.region import STANDING_M, Region
 
 _ANGLES = 180
 _MOST_STEPS = 100

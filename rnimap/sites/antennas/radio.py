@@ -13,7 +13,7 @@ from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Flag
 from rnimap.common.quantities import Spectrum, spectrum_text
-from rnimap.nec.deck import Deck, read_deck
+from rnimap.nec.deck.read import Deck, read_deck
 from rnimap.physics.formula import DEFAULT_K, EIRP_PER_ERP, LOWEST_DUTY, UNKNOWN_GAIN_RATIO
 from rnimap.physics.msi import PatternFile, read_pattern
 from rnimap.readers.properties import ANTENNA_PROPERTIES, POWERS, RANGES

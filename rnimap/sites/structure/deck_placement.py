@@ -10,8 +10,8 @@ from rnimap.common.arrays import Floats, Geometries, Metres
 from rnimap.common.geodesy import GEOD
 from rnimap.common.language import say
 from rnimap.common.notes import Flag
-from rnimap.nec.deck import Deck
-from rnimap.nec.model import TOUCHING_M
+from rnimap.nec.deck.read import Deck
+from rnimap.nec.wire_model import TOUCHING_M
 from rnimap.sites.antennas.grouping import Grouping
 from rnimap.sites.antennas.radio import Radio
 from rnimap.sites.records import Records

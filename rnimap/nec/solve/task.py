@@ -14,9 +14,9 @@ from rnimap.common.errors import InputError
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.common.parallel import stop_if_abandoned
-from rnimap.nec.model import TOUCHING_M, Model
-from rnimap.nec.region import Region
-from rnimap.nec.sampling import Samples
+from rnimap.nec.solve.region import Region
+from rnimap.nec.solve.sampling import Samples
+from rnimap.nec.wire_model import TOUCHING_M, Model
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 
 HIGH_WAVELENGTHS = 3
@@ -69,7 +69,7 @@ def run_task(task: Task) -> tuple[Samples, list[Note]]:
         question, answer = Path(folder, "task"), Path(folder, "answer")
         question.write_bytes(pickle.dumps(task))
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        command = [sys.executable, "-P", "-m", "rnimap.nec.worker", str(question), str(answer), language().code]
+        command = [sys.executable, "-P", "-m", "rnimap.nec.solve.worker", str(question), str(answer), language().code]
         with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as worker:
             try:
                 while worker.poll() is None:

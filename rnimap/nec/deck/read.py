@@ -12,10 +12,10 @@ from rnimap.common.files import read_side_file
 from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.common.quantities import HIGHEST_FREQUENCY_MHZ, Spectrum
-from rnimap.nec.cards import CONTROL_FIELDS, GEOMETRY_FIELDS, Fields, Line, Symbols
-from rnimap.nec.circuit import RUNS, Circuit
-from rnimap.nec.geometry import BadTaper, NoSuchRange, Structure, apply_card
-from rnimap.nec.model import Model, card
+from rnimap.nec.deck.cards import CONTROL_FIELDS, GEOMETRY_FIELDS, Fields, Line, Symbols
+from rnimap.nec.deck.circuit import RUNS, Circuit
+from rnimap.nec.deck.geometry_cards import BadTaper, NoSuchRange, Structure, apply_card
+from rnimap.nec.wire_model import Model, card
 from rnimap.nec.wires import Wires
 
 MOST_EXTENT_M = 100_000.0

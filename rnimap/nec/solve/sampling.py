@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, group_max, group_min, run_starts
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec.region import STANDING_M, Detail, Region, SharesAt
+from rnimap.nec.solve.region import STANDING_M, Detail, Region, SharesAt
 
 FINE_STEP, COARSE_STEP = 0.25, 0.7
 HEIGHT_STEP, OUTER_HEIGHT_STEP = 0.7, 2.0

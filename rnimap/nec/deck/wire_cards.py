@@ -5,7 +5,7 @@ import numpy as np
 from rnimap.common.arrays import Floats, Metres
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec.cards import Fields
+from rnimap.nec.deck.cards import Fields
 from rnimap.nec.wires import Wires
 
 MOST_SEGMENTS = 20_000

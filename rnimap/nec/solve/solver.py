@@ -9,8 +9,8 @@ import PyNEC
 from rnimap.common.arrays import Floats, Metres, norm
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec.loads import CONDUCTIVITY, at_frequency
-from rnimap.nec.model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, Model, card
+from rnimap.nec.deck.loads import CONDUCTIVITY, at_frequency
+from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, Model, card
 from rnimap.nec.wires import Wires
 
 _LIGHT_SPEED_M_MHZ = 299.8

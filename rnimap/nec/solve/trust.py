@@ -3,7 +3,7 @@
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.nec.model import PERFECT_GROUND, TOUCHING_M, Model
+from rnimap.nec.wire_model import PERFECT_GROUND, TOUCHING_M, Model
 
 MOST_SOLVED_SEGMENTS = 3000
 # Each test has a range outside which the model is refused, and a narrower one outside which it is flagged.

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
-from rnimap.nec.expressions import UNITS, evaluate
+from rnimap.nec.deck.expressions import UNITS, evaluate
 
 GEOMETRY_FIELDS = {
     "GW": (9, 9), "GC": (5, 7), "GA": (6, 6), "GH": (7, 9),

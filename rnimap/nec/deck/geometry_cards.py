@@ -7,9 +7,9 @@ import numpy as np
 from rnimap.common.arrays import Indices, Mask
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec import shapes
-from rnimap.nec.cards import Fields
-from rnimap.nec.shapes import check_size
+from rnimap.nec.deck import wire_cards as shapes
+from rnimap.nec.deck.cards import Fields
+from rnimap.nec.deck.wire_cards import check_size
 from rnimap.nec.wires import NO_WIRES, Wires, rotation
 
 _SHAPES = {"GW": shapes.straight, "GA": shapes.arc, "GH": shapes.helix}

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.nec.cards import CONTROL_FIELDS, Fields, Line
-from rnimap.nec.geometry import Structure
-from rnimap.nec.loads import INSULATION, placed_loads, segment_index, under_symmetry
-from rnimap.nec.model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, Model, Setup, card
+from rnimap.nec.deck.cards import CONTROL_FIELDS, Fields, Line
+from rnimap.nec.deck.geometry_cards import Structure
+from rnimap.nec.deck.loads import INSULATION, placed_loads, segment_index, under_symmetry
+from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, Model, Setup, card
 
 RUNS = ("XQ", "RP", "NE", "NH", "EN", "NX")
 _GROUPS = {"EX": "EX", "LD": "LD", "IS": "IS", "TL": "NT", "NT": "NT"}

@@ -11,11 +11,11 @@ from rnimap.common.arrays import Floats, Metres
 from rnimap.common.errors import InputError
 from rnimap.common.language import say, speaking
 from rnimap.common.notes import Note
-from rnimap.nec import galerkin
-from rnimap.nec.model import FREE_SPACE, card
-from rnimap.nec.sampling import Samples, sample
-from rnimap.nec.task import Case, Task
-from rnimap.nec.trust import balance_doubts
+from rnimap.nec.solve import galerkin
+from rnimap.nec.solve.sampling import Samples, sample
+from rnimap.nec.solve.task import Case, Task
+from rnimap.nec.solve.trust import balance_doubts
+from rnimap.nec.wire_model import FREE_SPACE, card
 
 
 def solve(task: Task) -> tuple[Samples, list[Note]]:
@@ -26,7 +26,7 @@ def solve(task: Task) -> tuple[Samples, list[Note]]:
 
 class _SolvedCase:
     def __init__(self, case: Case) -> None:
-        from rnimap.nec.solver import Solution, power_balance  # a broken PyNEC must fail where it is reported
+        from rnimap.nec.solve.solver import Solution, power_balance  # a broken PyNEC must fail where it is reported
 
         self.adds_image, model = case.is_high_above_ground, case.model
         if self.adds_image:

@@ -7,8 +7,8 @@ import numpy as np
 from rnimap.common.arrays import Indices
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec.cards import Percent
-from rnimap.nec.model import Card, card
+from rnimap.nec.deck.cards import Percent
+from rnimap.nec.wire_model import Card, card
 from rnimap.nec.wires import Wires
 
 PARALLEL, SERIES_PER_METRE, CONDUCTIVITY, TRAP, INSULATION = 1, 2, 5, 6, 7

@@ -16,8 +16,8 @@ from scipy.spatial.distance import cdist
 from rnimap.common.arrays import Columns, Floats, Indices, Metres, batches
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec.loads import segment_index
-from rnimap.nec.model import Model
+from rnimap.nec.deck.loads import segment_index
+from rnimap.nec.wire_model import Model
 from rnimap.nec.wires import Wires
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 

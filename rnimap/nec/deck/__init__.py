@@ -1,0 +1,1 @@
+"""Reading NEC decks, card by card."""

@@ -1,0 +1,1 @@
+"""Solving a model in a process of its own, and sampling its near field."""
