@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from rnimap.cli import subcommands, translation
-from rnimap.cli.options import language_option
+from rnimap.cli.shared_options import language_option
 from rnimap.cli.streams import prepare_streams
 from rnimap.cli.terminal import show_error
 from rnimap.common.errors import InputError

@@ -44,7 +44,7 @@ def test_python_warnings_are_only_for_those_who_ask(flags, is_shown):
 
 
 def test_a_terminal_gets_steps_and_counts_and_a_log_does_not(capsys, monkeypatch):
-    from rnimap.cli.progress import showing_progress
+    from rnimap.cli.progress_line import showing_progress
     from rnimap.common.progress import counted
 
     def shown():

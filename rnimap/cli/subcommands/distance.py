@@ -10,7 +10,14 @@ from rnimap.cli import terminal
 from rnimap.cli.bands import Duty, Frequencies, read_bands, read_frequencies, read_modes
 from rnimap.cli.calculator import Answer, Case
 from rnimap.cli.calculator_text import show_answer
-from rnimap.cli.options import floor_option, json_option, language_option, limits_option, quantity, verbose_option
+from rnimap.cli.shared_options import (
+    floor_option,
+    json_option,
+    language_option,
+    limits_option,
+    quantity,
+    verbose_option,
+)
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.physics.formula import DEFAULT_K, checked

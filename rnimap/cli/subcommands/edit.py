@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 
 from rnimap.cli import terminal
-from rnimap.cli.options import language_option
-from rnimap.cli.progress import showing_progress
+from rnimap.cli.progress_line import showing_progress
+from rnimap.cli.shared_options import language_option
 from rnimap.common.language import language, say
 from rnimap.outputs.output_options import tile_urls
 

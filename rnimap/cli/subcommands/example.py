@@ -8,8 +8,8 @@ import click
 from rnimap.cli import terminal
 from rnimap.cli.examples import KINDS, features_of
 from rnimap.cli.examples.formats import WRITERS, geojson
-from rnimap.cli.options import language_option
-from rnimap.cli.progress import showing_progress
+from rnimap.cli.progress_line import showing_progress
+from rnimap.cli.shared_options import language_option
 from rnimap.common.errors import InputError
 from rnimap.common.language import language, say
 

@@ -6,7 +6,7 @@ import click
 
 from rnimap.cli import terminal
 from rnimap.cli.bands import band_text, read_frequencies
-from rnimap.cli.options import language_option
+from rnimap.cli.shared_options import language_option
 from rnimap.common.errors import InputError
 from rnimap.common.language import language, say
 from rnimap.common.quantities import Spectrum

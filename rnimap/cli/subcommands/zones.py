@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rnimap.cli import terminal
-from rnimap.cli.options import calculation_options, is_chatty, study_of
-from rnimap.cli.progress import showing_progress
+from rnimap.cli.progress_line import showing_progress
+from rnimap.cli.shared_options import calculation_options, is_chatty, study_of
 from rnimap.common.language import language, say
 from rnimap.outputs.output_options import FORMATS, LAYERS, OutputOptions
 
