@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from rnimap.editor.routes import Setup
+from rnimap.editor.routes import EditorSetup
 from rnimap.editor.server import open_server
 
 DATA = Path(__file__).parent.parent / "data"
@@ -72,7 +72,7 @@ def main() -> None:
         places = Path(folder, "places.geojson")
         places.write_text(json.dumps(neighbours()))
         for name, target_ms in TARGETS_MS.items():
-            server, address = open_server(Setup(DATA / f"{name}.geojson", places), 0)
+            server, address = open_server(EditorSetup(DATA / f"{name}.geojson", places), 0)
             threading.Thread(target=server.serve_forever, daemon=True).start()
             for label, choices in CHOICES.items():
                 medians = "zones {:4.0f}, verdicts {:4.0f}, side view {:4.0f}, CPU {:4.0f} ms".format(

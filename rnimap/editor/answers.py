@@ -10,7 +10,7 @@ import shapely
 
 from rnimap.common.arrays import Geometries
 from rnimap.common.language import Language
-from rnimap.editor.collection import Collection, Entry
+from rnimap.editor.collection import Collection, FeatureEntry
 from rnimap.editor.draft import Draft, Drafts
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
@@ -73,7 +73,7 @@ def drawn_buildings(study: Study, words: Language) -> dict[str, Any]:
 def field_at(drafts: Drafts, draft: Draft, lon: float, lat: float, words: Language) -> dict[str, Any]:
     """A click is judged as a place is."""
     spot = {"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [lon, lat]}}
-    study = drafts.study(Draft(draft.sites, Collection([Entry(spot)]), draft.choices))
+    study = drafts.study(Draft(draft.sites, Collection([FeatureEntry(spot)]), draft.choices))
     return place_entries(_at_main_level(study), words)[0]
 
 

@@ -11,7 +11,7 @@ from typing import Any, Self
 import msgspec
 
 
-class Entry(msgspec.Struct):
+class FeatureEntry(msgspec.Struct):
     feature: Any
     original: str | None = None
     """The feature as its file held it, in JSON. None for a new one."""
@@ -29,7 +29,7 @@ class Entry(msgspec.Struct):
 
 
 class Collection(msgspec.Struct):
-    entries: list[Entry] = []
+    entries: list[FeatureEntry] = []
     members: str = '{"type": "FeatureCollection"}'
     """The rest of the file, in JSON. The page only hands it back."""
 
@@ -40,7 +40,7 @@ class Collection(msgspec.Struct):
     @classmethod
     def of(cls, document: dict[str, Any]) -> Self:
         texts = [json.dumps(feature) for feature in document["features"]]
-        entries = [Entry(_as_the_page_reads(text), text) for text in texts]
+        entries = [FeatureEntry(_as_the_page_reads(text), text) for text in texts]
         return cls(entries, json.dumps(document | {"features": []}))
 
     def document(self) -> dict[str, Any]:

@@ -29,7 +29,7 @@ Body = TypeVar("Body")
 
 
 @dataclass(frozen=True)
-class Setup:
+class EditorSetup:
     """What the command line says."""
 
     file: Path
@@ -68,7 +68,7 @@ def _reply(value: Any) -> Response:
     return jsonify(msgspec.to_builtins(value))
 
 
-def editor_routes(setup: Setup) -> Blueprint:
+def editor_routes(setup: EditorSetup) -> Blueprint:
     routes, storage = Blueprint("editor", __name__), Storage(setup.file, setup.places)
     drafts = Drafts(storage, setup.buildings)
     # Calculations take turns. The slow parts of an answer hold up no zone, and nothing holds up a save.

@@ -12,11 +12,11 @@ from rnimap.common.errors import InputError
 from rnimap.common.language import LANGUAGES, say, speaking
 from rnimap.editor.faults import FaultyDraft
 from rnimap.editor.guard import LOOPBACK, guard
-from rnimap.editor.routes import Setup, editor_routes
+from rnimap.editor.routes import EditorSetup, editor_routes
 from rnimap.editor.storage import ChangedOnDisk
 
 
-def create_app(setup: Setup) -> tuple[Flask, str]:
+def create_app(setup: EditorSetup) -> tuple[Flask, str]:
     """The application, and the token that its paths start with."""
     app = Flask(__name__, static_folder=None)
     app.json.sort_keys = False  # type: ignore[attr-defined]
@@ -53,7 +53,7 @@ class _QuietHandler(WSGIRequestHandler):
         """Each line would show the token, and bury the address."""
 
 
-def open_server(setup: Setup, port: int) -> tuple[BaseWSGIServer, str]:
+def open_server(setup: EditorSetup, port: int) -> tuple[BaseWSGIServer, str]:
     """A server that is listening already, and the address of its page."""
     app, token = create_app(setup)
     try:

@@ -8,7 +8,7 @@ import numpy as np
 from rnimap.common.arrays import Metres, norm
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec.wire_model import PERFECT_GROUND, SOMMERFELD_GROUND, TOUCHING_M, Model, Setup, card
+from rnimap.nec.wire_model import PERFECT_GROUND, SOMMERFELD_GROUND, TOUCHING_M, Setup, WireModel, card
 from rnimap.nec.wires import Wires
 
 SOILS = {"poor": (5.0, 0.001), "average": (13.0, 0.005), "good": (20.0, 0.03), "sea": (81.0, 5.0)}
@@ -37,7 +37,7 @@ class Conductor:
 
 def build_model(
     conductors: list[Conductor], wavelength_m: float, bonded: bool, loss_ohm: float, soil: str | None
-) -> Model:
+) -> WireModel:
     fed = next(each for each in conductors if each.feed)
     paths = [_with_insulators(each, bonded) for each in conductors]
     junctions = _junctions(np.vstack(paths))
@@ -55,7 +55,7 @@ def build_model(
     source = _feed_segment(wires.take(wires.tag == 1), fed, junctions_in_use=wires.take(wires.tag == 2).ends_m)
     ground = card(SOMMERFELD_GROUND, 0, 0, 0, *SOILS[soil]) if soil in SOILS else card(PERFECT_GROUND)
     loads = (card(4, 1, source, source, loss_ohm),) if loss_ohm > 0 else ()
-    model = Model(wires, Setup((card(0, 1, source, 0, 1),), loads, ground=ground, thick_wires=True))
+    model = WireModel(wires, Setup((card(0, 1, source, 0, 1),), loads, ground=ground, thick_wires=True))
     if soil in SOILS and model.touches_ground:
         raise InputError(say("drawn_model.real_soil"))
     return replace(model, by_galerkin=soil not in SOILS and len(conductors) > 1)

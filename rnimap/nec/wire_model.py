@@ -33,7 +33,7 @@ class Setup:
 
 
 @dataclass(frozen=True)
-class Model:
+class WireModel:
     wires: Wires
     setup: Setup
     joined_to_ground: bool = True

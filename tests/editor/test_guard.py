@@ -11,7 +11,7 @@ from build import point, run, save
 from editing import Client
 
 from rnimap.editor.guard import MOST_REQUEST_BYTES
-from rnimap.editor.routes import Setup
+from rnimap.editor.routes import EditorSetup
 from rnimap.editor.server import open_server
 
 PATTERN = "NAME Test\nGAIN 20 dBi\n" + "".join(
@@ -109,7 +109,7 @@ def test_a_page_cannot_name_a_limit_table(editor, tmp_path):
 
 
 def test_it_listens_on_loopback_and_says_when_the_port_is_taken(tmp_path):
-    server, _ = open_server(Setup(tmp_path / "site.geojson"), 0)
+    server, _ = open_server(EditorSetup(tmp_path / "site.geojson"), 0)
     with server:
         assert (server.socket.family, server.socket.getsockname()[0]) == (socket.AF_INET, "127.0.0.1")
         taken = run("edit", tmp_path / "site.geojson", "--port", server.port, "--no-browser", status=2)

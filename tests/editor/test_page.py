@@ -11,7 +11,7 @@ from browser import browser, tile_server, visit  # noqa: F401
 from build import AWKWARD_NAMES, GEOD, PARIS, line, point, polygon, reaching, run, save
 from playwright.sync_api import expect
 
-from rnimap.editor.routes import Setup
+from rnimap.editor.routes import EditorSetup
 from rnimap.editor.server import open_server
 
 ZONE = '.leaflet-zones-pane path[stroke="#d9480f"]'
@@ -27,7 +27,7 @@ def edit(visit, tmp_path):
         for name, given in (("sites.geojson", features), ("places.geojson", places)):
             if given:
                 save(tmp_path, *given, name=name)
-        setup = Setup(tmp_path / "sites.geojson", tmp_path / "places.geojson", buildings, tiles, lang)
+        setup = EditorSetup(tmp_path / "sites.geojson", tmp_path / "places.geojson", buildings, tiles, lang)
         server, address = open_server(setup, 0)
         servers.append(server)
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()

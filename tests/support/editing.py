@@ -2,7 +2,7 @@
 
 import json
 
-from rnimap.editor.routes import Setup
+from rnimap.editor.routes import EditorSetup
 from rnimap.editor.server import create_app
 
 
@@ -10,7 +10,7 @@ class Client:
     """`draft` holds what was last loaded, to be edited in place."""
 
     def __init__(self, file, **setup):
-        app, self.token = create_app(Setup(file, **setup))
+        app, self.token = create_app(EditorSetup(file, **setup))
         self.http = app.test_client()
         self.load()
 

@@ -29,10 +29,10 @@ def edit(
     file: Path, places: Path | None, buildings: tuple[Path, ...], port: int, no_browser: bool, tiles: tuple[str, ...]
 ) -> None:
     with showing_progress():
-        from rnimap.editor.routes import Setup
+        from rnimap.editor.routes import EditorSetup
         from rnimap.editor.server import open_server
 
-        server, address = open_server(Setup(file, places, buildings, tile_urls(tiles), language().code), port)
+        server, address = open_server(EditorSetup(file, places, buildings, tile_urls(tiles), language().code), port)
     click.echo(address)
     terminal.show_note(say("editor.running"), warning=False)
     if not no_browser:  # in a thread: a text-mode browser would not return

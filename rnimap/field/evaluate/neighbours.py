@@ -54,7 +54,7 @@ class Branches(Columns):
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class NeighbourSums:
     """By target: bounds on the distant emitters. By pair: the near ones, with bounds of their own."""
 
     upper: Floats
@@ -108,7 +108,7 @@ class StrengthTree:
             np.searchsorted(below.first, np.append(above.first, len(members))) for above, below in pairwise(self.levels)
         ]
 
-    def around(self, targets: Discs, owner: Indices, label: Indices, tolerance: Floats) -> Surroundings:
+    def around(self, targets: Discs, owner: Indices, label: Indices, tolerance: Floats) -> NeighbourSums:
         """Bound each branch to within the target's `tolerance`, passing over emitters whose `owner` is its `label`."""
 
         def search(rows: slice) -> tuple[Array, ...]:
@@ -116,7 +116,7 @@ class StrengthTree:
             return upper, spread, target + rows.start, *pairs
 
         found = in_threads(search, batches(np.ones(len(targets)), _TARGETS_AT_ONCE))
-        return Surroundings(*map(np.concatenate, zip(*found, strict=True)))
+        return NeighbourSums(*map(np.concatenate, zip(*found, strict=True)))
 
     def _search(self, targets: Discs, owner: Indices, label: Indices, tolerance: Floats) -> tuple[Array, ...]:
         upper, spread, remote = np.zeros((3, len(targets)))

@@ -22,8 +22,8 @@ from rnimap.nec.drawn import build_model
 from rnimap.nec.solve import trust
 from rnimap.nec.solve.region import Region
 from rnimap.nec.solve.sampling import Samples
-from rnimap.nec.solve.task import Case, Task, require_solver, run_task
-from rnimap.nec.wire_model import Model
+from rnimap.nec.solve.task import SolverCase, Task, require_solver, run_task
+from rnimap.nec.wire_model import WireModel
 from rnimap.nec.wires import Wires
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, LOWEST_DUTY
 from rnimap.physics.limits import FREE_SPACE_IMPEDANCE_OHM, PEAK_FIELD, Level
@@ -92,7 +92,7 @@ def _solve(inventory: Inventory, antenna: int, levels: tuple[Level, ...], distan
         weights = np.array([_weights(level, answers_for, float(row.duty), solved) for level in levels])
         for model in models:
             reflection = 1.0 if model.setup.has_ground else row.k
-            cases.append(Case(model, frequency_mhz, weights * np.sqrt(power_w * reflection)))
+            cases.append(SolverCase(model, frequency_mhz, weights * np.sqrt(power_w * reflection)))
 
     wires = Wires.join([case.model.wires for case in cases[-len(models) :]])
     has_ground = any(case.model.setup.has_ground for case in cases)
@@ -105,7 +105,9 @@ def _solve(inventory: Inventory, antenna: int, levels: tuple[Level, ...], distan
     return solved
 
 
-def _deck_models(inventory: Inventory, antenna: int, wavelength_m: float, solved: Solved) -> tuple[list[Model], float]:
+def _deck_models(
+    inventory: Inventory, antenna: int, wavelength_m: float, solved: Solved
+) -> tuple[list[WireModel], float]:
     """The deck's transmitting runs, and the height above ground of their z = 0 (NaN if unknown)."""
     deck, raised_m = inventory.decks[inventory.antennas.nec_model[antenna]], inventory.antennas.deck_height_m[antenna]
     lift_m = float(np.nan_to_num(raised_m))
@@ -123,7 +125,7 @@ def _deck_models(inventory: Inventory, antenna: int, wavelength_m: float, solved
     return models, lift_m if on_a_roof else 0.0 if heights_known(deck, raised_m) else np.nan
 
 
-def _transmitting_runs(circuit: Circuit, lift_m: float, wavelength_m: float, solved: Solved) -> list[Model]:
+def _transmitting_runs(circuit: Circuit, lift_m: float, wavelength_m: float, solved: Solved) -> list[WireModel]:
     if circuit.faults:
         raise InputError(circuit.faults[0])
     lifted = circuit.structure.wires.moved(np.eye(3), np.array([0, 0, lift_m]))
@@ -138,7 +140,7 @@ def _transmitting_runs(circuit: Circuit, lift_m: float, wavelength_m: float, sol
 
 def _drawn_models(
     inventory: Inventory, antenna: int, frame: Frames, wavelength_m: float, solved: Solved
-) -> list[Model]:
+) -> list[WireModel]:
     conductors, diameter_assumed = drawn_conductors(inventory, antenna, frame)
     bonding, soil = inventory.antennas.guy_bonding[antenna], inventory.antennas.soil[antenna]
     unstated = bonding is None and any(each.role == "guy" for each in conductors)

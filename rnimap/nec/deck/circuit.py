@@ -6,9 +6,9 @@ from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.nec.deck.cards import CONTROL_FIELDS, Fields, Line
-from rnimap.nec.deck.geometry_cards import Structure
+from rnimap.nec.deck.geometry_cards import DeckGeometry
 from rnimap.nec.deck.loads import INSULATION, placed_loads, segment_index, under_symmetry
-from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, Model, Setup, card
+from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, Setup, WireModel, card
 
 RUNS = ("XQ", "RP", "NE", "NH", "EN", "NX")
 _GROUPS = {"EX": "EX", "LD": "LD", "IS": "IS", "TL": "NT", "NT": "NT"}
@@ -20,8 +20,8 @@ _MININEC_GROUND = 3
 
 @dataclass
 class Circuit:
-    structure: Structure
-    runs: list[Model] = field(default_factory=list)
+    structure: DeckGeometry
+    runs: list[WireModel] = field(default_factory=list)
     ground_assumed: bool = False
     faults: list[str] = field(default_factory=list)
     """Why the solver must refuse the deck. Its geometry is still good."""
@@ -84,7 +84,7 @@ class Circuit:
             self.faults.append(placed["EX"][-1][0].fault(say("deck.current_source")))
         setup = Setup(sources, self._loads(placed["LD"] + placed["IS"]), lines, networks, ground, self._thick_wires)
         if setup not in [each.setup for each in self.runs]:
-            self.runs.append(Model(self.structure.wires, setup, self._ground_flag == 1))
+            self.runs.append(WireModel(self.structure.wires, setup, self._ground_flag == 1))
 
     def _placed(self, name: str, values: Card) -> list[Card]:
         """The card with tag 0, so that its segments are numbered through the whole structure."""

@@ -24,7 +24,7 @@ class NoSuchRange(InputError):
 
 
 @dataclass(frozen=True)
-class Structure:
+class DeckGeometry:
     """After GX or GR, NEC-2 treats the structure as `sections` like parts, until a card breaks the symmetry."""
 
     wires: Wires = NO_WIRES
@@ -32,7 +32,7 @@ class Structure:
     sections_over_ground: int = 1
 
 
-def apply_card(structure: Structure, name: str, fields: Fields) -> list[Structure]:
+def apply_card(structure: DeckGeometry, name: str, fields: Fields) -> list[DeckGeometry]:
     if max(map(abs, fields[:2])) > 2**31 - 1:
         raise InputError(say("deck.huge_count"))
     first, second, reals, wires = int(fields[0]), round(fields[1]), fields[2:], structure.wires
@@ -40,7 +40,7 @@ def apply_card(structure: Structure, name: str, fields: Fields) -> list[Structur
         if second < 0:
             raise InputError(say("deck.no_segment"))
         check_size(wires.segment_count + second)
-        outcomes = [Structure(Wires.join([wires, each])) for each in _SHAPES[name](first, second or 1, reals)]
+        outcomes = [DeckGeometry(Wires.join([wires, each])) for each in _SHAPES[name](first, second or 1, reals)]
         return outcomes if second else [structure, *outcomes]  # NEC-2 leaves out a wire with no segments
     if not len(wires):
         raise InputError(say("deck.no_wire_yet"))
@@ -48,15 +48,15 @@ def apply_card(structure: Structure, name: str, fields: Fields) -> list[Structur
     return changed(structure, first, second, reals)
 
 
-def _taper(structure: Structure, form: int, _second: int, reals: Fields) -> list[Structure]:
+def _taper(structure: DeckGeometry, form: int, _second: int, reals: Fields) -> list[DeckGeometry]:
     try:
         last = shapes.tapered(structure.wires.take(slice(-1, None)), form, reals)
     except InputError as error:
         raise BadTaper(error) from None
-    return [Structure(Wires.join([structure.wires.take(slice(-1)), last]))]
+    return [DeckGeometry(Wires.join([structure.wires.take(slice(-1)), last]))]
 
 
-def _move(structure: Structure, tag_step: int, copies: int, reals: Fields) -> list[Structure]:
+def _move(structure: DeckGeometry, tag_step: int, copies: int, reals: Fields) -> list[DeckGeometry]:
     if copies < 0:
         raise InputError(say("deck.negative_copies"))
     outcomes = []
@@ -69,10 +69,10 @@ def _move(structure: Structure, tag_step: int, copies: int, reals: Fields) -> li
             pieces.append(pieces[-1].moved(rotation(*reals[:3]), np.array(reals[3:6]), tag_step))
         if copies or not moving.all():
             wires = Wires.join([wires, *pieces[1:]]) if copies else _in_place_of(wires, moving, pieces[1])
-            outcomes.append(Structure(wires))
+            outcomes.append(DeckGeometry(wires))
         else:
             upright = structure.sections_over_ground if not any(reals[:2]) else 1
-            outcomes.append(Structure(pieces[1], structure.sections, upright))
+            outcomes.append(DeckGeometry(pieces[1], structure.sections, upright))
     return outcomes
 
 
@@ -110,29 +110,29 @@ def _last_tag(first_dot_last: float, tags: Indices) -> int:
     return next((tag for tag in whole if tag in tags and tag >= int(first_dot_last)), round(readings[0]))
 
 
-def _rotate(structure: Structure, tag_step: int, times: int, _reals: Fields) -> list[Structure]:
+def _rotate(structure: DeckGeometry, tag_step: int, times: int, _reals: Fields) -> list[DeckGeometry]:
     if times < 1:
         raise InputError(say("deck.rotation_count"))
     check_size(structure.wires.segment_count * times)
     turned = [structure.wires.moved(rotation(0, 0, 360 * n / times), 0.0, n * tag_step) for n in range(times)]
-    return [Structure(Wires.join(turned), times, times)]
+    return [DeckGeometry(Wires.join(turned), times, times)]
 
 
-def _reflect(structure: Structure, tag_step: int, planes: int, _reals: Fields) -> list[Structure]:
+def _reflect(structure: DeckGeometry, tag_step: int, planes: int, _reals: Fields) -> list[DeckGeometry]:
     wires, along = structure.wires, [planes // 100 != 0, planes // 10 % 10 != 0, planes % 10 != 0]
     for axis in np.flatnonzero(along)[::-1]:
         check_size(wires.segment_count * 2)
         mirror = np.diag(np.where(np.arange(3) == axis, -1.0, 1.0))
         wires, tag_step = Wires.join([wires, wires.moved(mirror, 0.0, tag_step)]), 2 * tag_step
-    return [Structure(wires, 2 ** sum(along), 2 ** sum(along[:2]))]
+    return [DeckGeometry(wires, 2 ** sum(along), 2 ** sum(along[:2]))]
 
 
-def _scale(structure: Structure, first_tag: int, last_tag: int, reals: Fields) -> list[Structure]:
+def _scale(structure: DeckGeometry, first_tag: int, last_tag: int, reals: Fields) -> list[DeckGeometry]:
     """xnec2c scales only a range of tags, if one is given. NEC-2 scales everything."""
     wires, factor = structure.wires, reals[0]
     if factor <= 0:
         raise InputError(say("deck.scale_factor"))
     scaled = replace(wires.moved(np.eye(3) * factor), radius_m=wires.radius_m * factor)
     chosen = (wires.tag >= first_tag) & (wires.tag <= last_tag) & (first_tag > 0)
-    in_range = [Structure(_in_place_of(wires, chosen, scaled.take(chosen)))] if chosen.any() else []
+    in_range = [DeckGeometry(_in_place_of(wires, chosen, scaled.take(chosen)))] if chosen.any() else []
     return [replace(structure, wires=scaled), *in_range]

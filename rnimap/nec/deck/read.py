@@ -14,8 +14,8 @@ from rnimap.common.notes import Note
 from rnimap.common.quantities import HIGHEST_FREQUENCY_MHZ, Spectrum
 from rnimap.nec.deck.cards import CONTROL_FIELDS, GEOMETRY_FIELDS, Fields, Line, Symbols
 from rnimap.nec.deck.circuit import RUNS, Circuit
-from rnimap.nec.deck.geometry_cards import BadTaper, NoSuchRange, Structure, apply_card
-from rnimap.nec.wire_model import Model, card
+from rnimap.nec.deck.geometry_cards import BadTaper, DeckGeometry, NoSuchRange, apply_card
+from rnimap.nec.wire_model import WireModel, card
 from rnimap.nec.wires import Wires
 
 MOST_EXTENT_M = 100_000.0
@@ -43,7 +43,7 @@ class Deck:
         return wires.take(np.sort(np.unique(np.hstack([wires.start_m, wires.end_m]), axis=0, return_index=True)[1]))
 
     @property
-    def runs(self) -> list[Model]:
+    def runs(self) -> list[WireModel]:
         return [run for each in self.circuits for run in each.runs]
 
     @property
@@ -92,7 +92,7 @@ class _Reader:
         self.start_structure()
 
     def start_structure(self) -> None:
-        self.readings, self.geometry_ended = [Structure()], False
+        self.readings, self.geometry_ended = [DeckGeometry()], False
         self.controls: list[tuple[Line, Fields]] = []
         self.faults: list[str] = []
 
@@ -156,7 +156,7 @@ class _Reader:
             self.warn("deck_surplus", line)
         outcomes, refusals = [], []
         for structure in self.readings:
-            own: list[Structure] = []
+            own: list[DeckGeometry] = []
             for fields in ways:
                 try:
                     own += self.outcomes(structure, line, fields)
@@ -171,7 +171,7 @@ class _Reader:
         rows = [outcomes[min(n, len(outcomes) - 1)] for n in range(count)]
         self.readings = [own[min(n, len(own) - 1)] for n, own in enumerate(rows)]
 
-    def outcomes(self, structure: Structure, line: Line, fields: Fields) -> list[Structure]:
+    def outcomes(self, structure: DeckGeometry, line: Line, fields: Fields) -> list[DeckGeometry]:
         try:
             return apply_card(structure, line.name, fields)
         except BadTaper as error:
@@ -192,5 +192,5 @@ class _Reader:
             raise InputError(say("deck.too_many_structures", most=MOST_STRUCTURES))
 
 
-def _distinct(structures: list[Structure]) -> list[Structure]:
+def _distinct(structures: list[DeckGeometry]) -> list[DeckGeometry]:
     return [one for n, one in enumerate(structures) if not any(one.wires.same_as(o.wires) for o in structures[:n])]

@@ -17,7 +17,7 @@ from rnimap.common.arrays import Columns, Floats, Indices, Metres, batches
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.nec.deck.loads import segment_index
-from rnimap.nec.wire_model import Model
+from rnimap.nec.wire_model import WireModel
 from rnimap.nec.wires import Wires
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 
@@ -100,7 +100,7 @@ def _potentials(points_m: Metres, least_m: Metres, pieces: _Pieces, k: float) ->
 class GalerkinSolution:
     """Takes voltage sources in phase, and loads that are resistances on one segment, as drawn models have."""
 
-    def __init__(self, model: Model, frequency_mhz: float) -> None:
+    def __init__(self, model: WireModel, frequency_mhz: float) -> None:
         self.k, segments = 2 * np.pi * frequency_mhz / LIGHT_SPEED_M_MHZ, model.wires.in_segments()
         at_start, at_end = _shapes(segments)
 

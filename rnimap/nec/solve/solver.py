@@ -10,7 +10,7 @@ from rnimap.common.arrays import Floats, Metres, norm
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.nec.deck.loads import CONDUCTIVITY, at_frequency
-from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, Model, card
+from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, WireModel, card
 from rnimap.nec.wires import Wires
 
 _LIGHT_SPEED_M_MHZ = 299.8
@@ -22,7 +22,7 @@ def _fields(values: Card) -> list[float]:
     return [*(round(value) for value in values[:4]), *values[4:]]
 
 
-def _solved(model: Model, frequency_mhz: float) -> Any:
+def _solved(model: WireModel, frequency_mhz: float) -> Any:
     # Segment by segment, because PyNEC refuses a junction part of the way along a wire.
     context, wires, setup = PyNEC.nec_context(), model.wires.in_segments(), model.setup
     geometry = context.get_geometry()
@@ -46,7 +46,7 @@ def _solved(model: Model, frequency_mhz: float) -> Any:
     return context
 
 
-def power_balance(model: Model, frequency_mhz: float) -> float:
+def power_balance(model: WireModel, frequency_mhz: float) -> float:
     """Radiated over input power once every loss is removed."""
     setup = model.setup
     if setup.networks or any(any(line[6:]) for line in setup.lines):  # their losses cannot be taken out
@@ -81,7 +81,7 @@ def _off_axis(points_m: Metres, wires: Wires) -> Metres:
 
 
 class Solution:
-    def __init__(self, model: Model, frequency_mhz: float) -> None:
+    def __init__(self, model: WireModel, frequency_mhz: float) -> None:
         self.model, self.frequency_mhz = model, frequency_mhz
         self.context, self.results = _solved(model, frequency_mhz), 0
         self.input_w = float(np.sum(self.context.get_input_parameters(0).get_power()))

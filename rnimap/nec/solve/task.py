@@ -16,7 +16,7 @@ from rnimap.common.notes import Note
 from rnimap.common.parallel import stop_if_abandoned
 from rnimap.nec.solve.region import Region
 from rnimap.nec.solve.sampling import Samples
-from rnimap.nec.wire_model import TOUCHING_M, Model
+from rnimap.nec.wire_model import TOUCHING_M, WireModel
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 
 HIGH_WAVELENGTHS = 3
@@ -24,10 +24,10 @@ _POLL_S = 0.1
 
 
 @dataclass(frozen=True)
-class Case:
+class SolverCase:
     """`weights` is (level, sum, field): what turns E and H for one watt into shares of their limits."""
 
-    model: Model
+    model: WireModel
     frequency_mhz: float
     weights: Floats
 
@@ -50,7 +50,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Task:
-    cases: list[Case]
+    cases: list[SolverCase]
     region: Region
 
 

@@ -3,7 +3,7 @@
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.nec.wire_model import PERFECT_GROUND, TOUCHING_M, Model
+from rnimap.nec.wire_model import PERFECT_GROUND, TOUCHING_M, WireModel
 
 MOST_SOLVED_SEGMENTS = 3000
 # Each test has a range outside which the model is refused, and a narrower one outside which it is flagged.
@@ -12,7 +12,7 @@ _SEGMENT_RADII = 0.5, 2.0
 _POWER_BALANCE = (0.5, 2.0), (0.8, 1.25)
 
 
-def geometry_doubts(model: Model, wavelength_m: float) -> list[Note]:
+def geometry_doubts(model: WireModel, wavelength_m: float) -> list[Note]:
     wires, doubts = model.wires, []
     if not model.setup.sources:
         raise InputError(say("solver.no_source"))

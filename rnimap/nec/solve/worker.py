@@ -13,7 +13,7 @@ from rnimap.common.language import say, speaking
 from rnimap.common.notes import Note
 from rnimap.nec.solve import galerkin
 from rnimap.nec.solve.sampling import Samples, sample
-from rnimap.nec.solve.task import Case, Task
+from rnimap.nec.solve.task import SolverCase, Task
 from rnimap.nec.solve.trust import balance_doubts
 from rnimap.nec.wire_model import FREE_SPACE, card
 
@@ -25,7 +25,7 @@ def solve(task: Task) -> tuple[Samples, list[Note]]:
 
 
 class _SolvedCase:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: SolverCase) -> None:
         from rnimap.nec.solve.solver import Solution, power_balance  # a broken PyNEC must fail where it is reported
 
         self.adds_image, model = case.is_high_above_ground, case.model

@@ -8,7 +8,7 @@ import pyproj
 import shapely
 
 from rnimap.common.language import printable
-from rnimap.outputs.gis.legend import Entry, Legends
+from rnimap.outputs.gis.legend import LegendEntry, Legends
 from rnimap.outputs.gis.store import StoredLayer
 from rnimap.outputs.styles import ROLE_STYLES, Style
 
@@ -56,7 +56,9 @@ class _Drawing:
                     text = f"≤ {self.legends.words.up(row['field_v_m'])} V/m"
                     self.add_text(text, geometry.representative_point().coords[0], "buildings_labels")
 
-    def add_shape(self, geometry: Any, layer: str, layer_style: Style | None, own_look: Entry | None = None) -> None:
+    def add_shape(
+        self, geometry: Any, layer: str, layer_style: Style | None, own_look: LegendEntry | None = None
+    ) -> None:
         def attributes(name: str) -> dict[str, Any]:
             return self.on_layer(name, layer_style) | ({"true_color": _true_colour(own_look.style)} if own_look else {})
 

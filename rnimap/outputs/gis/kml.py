@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from rnimap.outputs.gis.legend import Entry, Legend, Legends
+from rnimap.outputs.gis.legend import Legend, LegendEntry, Legends
 from rnimap.outputs.gis.store import StoredLayer
 from rnimap.outputs.styles import TEMPLATES
 from rnimap.readers.table import frame_columns
@@ -71,7 +71,7 @@ def _placemarks(layer: StoredLayer, legend: Legend) -> Iterator[dict[str, Any]]:
             }
 
 
-def _fill_opacity(entry: Entry) -> float:
+def _fill_opacity(entry: LegendEntry) -> float:
     """Photographs need a stronger fill than maps do, and KML has no hatching."""
     return 1 if entry.fill == "opaque" else entry.style.opacity + (0.25 if entry.style.hatched else 0.12)
 

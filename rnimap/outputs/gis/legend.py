@@ -14,7 +14,7 @@ from rnimap.physics.limits import Level
 
 
 @dataclass(frozen=True)
-class Entry:
+class LegendEntry:
     """One line of a legend. It is for the rows that have the values in `where` and, if given, a field in a class."""
 
     label: str
@@ -35,7 +35,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Legend:
-    entries: list[Entry]
+    entries: list[LegendEntry]
     """Each is drawn over those before it."""
     title: str = ""
 
@@ -60,9 +60,9 @@ class Legends:
             case "antenna_zones":
                 return Legend([_as_outline(entry) for entry in self._zones()])
             case "full_wave":
-                return Legend([Entry(say("key.full_wave"), styles.FULL_WAVE_STYLE)])
+                return Legend([LegendEntry(say("key.full_wave"), styles.FULL_WAVE_STYLE)])
             case "antennas":
-                return Legend([Entry(say("key.antenna"), styles.ROLE_STYLES["radiator"], marker="triangle")])
+                return Legend([LegendEntry(say("key.antenna"), styles.ROLE_STYLES["radiator"], marker="triangle")])
             case "elements":
                 return Legend(self._elements())
             case "places":
@@ -75,51 +75,53 @@ class Legends:
         kind = "threshold" if level.is_threshold else "limit"
         return self.words.say(f"key.{verdict}_{kind}", level=self.words.level(level.name))
 
-    def _zones(self) -> list[Entry]:
+    def _zones(self) -> list[LegendEntry]:
         return [
-            Entry(self._label("over", level), self.level_styles[level.name], {"level": level.name})
+            LegendEntry(self._label("over", level), self.level_styles[level.name], {"level": level.name})
             for level in self.levels
         ]
 
-    def _elements(self) -> list[Entry]:
-        passive = Entry(self.words.say("role.passive"), styles.PASSIVE_STYLE, {"radiating": False})
+    def _elements(self) -> list[LegendEntry]:
+        passive = LegendEntry(self.words.say("role.passive"), styles.PASSIVE_STYLE, {"radiating": False})
         radiating = [
-            Entry(self.words.say(f"role.{role}"), style, {"role": role, "radiating": True})
+            LegendEntry(self.words.say(f"role.{role}"), style, {"role": role, "radiating": True})
             for role, style in reversed(styles.ROLE_STYLES.items())
         ]
         return [passive, *radiating]
 
-    def _above_threshold(self, level: Level) -> Entry:
+    def _above_threshold(self, level: Level) -> LegendEntry:
         """Passing a threshold breaks no limit, so it keeps the threshold's own colour."""
         style = replace(self.level_styles[level.name], dashes="", width=2.5)
-        return Entry(self._label("over", level), style, {"level": level.name, "inside": True}, marker="diamond")
+        return LegendEntry(self._label("over", level), style, {"level": level.name, "inside": True}, marker="diamond")
 
-    def _over_limits(self, style: Style) -> list[Entry]:
+    def _over_limits(self, style: Style) -> list[LegendEntry]:
         return [
-            Entry(self._label("over", level), style, {"level": level.name, "inside": True}, marker="square")
+            LegendEntry(self._label("over", level), style, {"level": level.name, "inside": True}, marker="square")
             for level in self.levels
             if not level.is_threshold
         ]
 
-    def _places(self) -> list[Entry]:
+    def _places(self) -> list[LegendEntry]:
         """A place has a row for each level, all on one spot. The gravest verdict covers the others."""
         under = [
-            Entry(self._label("under", level), styles.CLEAR_STYLE, {"level": level.name, "cleared": True}, fill="none")
+            LegendEntry(
+                self._label("under", level), styles.CLEAR_STYLE, {"level": level.name, "cleared": True}, fill="none"
+            )
             for level in self.levels
         ]
         above = [self._above_threshold(level) for level in self.levels if level.is_threshold]
         neither = dict[str, str | bool](inside=False, cleared=False)
-        undecided = Entry(self.words.say("key.undecided"), styles.UNDECIDED_STYLE, neither, marker="hexagon")
+        undecided = LegendEntry(self.words.say("key.undecided"), styles.UNDECIDED_STYLE, neither, marker="hexagon")
         return [*under, *above, undecided, *self._over_limits(styles.INSIDE_STYLE)]
 
-    def _buildings(self) -> list[Entry]:
+    def _buildings(self) -> list[LegendEntry]:
         """The classes show what passes a threshold, so only limits are marked.
 
         A building has a row for each level, and their tints would add up to a darker class. So fills are opaque.
         """
-        classes = [Entry(each.label(self.words), each.style, field_class=each) for each in FIELD_CLASSES]
+        classes = [LegendEntry(each.label(self.words), each.style, field_class=each) for each in FIELD_CLASSES]
         return [replace(entry, fill="opaque") for entry in classes + self._over_limits(styles.OVER_LIMIT_STYLE)]
 
 
-def _as_outline(entry: Entry) -> Entry:
+def _as_outline(entry: LegendEntry) -> LegendEntry:
     return replace(entry, style=replace(entry.style, width=entry.style.width / 2), fill="none")

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from rnimap.outputs.gis.legend import Entry, Legends
+from rnimap.outputs.gis.legend import LegendEntry, Legends
 from rnimap.outputs.gis.store import StoredLayer
 from rnimap.outputs.styles import BUILDING_OUTLINE, TEMPLATES
 
@@ -45,7 +45,7 @@ def _qml(layer: StoredLayer, legends: Legends) -> str:
     )
 
 
-def _expression(entry: Entry) -> str:
+def _expression(entry: LegendEntry) -> str:
     tests = [_test(column, value) for column, value in entry.where.items()]
     if fields := entry.field_class:
         # QGIS fails to compare an infinite field. Like an unknown one, it belongs to the last class alone.

@@ -17,7 +17,7 @@ from rnimap.zones.clusters.surveys import Survey
 from rnimap.zones.parts import Parts
 from rnimap.zones.polygons import MARGIN_M
 from rnimap.zones.shortcuts.buffers import buffered
-from rnimap.zones.shortcuts.rays import Fans
+from rnimap.zones.shortcuts.rays import RayFans
 
 _NEGLIGIBLE = 1e-4
 _COMPACT = 0.45
@@ -65,7 +65,7 @@ def _rings(scene: Scene, survey: Survey, chosen: Mask) -> tuple[list[Parts], Mas
 
     def draw(rows: slice) -> Parts:
         own, own_terms = clusters[rows], terms.take(slice(offsets[rows.start], offsets[rows.stop]))
-        fans = Fans(
+        fans = RayFans(
             scene, replace(own_terms, frame=np.searchsorted(own, own_terms.frame)), squares.take(own), least.take(own)
         )
         corners, is_ring[own] = fans.outlines(survey.core_m[own])

@@ -27,7 +27,7 @@ _DIRECTIONS = np.exp(2j * np.pi * np.arange(RAYS) / RAYS).astype(np.complex64)
 
 
 @dataclass(frozen=True)
-class Fans:
+class RayFans:
     """A term's `frame` is its square, whose centre is the frame's origin. Radii are (square, ray)."""
 
     scene: Scene
