@@ -7,12 +7,12 @@ import numpy as np
 from rnimap.common.arrays import Indices, Mask
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.nec.deck import wire_cards as shapes
+from rnimap.nec.deck import wire_cards
 from rnimap.nec.deck.cards import Fields
 from rnimap.nec.deck.wire_cards import check_size
 from rnimap.nec.wires import NO_WIRES, Wires, rotation
 
-_SHAPES = {"GW": shapes.straight, "GA": shapes.arc, "GH": shapes.helix}
+_SHAPES = {"GW": wire_cards.straight, "GA": wire_cards.arc, "GH": wire_cards.helix}
 
 
 class BadTaper(InputError):
@@ -50,7 +50,7 @@ def apply_card(structure: DeckGeometry, name: str, fields: Fields) -> list[DeckG
 
 def _taper(structure: DeckGeometry, form: int, _second: int, reals: Fields) -> list[DeckGeometry]:
     try:
-        last = shapes.tapered(structure.wires.take(slice(-1, None)), form, reals)
+        last = wire_cards.tapered(structure.wires.take(slice(-1, None)), form, reals)
     except InputError as error:
         raise BadTaper(error) from None
     return [DeckGeometry(Wires.join([structure.wires.take(slice(-1)), last]))]

@@ -27,7 +27,7 @@ from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.readers.buildings import osm
 from rnimap.readers.formats import gis
-from rnimap.readers.geojson import feature_bounds as jsonbounds
+from rnimap.readers.geojson import feature_bounds
 from rnimap.readers.geojson import features as geojson
 from rnimap.readers.sources import InputFile, Source, move_to_wgs84, read_tables, shapefile_companions
 from rnimap.readers.table import Table
@@ -171,7 +171,7 @@ class RegionalReader:
 
     def _geojson(self, path: Path) -> list[Table] | None:
         with opened(path) as file:
-            collection = jsonbounds.index_collection(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            collection = feature_bounds.index_collection(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
         if collection is None:
             return None
         rows = np.flatnonzero(overlapping(collection.bounds, self._boxes(collection.crs, collection.extent())))

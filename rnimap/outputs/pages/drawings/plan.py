@@ -11,7 +11,7 @@ from rnimap.common.geodesy import to_earth
 from rnimap.common.language import Language
 from rnimap.outputs import styles
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages import verdict_styles as standings
+from rnimap.outputs.pages import verdict_styles
 from rnimap.outputs.pages.drawings.barrier import Barrier, part_letter
 from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE, SiteMap
 from rnimap.outputs.pages.drawings.paper import Drawing, padded, shortened
@@ -100,13 +100,13 @@ def _add_places(drawing: Drawing, site: SiteMap, words: Language) -> None:
     if places is None:
         return
     judged = dict.fromkeys(verdict.place for verdict in site.study.verdicts)
-    entries = dict(zip(judged, standings.place_entries(site.study, words), strict=True))
+    entries = dict(zip(judged, verdict_styles.place_entries(site.study, words), strict=True))
     facing = _is_on_this_side(site, places.parts)
     for part, place in zip(flattened(places.parts[facing], site.frame), places.part_place[facing], strict=True):
         seen = shapely.make_valid(part).intersection(drawing.window)
         if not seen.is_empty and place in entries:
             entry = entries[place]
-            style = standings.STYLES[entry["standing"]]
+            style = verdict_styles.STYLES[entry["standing"]]
             drawing.add(part, style, f"place_{entry['standing']}")
             drawing.label(seen.representative_point().coords[0], f"{entry['mark']} {entry['name']}", style.colour, True)
 

@@ -9,7 +9,7 @@ from rnimap.common.language import Language, say
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.overview import SiteRow, site_rows
-from rnimap.outputs.pages import verdict_styles as standings
+from rnimap.outputs.pages import verdict_styles
 from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE
 from rnimap.outputs.pages.drawings.paper import shortened
 from rnimap.outputs.pages.drawings.plan import BARRIER_STYLE
@@ -42,7 +42,7 @@ def report_html(layers: Layers, words: Language) -> str:
     return styles.TEMPLATES.get_template("report.html").render(
         words=words,
         sites=sites,
-        places=standings.place_entries(study, words),
+        places=verdict_styles.place_entries(study, words),
         buildings=_buildings(layers, words),
         limits=record.limits_title(study, words),
         limits_source=f"{limits.source}. {limits.checked}"
@@ -53,7 +53,7 @@ def report_html(layers: Layers, words: Language) -> str:
         antenna_notes=tables.notes,
         levels=styles.level_styles(study.settings.levels),
         styles=styles,
-        standings=standings,
+        standings=verdict_styles,
         building_style=BUILDING_STYLE,
         barrier_style=BARRIER_STYLE,
         shortened=shortened,
