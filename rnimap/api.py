@@ -9,7 +9,7 @@ import geopandas as gpd
 
 from rnimap.common.language import language
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.output_options import OutputOptions, tile_urls
+from rnimap.outputs.output_options import OutputOptions, chosen_language, tile_urls
 from rnimap.outputs.record import study_remarks
 from rnimap.outputs.write import write_outputs
 from rnimap.readers.sources import Source
@@ -76,7 +76,7 @@ class Result:
         """The interactive map. `tiles` is "none", or tile URLs to use instead of the usual backgrounds."""
         from rnimap.outputs.pages.map.folium_map import build_map  # folium is slow to import
 
-        return build_map(self._for_outputs, language(lang), tile_urls(tiles))
+        return build_map(self._for_outputs, chosen_language(lang), tile_urls(tiles))
 
     def write(
         self,

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from rnimap.common.language import say
+
 EXAMPLES_PER_GROUP = 8
 _ADVICE_ON_OPTIONS = re.compile(r"\s*(?:[,;(]|(?<=[.?]) )[^,;(.?]*--[a-z].*", re.DOTALL)
 """From the clause that first quotes a command-line option."""
@@ -24,7 +26,7 @@ class Problem:
     message: str
 
     def __str__(self) -> str:
-        return _say("one", **vars(self), what=f"{self.property} {self.value}".rstrip())
+        return say("problems.one", **vars(self), what=f"{self.property} {self.value}".rstrip())
 
     def for_pages(self) -> "Problem":
         """Without the advice that is of use only on the command line."""
@@ -42,17 +44,11 @@ def refusal(problems: Iterable[Problem]) -> InputError:
     groups: dict[tuple[str, str, str], list[Problem]] = {}
     for problem in dict.fromkeys(problems):
         groups.setdefault((problem.file, problem.property, problem.message), []).append(problem)
-    lines = [_say("count", count=sum(map(len, groups.values())))]
+    lines = [say("problems.count", count=sum(map(len, groups.values())))]
     for (file, name, message), members in groups.items():
-        lines.append(_say("group", file=file, name=name, message=message))
+        lines.append(say("problems.group", file=file, name=name, message=message))
         for problem in members[:EXAMPLES_PER_GROUP]:
-            lines.append("    " + (_say("member", **vars(problem)) if problem.value else problem.where))
+            lines.append("    " + (say("problems.member", **vars(problem)) if problem.value else problem.where))
         if len(members) > EXAMPLES_PER_GROUP:
-            lines.append("    " + _say("more", count=len(members) - EXAMPLES_PER_GROUP))
+            lines.append("    " + say("problems.more", count=len(members) - EXAMPLES_PER_GROUP))
     return InputError("\n".join(lines))
-
-
-def _say(name: str, /, **values: object) -> str:
-    from rnimap.common.language import say  # which itself raises InputError
-
-    return say(f"problems.{name}", **values)

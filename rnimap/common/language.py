@@ -11,8 +11,6 @@ from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any
 
-from rnimap.common.errors import InputError
-
 LANGUAGES = ("en", "fr")
 FLOAT_NOISE = 1e-9
 
@@ -113,8 +111,6 @@ def say(key: str, /, **values: object) -> str:
 
 @cache
 def _load(code: str) -> Language:
-    if code not in LANGUAGES:
-        raise InputError(f"unknown language {code!r}: use {' or '.join(LANGUAGES)}")
     phrases: dict[str, Any] = {}
     for file in (files("rnimap") / "locales" / code).iterdir():  # one for each area; a section may span several
         for section, entries in tomllib.loads(file.read_text("utf-8")).items():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rnimap.common.errors import InputError, quoted
-from rnimap.common.language import Language, language, say
+from rnimap.common.language import LANGUAGES, Language, language, say
 
 FORMATS = ("geojson", "gpkg", "html", "shp", "kml", "dxf", "fgb", "parquet", "csv", "report", "sign")
 DEFAULT_FORMATS = FORMATS[:3]
@@ -37,7 +37,7 @@ class OutputOptions:
 
         chosen = _among(formats, FORMATS, "format") or DEFAULT_FORMATS
         target = None if crs is None else parse_crs(crs)
-        return cls(chosen, _among(layers, LAYERS, "layer"), target, language(lang), tile_urls(tiles), overwrite)
+        return cls(chosen, _among(layers, LAYERS, "layer"), target, chosen_language(lang), tile_urls(tiles), overwrite)
 
 
 def _listed(names: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -50,6 +50,12 @@ def _among(names: str | Iterable[str] | None, known: tuple[str, ...], what: str)
         if name not in known:
             raise InputError(say(f"write.unknown_{what}", name=quoted(name), known=", ".join(known)))
     return listed
+
+
+def chosen_language(code: str) -> Language:
+    if code not in LANGUAGES:
+        raise InputError(f"unknown language {code!r}: use {' or '.join(LANGUAGES)}")
+    return language(code)
 
 
 def tile_urls(tiles: str | Iterable[str] | None) -> tuple[str, ...]:
