@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache, cached_property
-from importlib.resources import files
 from typing import Any
+
+from rnimap.common.resources import data_files
 
 LANGUAGES = ("en", "fr")
 FLOAT_NOISE = 1e-9
@@ -112,7 +113,7 @@ def say(key: str, /, **values: object) -> str:
 @cache
 def _load(code: str) -> Language:
     phrases: dict[str, Any] = {}
-    for file in (files("rnimap") / "locales" / code).iterdir():  # one for each area; a section may span several
+    for file in data_files("locales", code).values():  # one for each area; a section may span several
         for section, entries in tomllib.loads(file.read_text("utf-8")).items():
             phrases.setdefault(section, {}).update(entries)
     return Language(code, phrases)

@@ -1,11 +1,12 @@
 """What only a real process shows: closed pipes, libraries' warnings, and progress on a terminal."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
-from build import point, reaching, save
+from build import ROOT, point, reaching, save
 
 
 def python(*arguments, **streams):
@@ -58,3 +59,14 @@ def test_a_terminal_gets_steps_and_counts_and_a_log_does_not(capsys, monkeypatch
     monkeypatch.setenv("FORCE_COLOR", "1")
     text = shown()
     assert all(part in text for part in ("Starting", "Drawing", "2000 of 30\u202f000"))
+
+
+def test_files_that_a_file_manager_leaves_in_the_package_do_no_harm(tmp_path):
+    shutil.copytree(ROOT / "rnimap", tmp_path / "rnimap")
+    for folder in [each for each in (tmp_path / "rnimap").rglob("*") if each.is_dir()]:
+        for name in (".DS_Store", "Thumbs.db", "._help.toml", "._main.js", "._zones.py", "help.toml~"):
+            (folder / name).write_bytes(b"\x00\x05\x16\x07\xff\xfe")
+    save(tmp_path, point(**reaching(10)))
+    for line in ("limits", "zones sites.geojson -o out --format html"):
+        answer = python("-m", "rnimap", *line.split(), cwd=tmp_path, capture_output=True, text=True)
+        assert answer.returncode == 0, answer.stderr

@@ -33,7 +33,7 @@ def test_both_languages_have_the_same_phrases_and_slots():
 
 @pytest.mark.parametrize("code", LANGUAGES)
 def test_no_phrase_is_defined_twice(code):
-    files = [tomllib.loads(path.read_text("utf-8")) for path in (ROOT / "rnimap/locales" / code).iterdir()]
+    files = [tomllib.loads(path.read_text("utf-8")) for path in (ROOT / "rnimap/locales" / code).glob("[!.]*.toml")]
     keys = Counter((section, key) for file in files for section, phrases in file.items() for key in phrases)
     assert [key for key, count in keys.items() if count > 1] == []
 

@@ -14,6 +14,7 @@ from xstatic.pkg import leaflet, leaflet_markercluster
 
 from rnimap.common.language import Language
 from rnimap.common.notes import Note
+from rnimap.common.resources import data_files
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.map.backgrounds import backgrounds
@@ -58,11 +59,10 @@ def _import_map() -> str:
     A data URL has no folder for `./name.js` to start from, so the modules import each other as `rnimap/name.js`.
     """
     imports = {}
-    for module in sorted(_STATIC.iterdir(), key=lambda file: file.name):
-        if module.name.endswith(".js"):
-            code = module.read_text("utf-8").replace(' from "./', ' from "rnimap/')
-            code += f"//# sourceURL=rnimap/{module.name}"
-            imports[f"rnimap/{module.name}"] = f"data:text/javascript;base64,{b64encode(code.encode()).decode()}"
+    for module in data_files("outputs", "pages", "static", suffix=".js").values():
+        code = module.read_text("utf-8").replace(' from "./', ' from "rnimap/')
+        code += f"//# sourceURL=rnimap/{module.name}"
+        imports[f"rnimap/{module.name}"] = f"data:text/javascript;base64,{b64encode(code.encode()).decode()}"
     return f'<script type="importmap">{json.dumps({"imports": imports})}</script>\n'
 
 
