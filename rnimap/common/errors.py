@@ -14,6 +14,11 @@ _ADVICE_ON_OPTIONS = re.compile(r"\s*(?:[,;(]|(?<=[.?]) )[^,;(.?]*--[a-z].*", re
 class InputError(ValueError):
     """A file, value or option that rnimap refuses. The message says what to mend."""
 
+    def __init__(self, message: object = "", problems: Iterable["Problem"] = ()) -> None:
+        super().__init__(message)
+        self.problems = tuple(problems)
+        """Every faulty feature or row behind the message. Empty if the fault is that of a whole file or an option."""
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -21,9 +26,12 @@ class Problem:
 
     file: str
     where: str
+    """Such as "row 12", in the language that was being spoken."""
     property: str
     value: str
     message: str
+    number: int = 0
+    """That of the row or feature, as in `where`."""
 
     def __str__(self) -> str:
         return say("problems.one", **vars(self), what=f"{self.property} {self.value}".rstrip())
@@ -41,14 +49,15 @@ def quoted(value: object, most: int = 60) -> str:
 
 def refusal(problems: Iterable[Problem]) -> InputError:
     """All problems in one error, grouped by file, property and cause."""
+    distinct = list(dict.fromkeys(problems))
     groups: dict[tuple[str, str, str], list[Problem]] = {}
-    for problem in dict.fromkeys(problems):
+    for problem in distinct:
         groups.setdefault((problem.file, problem.property, problem.message), []).append(problem)
-    lines = [say("problems.count", count=sum(map(len, groups.values())))]
+    lines = [say("problems.count", count=len(distinct))]
     for (file, name, message), members in groups.items():
         lines.append(say("problems.group", file=file, name=name, message=message))
         for problem in members[:EXAMPLES_PER_GROUP]:
             lines.append("    " + (say("problems.member", **vars(problem)) if problem.value else problem.where))
         if len(members) > EXAMPLES_PER_GROUP:
             lines.append("    " + say("problems.more", count=len(members) - EXAMPLES_PER_GROUP))
-    return InputError("\n".join(lines))
+    return InputError("\n".join(lines), distinct)
