@@ -116,7 +116,7 @@ def compute_zones(
 
     Args:
         sites: from `read_sites`, or anything that it reads without options.
-        limits: "eu", "icnirp1998", "icnirp2020", "fcc" or the path of a table.
+        limits: the name of a set that `rnimap limits` prints, such as "eu" or "fcc", or the path of a table.
         levels: names of levels; by default all those of the limit set.
         thresholds: fixed fields in V/m, each of which adds a level.
         combine: "sum" for antennas that emit together, "union" for one at a time.

@@ -9,6 +9,7 @@ from rnimap.cli.bands import band_text
 from rnimap.common.language import language, say
 from rnimap.common.notes import Flag, Remark, flag_remark, in_order
 from rnimap.common.quantities import spectrum_text
+from rnimap.physics.formula import DEFAULT_K
 from rnimap.physics.limits import LimitSet
 from rnimap.physics.working import Working
 
@@ -96,8 +97,10 @@ class Answer:
         remarks += self._on_reactive_field(phrase) + self._on_gain(phrase)
         if any(case.mode and case.working.duty < 1 for case in self.cases):
             remarks.append(Remark(phrase("distance.mode_factor"), warning=False))
-        if self.limits and self.limits.name == "fcc" and not self.limits.path and self.k_is_default:
-            remarks.append(Remark(phrase("note.us_reflection"), warning=False))
+        if self.limits and self.k_is_default:
+            remarks += [
+                Remark(note.text(language(), hints), note.warning) for note in self.limits.notes_on_k(DEFAULT_K)
+            ]
         return in_order(remarks)
 
     def _on_reactive_field(self, phrase: _Phrase) -> list[Remark]:

@@ -8,6 +8,7 @@ from itertools import pairwise, takewhile
 import click
 
 from rnimap.common.language import LANGUAGES, language, say
+from rnimap.physics.limits import BUILT_IN
 
 HELP_OPTIONS = ["-h", "--help"]
 _CLICK_MODULES = ("core", "exceptions", "formatting", "parser", "types")
@@ -44,7 +45,7 @@ def describe(command: click.Command) -> None:
             name = max(parameter.opts, key=len).lstrip("-").replace("-", "_")
             choices = ", ".join(getattr(parameter.type, "choices", ()))
             if keys := [key for key in (f"{command.name}_{name}", name) if key in phrases]:
-                parameter.help = say(f"help.{keys[0]}", choices=choices)
+                parameter.help = say(f"help.{keys[0]}", choices=choices, limit_sets=", ".join(BUILT_IN))
         elif not parameter.metavar:
             parameter.metavar = f"[{parameter.human_readable_name}]"
         parameter.metavar = parameter.metavar and _placeholders(parameter.metavar)

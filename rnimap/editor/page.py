@@ -56,7 +56,7 @@ def page_html(storage: Storage, tiles: tuple[str, ...], has_buildings: bool, wor
         data=data,
         tools=tools,
         storage=storage,
-        limit_sets=BUILT_IN,
+        limit_sets=sorted(map(load_limits, BUILT_IN), key=lambda each: each is not limits),
         levels=styles.level_styles(tuple(map(limits.level, limits.levels))),
         languages={code: language(code).say("editor.own_name") for code in LANGUAGES if code != words.code},
         downloads=FORMATS,

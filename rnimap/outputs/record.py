@@ -68,8 +68,7 @@ def assumptions(study: Study, words: Language) -> list[str]:
 
 
 def limits_title(study: Study, words: Language) -> str:
-    limits = study.settings.limits
-    return limits.title if limits.path else words.say(f"limits.{limits.name}")
+    return study.settings.limits.title_in(words)
 
 
 def input_files(study: Study) -> list[InputFile]:

@@ -85,7 +85,7 @@ def safety_distance(
         k: reflection factor on power: 1 in free space, 2 near metal.
         duty: mean over peak power in the worst 6 minutes (68/f^1.05 minutes above 10 GHz, f in GHz).
             It scales heating limits, and counts as at least 0.001.
-        limits: "eu", "icnirp1998", "icnirp2020", "fcc" or the path of a table.
+        limits: the name of a set that `rnimap limits` prints, such as "eu" or "fcc", or the path of a table.
         level: "public" or "occupational".
         e_ref_v_m: a fixed limit to use instead of the table, treated as a heating limit.
 

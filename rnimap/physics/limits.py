@@ -2,9 +2,8 @@
 
 import math
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
-from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,13 +13,17 @@ import numpy as np
 from rnimap.common.arrays import Floats, Mask
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.files import read_side_file
-from rnimap.common.language import language, say
+from rnimap.common.language import LANGUAGES, Language, language, say
+from rnimap.common.notes import Figure, Note
 from rnimap.common.quantities import Spectrum
+from rnimap.common.resources import data_files
 
 FREE_SPACE_IMPEDANCE_OHM = 377.0
 FORMAT_VERSION = 1
-BUILT_IN = ("eu", "icnirp1998", "icnirp2020", "fcc")
-_ALIASES = {"fr": "eu"}
+_BUILT_IN_FILES = data_files("physics", "limit_sets")
+BUILT_IN = tuple(_BUILT_IN_FILES)
+_BUILT_IN_SECTION = "\n[built_in]\n"
+"""It ends a built-in file, and fills the last fields of `LimitSet`. Users' own tables have none."""
 _CURVES = ("heating", "stimulation", "magnetic_heating", "magnetic_stimulation")
 
 
@@ -125,6 +128,35 @@ class LimitSet:
     checked: str
     levels: dict[str, Level]
     path: Path | None = None
+    """That of a user's own table."""
+    aliases: tuple[str, ...] = ()
+    usual_k: float | None = None
+    """The reflection factor that is customary with these limits, if it is not our default."""
+    sum_in_doubt_below_mhz: float = 0.0
+    """Below this frequency, the set may want the magnetic terms added to the electric ones."""
+    translations: dict[str, dict[str, str]] = field(default_factory=dict)
+    """The title, source and checked texts, by language."""
+
+    def title_in(self, words: Language) -> str:
+        return self.translations.get(words.code, {}).get("title", self.title)
+
+    def source_in(self, words: Language) -> str:
+        """Where the values come from, and how well they were checked."""
+        texts = {"source": self.source, "checked": self.checked} | self.translations.get(words.code, {})
+        return words.say("limit_table.source", **texts)
+
+    def notes_on_k(self, default_k: float) -> list[Note]:
+        """For a user who has not chosen a reflection factor."""
+        if self.usual_k is None:
+            return []
+        longer_percent = round(100 * (math.sqrt(self.usual_k / default_k) - 1))
+        return [Note("usual_k", {"k": Figure(self.usual_k), "percent": longer_percent})]
+
+    def notes_on_sums(self, lowest_mhz: float) -> list[Note]:
+        """For a run that sums several transmitters, down to this frequency."""
+        if lowest_mhz >= self.sum_in_doubt_below_mhz:
+            return []
+        return [Note("sum_in_doubt", {"frequency": Figure(self.sum_in_doubt_below_mhz)}, warning=True)]
 
     @property
     def main_level(self) -> Level:
@@ -139,9 +171,9 @@ class LimitSet:
 
 def load_limits(name_or_path: str | PathLike[str]) -> LimitSet:
     """A built-in limit set by name, or a user's table by path."""
-    name = str(name_or_path).lower()
-    if _ALIASES.get(name, name) in BUILT_IN:
-        return _built_in(_ALIASES.get(name, name))
+    for limit_set in map(_built_in, BUILT_IN):
+        if str(name_or_path).lower() in (limit_set.name, *limit_set.aliases):
+            return limit_set
     path = Path(name_or_path)
     if not path.exists():
         raise InputError(say("limit_table.unknown", name=path, known=", ".join(BUILT_IN)))
@@ -152,12 +184,16 @@ def load_limits(name_or_path: str | PathLike[str]) -> LimitSet:
 
 
 def built_in_text(name: str) -> str:
-    return (files("rnimap.physics") / "limit_sets" / f"{name}.toml").read_text("utf-8")
+    """The table as users would write it, to start their own from."""
+    return _BUILT_IN_FILES[name].read_text("utf-8").partition(_BUILT_IN_SECTION)[0]
 
 
 @cache
 def _built_in(name: str) -> LimitSet:
-    return _parse(built_in_text(name), name, None)
+    extras = tomllib.loads(_BUILT_IN_FILES[name].read_text("utf-8")).get("built_in", {})
+    translations = {code: extras.pop(code) for code in LANGUAGES if code in extras}
+    aliases = tuple(extras.pop("aliases", ()))
+    return replace(_parse(built_in_text(name), name, None), translations=translations, aliases=aliases, **extras)
 
 
 def _table(value: Any, allowed: tuple[str, ...], where: str) -> dict[str, Any]:

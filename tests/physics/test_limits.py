@@ -7,7 +7,7 @@ import pytest
 from build import point, run
 
 import rnimap
-from rnimap.physics.limits import load_limits
+from rnimap.physics.limits import BUILT_IN, load_limits
 
 
 def density(watts_per_m2):
@@ -123,3 +123,10 @@ def test_command_prints_tables_values_and_a_file_that_loads(tmp_path):
     assert "41.25 V/m" in run("limits", "eu", "--frequency", 900).stdout
     (tmp_path / "own.toml").write_text(run("limits", "fcc", "--toml").stdout, "utf-8")
     assert e_ref(100, tmp_path / "own.toml", "public") == pytest.approx(density(2))
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_a_built_in_set_is_described_in_french_but_a_copy_of_it_is_not(name):
+    assert "Les valeurs" in run("limits", name, "--lang", "fr").stdout
+    # A French title left in the copy would stand on the signs of a table that its user has renamed.
+    assert "built_in" not in run("limits", name, "--toml").stdout

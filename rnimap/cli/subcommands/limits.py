@@ -61,12 +61,8 @@ def _values(level: Level, spectrum: Spectrum) -> list[str]:
 
 
 def _show_tables(limit_set: LimitSet) -> None:
-    if limit_set.path:
-        title, source = limit_set.title, say("limit_table.source", source=limit_set.source, checked=limit_set.checked)
-    else:
-        title, source = say(f"limits.{limit_set.name}"), say(f"limits.{limit_set.name}_source")
-    terminal.show(say("limit_table.title", name=limit_set.name, title=title), "bold")
-    terminal.show(source)
+    terminal.show(say("limit_table.title", name=limit_set.name, title=limit_set.title_in(language())), "bold")
+    terminal.show(limit_set.source_in(language()))
     rows = [
         [terminal.level_text(level.name), say(f"curve.{curve}"), *band_text(band, unit)]
         for level in limit_set.levels.values()
