@@ -26,16 +26,20 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 class _Commands(click.Group):
     def main(self, args: Sequence[str] | None = None, *more: Any, **settings: Any) -> Any:
         code = translation.language_asked(sys.argv[1:] if args is None else args)
-        translation.translate_click()
         with speaking(code):
             self.subcommand_metavar = say("help.command_line")
             for command in (self, *self.commands.values()):
                 translation.describe(command)
             return super().main(args, *more, **settings)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with translation.usage_errors_translated():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with translation.usage_errors_translated():
+                return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit):
             raise
         except InputError as error:

@@ -5,9 +5,10 @@ import re
 import click
 import pytest
 from build import DATA, point, run, save
+from click.testing import CliRunner
 
 from rnimap.cli import commands
-from rnimap.common.language import language
+from rnimap.common.language import language, speaking
 
 ENGLISH = re.compile(
     r"(?<!-)\b(the|is|and|of|for|not|No|Try|Usage|Error|Warning|Note|Missing|Invalid|Default|Show|file|FILE|required|Errno|Expecting|line|column)\b"
@@ -74,3 +75,9 @@ def test_a_sentence_loses_its_capital_after_a_colon_and_a_name_does_not(tmp_path
     told = run("inspect", save(tmp_path, point(site="La Poste", antenna="A", power_w=1)), "--lang", "fr").stdout
     assert "Remarque\u00a0: La Poste / A\u00a0: le gain" in told
     assert language("en").after_colon("No gain given") == "No gain given"
+
+
+def test_click_is_left_as_it_was_for_other_programs():
+    run("--lang", "fr", "zone", status=2)
+    with speaking("fr"):
+        assert "Error: No such option" in CliRunner().invoke(click.Command("other"), ["--absent"]).stderr

@@ -24,10 +24,7 @@ def test_both_languages_have_the_same_phrases_and_slots():
         for code in ("en", "fr")
     )
     assert english.keys() == french.keys()
-    # click fills some of its slots with English words, which the French does without.
-    assert [
-        key for key in english if english[key] != french[key] and not (key[0] == "click" and french[key] < english[key])
-    ] == []
+    assert [key for key in english if english[key] != french[key]] == []
     assert {key.removesuffix("_hint") for key in language().phrases["flag"]} == {flag.name.lower() for flag in Flag}
 
 
