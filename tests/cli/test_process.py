@@ -70,3 +70,14 @@ def test_files_that_a_file_manager_leaves_in_the_package_do_no_harm(tmp_path):
     for line in ("limits", "zones sites.geojson -o out --format html"):
         answer = python("-m", "rnimap", *line.split(), cwd=tmp_path, capture_output=True, text=True)
         assert answer.returncode == 0, answer.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "spelt"),
+    [("distance --power 100 --frequency 1.8 --verbose", "sqrt(30"), ("limits eu --lang fr", "87/sqrt(f)")],
+)
+def test_output_redirected_on_windows_has_no_escapes(line, spelt):
+    windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    answer = python("-m", "rnimap", *line.split(), env=windows, capture_output=True, encoding="cp1252")
+    assert spelt in answer.stdout
+    assert "\\u" not in answer.stdout + answer.stderr
