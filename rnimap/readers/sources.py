@@ -21,7 +21,7 @@ from rnimap.common.notes import Note
 from rnimap.readers.archives import Archive
 from rnimap.readers.formats import gis, kml, sheets, workbooks
 from rnimap.readers.geojson import features as geojson
-from rnimap.readers.misplaced_files import what_to_do_with
+from rnimap.readers.other_formats import what_to_do_with
 from rnimap.readers.properties import position_of
 from rnimap.readers.registers import translate as registers
 from rnimap.readers.table import Table
