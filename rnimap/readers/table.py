@@ -81,7 +81,7 @@ class Table:
 
     def problem(self, row: Row, name: str, message: str, value: object = NOTHING) -> Problem:
         shown = "" if value is NOTHING else quoted(value.item() if isinstance(value, np.generic) else value)
-        return Problem(self.file, self.where(row), name, shown, message)
+        return Problem(self.file, self.where(row), name, shown, message, int(self.row_numbers[row]))
 
     def refuse(self, rows: Iterable[Row], name: str, message: str, values: Array | None = None) -> None:
         for row in rows:

@@ -89,7 +89,8 @@ class Inventory:
         if not self.reading.skip_invalid:
             raise refusal(problem for _, problem in faults)
         if not kept.any():
-            raise InputError(say("sites.none_left", problems=refusal(problem for _, problem in faults)))
+            refused = refusal(problem for _, problem in faults)
+            raise InputError(say("sites.none_left", problems=refused), refused.problems)
         return replace(self.subset(kept), skipped=self.skipped + self._skipped(faults))
 
     def _skipped(self, faults: list[tuple[int, Problem]]) -> list[Skipped]:
