@@ -11,6 +11,7 @@ from pathlib import Path
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
+from rnimap.common.unpacking import MOST_UNPACKED_BYTES, Unpacked
 
 MOST_INPUT_BYTES = 2 * 1024**3
 MOST_SIDE_FILE_BYTES = 8 * 1024**2
@@ -35,6 +36,16 @@ def read_bytes(path: Path, most_bytes: int = MOST_INPUT_BYTES) -> bytes:
             if len(data) <= most_bytes:
                 return data
     raise InputError(say("file.too_large", path=path, most=most_bytes // 1024**2))
+
+
+def read_unpacked(path: Path, most_bytes: int = MOST_UNPACKED_BYTES) -> bytes:
+    """The content of a file that may be compressed, or alone in a zip archive."""
+    data = read_bytes(path, most_bytes)
+    try:
+        with Unpacked(path, most_bytes, data) as plain:
+            return read_bytes(plain.path) if plain.is_copy else data
+    except InputError as error:
+        raise InputError(say("file.named", file=path, message=error)) from None
 
 
 def read_start(path: Path) -> bytes:
@@ -85,4 +96,4 @@ def read_side_file(path: Path) -> str:
     """The text of a limit table, pattern or deck."""
     if path.exists() and not path.is_file():
         raise InputError(say("file.not_ordinary", path=path))
-    return decode(read_bytes(path, MOST_SIDE_FILE_BYTES))[0]
+    return decode(read_unpacked(path, MOST_SIDE_FILE_BYTES))[0]

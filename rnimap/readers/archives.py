@@ -1,25 +1,22 @@
-"""Zip archives, unpacked in memory within a limit."""
+"""The parts of a workbook or a KMZ, unpacked in memory within a limit."""
 
 import io
-import lzma
 import zipfile
-import zlib
 
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
+from rnimap.common.unpacking import MOST_UNPACKED_BYTES, UNPACKING_ERRORS, ZIP_SIGNATURE
 
-MOST_UNPACKED_BYTES = 512 * 1024**2
 _MOST_NESTED = 100
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, ValueError, EOFError, OSError)
 
 
 class Archive:
-    SIGNATURE = b"PK\x03\x04"
+    SIGNATURE = ZIP_SIGNATURE
 
     def __init__(self, data: bytes, unpacked_bytes: list[int] | None = None) -> None:
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
-        except _ZIP_ERRORS:
+        except UNPACKING_ERRORS:
             raise InputError(say("archive.damaged")) from None
         self.names = self._zip.namelist()
         self._unpacked_bytes = unpacked_bytes or []
@@ -30,7 +27,7 @@ class Archive:
     def read(self, name: str) -> bytes:
         try:
             return self._zip.read(name)
-        except _ZIP_ERRORS as error:
+        except UNPACKING_ERRORS as error:
             raise InputError(say("archive.unreadable", reason=error)) from None
 
     def inner(self, data: bytes) -> "Archive":

@@ -18,10 +18,11 @@ from rnimap.common.errors import InputError, quoted
 from rnimap.common.files import MOST_INPUT_BYTES, read_bytes, sha256_of
 from rnimap.common.language import say
 from rnimap.common.notes import Note
+from rnimap.common.unpacking import Unpacked
 from rnimap.readers.archives import Archive
-from rnimap.readers.formats import gis, kml, sheets, workbooks
+from rnimap.readers.formats import gis, gml, kml, sheets, workbooks
 from rnimap.readers.geojson import features as geojson
-from rnimap.readers.other_formats import what_to_do_with
+from rnimap.readers.other_formats import refuse_unread_format, what_to_do_with
 from rnimap.readers.properties import position_of
 from rnimap.readers.registers import translate as registers
 from rnimap.readers.table import Table
@@ -89,9 +90,11 @@ def _read_source(
     data = read_bytes(path) if path else sys.stdin.buffer.read(MOST_INPUT_BYTES + 1)
     file = str(path) if path else say("file.standard_input")
     try:
-        tables = _read_data(data, path, file, positions, preferred_layer)
+        if len(data) > MOST_INPUT_BYTES:
+            raise InputError(say("file.stream_too_large", most=MOST_INPUT_BYTES // 1024**2))
+        tables = _read_file(data, path, file, positions, preferred_layer)
     except InputError as error:
-        raise InputError(say("file.named", file=file, message=what_to_do_with(data, file) or error)) from None
+        raise InputError(say("file.named", file=file, message=error)) from None
     files = [InputFile(file, hashlib.sha256(data).hexdigest(), path.resolve() if path else None, True)]
     return tables, files + (shapefile_companions(path) if path else [])
 
@@ -101,15 +104,27 @@ def shapefile_companions(path: Path) -> list[InputFile]:
     return [InputFile.at(each) for end in endings if (each := path.with_suffix(end)).is_file()]
 
 
-def _read_data(data: bytes, path: Path | None, file: str, positions: dict[str, str], layer: str) -> list[Table]:
-    """The content decides the format: file names often mislead, and standard input has none."""
+def _read_file(data: bytes, path: Path | None, file: str, positions: dict[str, str], layer: str) -> list[Table]:
     folder = path.parent if path else Path.cwd()
+    with Unpacked(path or Path(STANDARD_INPUT), data=data) as plain:
+        if plain.is_copy:
+            path = plain.path
+            data = read_bytes(path)
+        refuse_unread_format(data)
+        try:
+            return _read_format(data, path, file, folder, positions, layer)
+        except InputError as error:
+            raise InputError(what_to_do_with(data, str(path)) or str(error)) from None
+
+
+def _read_format(
+    data: bytes, path: Path | None, file: str, folder: Path, positions: dict[str, str], layer: str
+) -> list[Table]:
+    """The content decides the format: file names often mislead, and standard input has none."""
 
     def is_header(headers: list[str]) -> bool:
         return bool(sheets.position_columns(headers, positions)) or registers.is_cartoradio_without_positions(headers)
 
-    if len(data) > MOST_INPUT_BYTES:
-        raise InputError(say("file.stream_too_large", most=MOST_INPUT_BYTES // 1024**2))
     if data.startswith(gis.GDAL_SIGNATURES):
         return gis.read_layers(data, path, file, folder, layer)
     if data.startswith(gis.PARQUET_SIGNATURE) and data.endswith(gis.PARQUET_SIGNATURE):
@@ -123,7 +138,7 @@ def _read_data(data: bytes, path: Path | None, file: str, positions: dict[str, s
     if not start and len(data) <= 4096:
         raise InputError(say("file.empty"))
     if start == b"<":
-        return [kml.read_kml(data, file, folder, layer)]
+        return gml.read_gml(data, file, folder) if gml.is_gml(data) else [kml.read_kml(data, file, folder, layer)]
     suffix = path.suffix.lower() if path else ""
     if "json" in suffix or (start in (b"{", b"[") and suffix != ".csv"):
         return [geojson.read_geojson(data, file, folder, layer)]
@@ -141,7 +156,7 @@ def move_to_wgs84(table: Table, fallback_crs: pyproj.CRS | None) -> None:
         if extent is not None and len(extent) and (extent <= (180, 90)).all():
             table.notes.append(Note("degrees", {"file": table.file}, warning=True))
         elif crs is not None and not crs.equals("EPSG:4326", ignore_axis_order=True):
-            table.parts = _transformed(table.parts, transformer(crs, parse_crs(4326)))
+            table.parts = _transformed(table.parts, crs)
     except InputError as error:
         raise InputError(say("file.named", file=table.file, message=error)) from None
     lon_lat, part = shapely.get_coordinates(table.parts, return_index=True)
@@ -159,7 +174,9 @@ def move_to_wgs84(table: Table, fallback_crs: pyproj.CRS | None) -> None:
     table.refuse(np.flatnonzero(without), "geometry", say("position.missing"))
 
 
-def _transformed(parts: Any, to_wgs84: pyproj.Transformer) -> Any:
+def _transformed(parts: Any, crs: pyproj.CRS) -> Any:
+    to_wgs84 = transformer(crs, parse_crs(4326))
+
     def move(coordinates: Any) -> Any:
         coordinates[:, :2] = np.nan_to_num(np.stack(to_wgs84.transform(*coordinates[:, :2].T), axis=1), nan=1e9)
         return coordinates

@@ -9,7 +9,7 @@ import numpy as np
 
 from rnimap.common.arrays import Mask
 from rnimap.common.errors import InputError, refusal
-from rnimap.common.files import read_bytes
+from rnimap.common.files import read_unpacked
 from rnimap.readers.archives import Archive
 from rnimap.readers.formats import sheets, workbooks
 from rnimap.readers.table import Table
@@ -51,11 +51,11 @@ def _plain_tables(file: str) -> list[Table]:
     """A spreadsheet's cells, even if no column gives a position."""
     path = Path(file)
     with suppress(InputError):
-        data = read_bytes(path)
+        data = read_unpacked(path)
         archive = Archive(data) if data.startswith(Archive.SIGNATURE) else None
         if workbooks.is_workbook(data, archive):
             return workbooks.read_workbook(data, archive, file, path.parent, _is_header)
-        if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        if {".csv", ".tsv", ".txt", ".zip"} & set(map(str.lower, path.suffixes)):
             return [sheets.read_csv(data, file, path.parent, _is_header)]
     return []
 

@@ -118,13 +118,18 @@ def read_layers(data: bytes, path: Path | None, file: str, folder: Path, preferr
     with gdal_reading(file) as notes:
         layers = [name for name, geometry_type in pyogrio.list_layers(source) if geometry_type]
         chosen = [preferred] if preferred in layers else layers
-        frames = [read_layer(source, file, notes, layer=name) for name in chosen]
-    tables = [
-        table_of_frame(frame, file if len(chosen) == 1 else say("file.layer", file=file, layer=name), folder)
-        for name, frame in zip(chosen, frames, strict=True)
-    ]
+        frames = {name: read_layer(source, file, notes, layer=name) for name in chosen}
     if len(chosen) < len(layers):
         notes.append(Note("one_layer", {"file": file, "layer": preferred}))
+    return tables_of_layers(frames, file, folder, notes)
+
+
+def tables_of_layers(frames: dict[str, gpd.GeoDataFrame], file: str, folder: Path, notes: list[Note]) -> list[Table]:
+    """A table for each layer of one file. The first carries the notes on the file."""
+    tables = [
+        table_of_frame(frame, file if len(frames) == 1 else say("file.layer", file=file, layer=name), folder)
+        for name, frame in frames.items()
+    ]
     if tables:
         tables[0].notes += notes
     return tables

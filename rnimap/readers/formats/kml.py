@@ -34,7 +34,7 @@ def read_kml(data: bytes, file: str, folder: Path, preferred: str) -> Table:
 def read_kmz(archive: Archive, file: str, folder: Path, preferred: str) -> list[Table]:
     tables = [_table(root, notes, file, folder, preferred) for root, notes in _documents(archive, file)]
     if not tables:
-        raise InputError(say("archive.other"))
+        raise InputError(say("archive.no_kml"))
     return tables
 
 
