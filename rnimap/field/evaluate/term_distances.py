@@ -9,8 +9,7 @@ from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.geometry.heights import gap_m
 from rnimap.field.geometry.pieces import POINT, SEGMENT, TRIANGLE
-
-_SHORTEST_M2 = 1e-12
+from rnimap.field.geometry.segments import SHORTEST_M2, nearest_share_of_segment, squared_distance_to_segment_m2
 
 
 def squared_distances_m2(terms: Terms, cells: Cells) -> Floats:
@@ -42,16 +41,9 @@ def may_be_nearest(terms: Terms, block: Indices, near_m: Metres, far_m: Metres) 
     return near_m <= group_min(part, far_m, len(terms))[part]
 
 
-def _along(x: Metres, y: Metres, dx: Metres, dy: Metres) -> Floats:
-    """The share of a segment's length at which it is nearest on the map."""
-    length_m2 = np.maximum(dx * dx + dy * dy, _SHORTEST_M2)
-    return np.clip(x * (dx / length_m2) + y * (dy / length_m2), 0, 1)
-
-
 def _to_segment(x: Metres, y: Metres, step: Metres) -> Floats:
     dx, dy = (by_block(axis, x.dtype) for axis in step.T)
-    along = _along(x, y, dx, dy)
-    return (x - along * dx) ** 2 + (y - along * dy) ** 2
+    return squared_distance_to_segment_m2(x, y, dx, dy)
 
 
 def _to_sloping_segment(terms: Terms, cells: Cells) -> Floats:
@@ -64,8 +56,8 @@ def _to_sloping_segment(terms: Terms, cells: Cells) -> Floats:
         (cells.high_m + by_block(terms.depth_m) - start_m).astype(x.dtype),
     )
     # The distance is convex along the segment, so the height nearest to it where it is nearest on the map is the worst.
-    z = np.clip(_along(x, y, dx, dy) * rise, low_m, high_m)
-    along = np.clip((x * dx + y * dy + z * rise) / np.maximum(dx * dx + dy * dy + rise * rise, _SHORTEST_M2), 0, 1)
+    z = np.clip(nearest_share_of_segment(x, y, dx, dy) * rise, low_m, high_m)
+    along = np.clip((x * dx + y * dy + z * rise) / np.maximum(dx * dx + dy * dy + rise * rise, SHORTEST_M2), 0, 1)
     return (x - along * dx) ** 2 + (y - along * dy) ** 2 + gap_m(along * rise, along * rise, low_m, high_m) ** 2
 
 

@@ -22,9 +22,10 @@ from rnimap.common.arrays import (
     offsets_of,
     rows_of,
 )
-from rnimap.common.geodesy import GEOD, Frames, dot, to_earth
+from rnimap.common.geodesy import GEOD, Frames, to_earth
 from rnimap.common.parallel import in_threads
 from rnimap.field.geometry.pieces import POINT, TRIANGLE
+from rnimap.field.geometry.segments import squared_distance_to_segment_m2
 from rnimap.field.geometry.structure import Structure
 from rnimap.zones.drawing import Zones
 from rnimap.zones.polygons import CONVERSION_ERROR_M, flatten_rings, polygon_parts, repaired
@@ -176,6 +177,6 @@ def _distances_m(points: Metres, corners: Metres, kind: Indices) -> Metres:
 
 
 def _to_segments_m(points: Metres, start: Metres, end: Metres) -> Metres:
-    step, offset = end - start, points - start
-    along = np.clip(dot(offset, step) / np.maximum(dot(step, step), 1e-12), 0, 1)
-    return norm(offset - along[..., None] * step)
+    x, y = np.moveaxis(points - start, -1, 0)
+    dx, dy = np.moveaxis(end - start, -1, 0)
+    return np.sqrt(squared_distance_to_segment_m2(x, y, dx, dy))
