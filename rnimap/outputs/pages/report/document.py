@@ -45,9 +45,7 @@ def report_html(layers: Layers, words: Language) -> str:
         places=verdict_styles.place_entries(study, words),
         buildings=_buildings(layers, words),
         limits=record.limits_title(study, words),
-        limits_source=f"{limits.source}. {limits.checked}"
-        if limits.path
-        else words.say(f"limits.{limits.name}_source"),
+        limits_source=limits.source_in(words),
         assumptions=record.assumptions(study, words),
         remarks=remarks,
         antenna_notes=tables.notes,
