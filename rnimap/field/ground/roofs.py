@@ -7,6 +7,7 @@ from rnimap.common.arrays import Geometries, Indices, Mask, Metres, batches, nor
 from rnimap.common.geodesy import Frames, to_earth
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.geometry.discs import Discs
+from rnimap.field.geometry.segments import squared_distance_to_segment_m2
 
 _VALUES_AT_ONCE = 200_000
 _TOUCHING_M = 0.001
@@ -54,8 +55,7 @@ class Roofs:
         own = cells.take(pair)
         (x, y), (_, end_y) = own.seen_from(start), own.seen_from(end)
         dx, dy = (by_block(axis, x.dtype) for axis in (end - start).T)
-        along = np.clip((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-12), 0, 1)
-        touches = (x - along * dx) ** 2 + (y - along * dy) ** 2 <= (own.radius_m + _TOUCHING_M) ** 2
+        touches = squared_distance_to_segment_m2(x, y, dx, dy) <= (own.radius_m + _TOUCHING_M) ** 2
         # A ray running east from within crosses the walls an odd number of times.
         crosses = ((y < 0) != (end_y < 0)) & ((x * dy < y * dx) == (dy > 0))
         first = np.flatnonzero(run_starts(pair))
