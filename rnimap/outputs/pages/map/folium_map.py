@@ -1,23 +1,20 @@
 """The folium map: one page that holds its scripts, styles and data."""
 
 import json
-import re
-from base64 import b64encode
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import folium
 import numpy as np
-from branca.element import Element, Figure, MacroElement
+from branca.element import Figure, MacroElement
 from xstatic.pkg import leaflet, leaflet_markercluster
 
 from rnimap.common.language import Language
 from rnimap.common.notes import Note
-from rnimap.common.resources import data_files
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.map.backgrounds import backgrounds
+from rnimap.outputs.pages.map.embedding import Verbatim, import_map, library_text
 from rnimap.outputs.pages.map.page_data import map_data
 from rnimap.outputs.pages.verdict_styles import MARKS, STYLES
 from rnimap.version import __version__
@@ -30,17 +27,6 @@ _STATIC = files("rnimap.outputs.pages") / "static"
 _JQUERY_STAND_IN = "window.$ ??= (markup) => document.createRange().createContextualFragment(markup).children;"
 
 
-class _Verbatim(Element):
-    """folium evaluates the text of its elements as a template. This one is left as it is."""
-
-    def __init__(self, text: str) -> None:
-        super().__init__()
-        self.text = text
-
-    def render(self, **kwargs: Any) -> str:
-        return self.text
-
-
 class _Viewer(MacroElement):
     def __init__(self, header: str, body: str, script: str) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
@@ -50,25 +36,7 @@ class _Viewer(MacroElement):
         figure = self.get_root()
         assert isinstance(figure, Figure)
         for section, text in zip((figure.header, figure.html, figure.script), self.texts, strict=True):
-            section.add_child(_Verbatim(text), name=self.get_name())
-
-
-def _import_map() -> str:
-    """Every module as a data URL: a page opened from disk may load no script file.
-
-    A data URL has no folder for `./name.js` to start from, so the modules import each other as `rnimap/name.js`.
-    """
-    imports = {}
-    for module in data_files("outputs", "pages", "static", suffix=".js").values():
-        code = module.read_text("utf-8").replace(' from "./', ' from "rnimap/')
-        code += f"//# sourceURL=rnimap/{module.name}"
-        imports[f"rnimap/{module.name}"] = f"data:text/javascript;base64,{b64encode(code.encode()).decode()}"
-    return f'<script type="importmap">{json.dumps({"imports": imports})}</script>\n'
-
-
-def _library(package: Any, name: str) -> str:
-    text = Path(package.BASE_DIR, name).read_text("utf-8")
-    return re.sub(r"//# sourceMappingURL=\S*", "", text)
+            section.add_child(Verbatim(text), name=self.get_name())
 
 
 def build_map(layers: Layers, words: Language, tiles: tuple[str, ...]) -> folium.Map:
@@ -102,12 +70,12 @@ def build_map(layers: Layers, words: Language, tiles: tuple[str, ...]) -> folium
     # With "<" escaped, no name can close the script element.
     payload = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     sheets = (
-        _library(leaflet, "leaflet.css"),
-        _library(leaflet_markercluster, "MarkerCluster.css"),
+        library_text(leaflet, "leaflet.css"),
+        library_text(leaflet_markercluster, "MarkerCluster.css"),
         (_STATIC / "map.css").read_text("utf-8"),
     )
-    libraries = _library(leaflet, "leaflet.js"), _library(leaflet_markercluster, "leaflet.markercluster.js")
-    header = f'<title>{words.say("map.title")}</title>\n<link rel="icon" href="data:,">\n{_import_map()}'
+    libraries = library_text(leaflet, "leaflet.js"), library_text(leaflet_markercluster, "leaflet.markercluster.js")
+    header = f'<title>{words.say("map.title")}</title>\n<link rel="icon" href="data:,">\n{import_map()}'
     header += "".join(
         [*(f"<style>{sheet}</style>\n" for sheet in sheets), *(f"<script>{code}</script>\n" for code in libraries)]
     )
