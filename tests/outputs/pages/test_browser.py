@@ -232,6 +232,33 @@ def test_users_can_add_their_own_folium_layers(visit, compute, tmp_path):
     expect(page.locator(".leaflet-popup")).to_contain_text("My note")
 
 
+def test_ordinary_folium_markers_and_controls_work_without_a_network(visit, compute, tmp_path):
+    page_map = compute(point(**reaching(30))).to_map(tiles="none")
+    group = folium.FeatureGroup("Mine").add_to(page_map)
+    folium.Marker(at(10, 10)[::-1], popup="Plain").add_to(group)
+    for east_m, colour, font in ((-20, "lightred", "glyphicon"), (-10, "#0a0", "fa")):
+        folium.Marker(at(east_m)[::-1], popup=font, icon=folium.Icon(colour, icon="home", prefix=font)).add_to(group)
+    folium.GeoJson(point(0, -15, label="Gate"), tooltip=folium.GeoJsonTooltip(["label"])).add_to(page_map)
+    folium.LayerControl().add_to(page_map)
+    page_map.save(tmp_path / "own.html")
+    page = visit(tmp_path / "own.html", online=True)  # the pins' fonts are asked for, and blocked
+    page.wait_for_selector("body[data-ready]")
+
+    images = page.locator("img.leaflet-marker-icon, img.leaflet-marker-shadow")
+    assert images.evaluate_all("images => images.map(image => image.naturalHeight)") == [41] * 4
+    assert page.locator(".folium-pin path").evaluate_all("pins => pins.map(pin => pin.getAttribute('fill'))") == [
+        "salmon",
+        "#0a0",
+    ]
+    page.locator(".folium-pin").last.click()
+    expect(page.locator(".leaflet-popup")).to_contain_text("fa")
+    control = page.locator(".leaflet-control-layers-toggle")
+    expect(control).to_have_css("background-image", re.compile("data:image/png"))
+    control.hover()
+    page.get_by_label("Mine").uncheck()
+    expect(page.locator(".folium-pin")).to_have_count(0)
+
+
 def test_users_can_choose_the_view(visit, compute, tmp_path):
     page_map = compute(point(**reaching(10))).to_map(tiles="none")
     page_map.fit_bounds([at(-200, -200)[::-1], at(200, 200)[::-1]])

@@ -13,6 +13,7 @@ from rnimap.common.language import Language
 from rnimap.common.notes import Note
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
+from rnimap.outputs.pages.map.additions import header_for_additions
 from rnimap.outputs.pages.map.backgrounds import backgrounds
 from rnimap.outputs.pages.map.embedding import Verbatim, import_map, library_text
 from rnimap.outputs.pages.map.page_data import map_data
@@ -23,19 +24,19 @@ MOST_ZOOM = 30
 MERCATOR_LIMIT_DEG = 85.0
 LEAST_ZOOM = 1
 _STATIC = files("rnimap.outputs.pages") / "static"
-# Popups that users add with folium ask jQuery to parse their markup, and need nothing else of it.
-_JQUERY_STAND_IN = "window.$ ??= (markup) => document.createRange().createContextualFragment(markup).children;"
 
 
 class _Viewer(MacroElement):
-    def __init__(self, header: str, body: str, script: str) -> None:
+    def __init__(self, page: folium.Map, header: str, body: str) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
-        self.texts = header, body, script
+        self.page, self.header, self.body = page, header, body
 
     def render(self, **kwargs: Any) -> None:  # type: ignore[override]
         figure = self.get_root()
         assert isinstance(figure, Figure)
-        for section, text in zip((figure.header, figure.html, figure.script), self.texts, strict=True):
+        header = self.header + header_for_additions(self.page, ours=self)
+        script = f'import("rnimap/main.js").then(({{ start }}) => start({self.page.get_name()}));'
+        for section, text in ((figure.header, header), (figure.html, self.body), (figure.script, script)):
             section.add_child(Verbatim(text), name=self.get_name())
 
 
@@ -83,8 +84,7 @@ def build_map(layers: Layers, words: Language, tiles: tuple[str, ...]) -> folium
     page = folium.Map((lat[0], lon[0]), tiles=None, zoom_start=LEAST_ZOOM, zoom_control=False, font_size="13px")
     page.options |= {"maxZoom": MOST_ZOOM, "minZoom": LEAST_ZOOM, "zoomSnap": 0.25}
     page.default_js, page.default_css, page.glyphicons_css = [], [], ""
-    script = f'{_JQUERY_STAND_IN}\nimport("rnimap/main.js").then(({{ start }}) => start({page.get_name()}));'
     page.add_child(
-        _Viewer(header, f'{body}\n<script type="application/json" id="rnimap-data">{payload}</script>', script)
+        _Viewer(page, header, f'{body}\n<script type="application/json" id="rnimap-data">{payload}</script>')
     )
     return page
