@@ -254,7 +254,7 @@ def test_ordinary_folium_markers_and_controls_work_without_a_network(visit, comp
     expect(page.locator(".leaflet-popup")).to_contain_text("fa")
     control = page.locator(".leaflet-control-layers-toggle")
     expect(control).to_have_css("background-image", re.compile("data:image/png"))
-    control.hover()
+    control.hover(force=True)  # it gives way to the list at once
     page.get_by_label("Mine").uncheck()
     expect(page.locator(".folium-pin")).to_have_count(0)
 

@@ -26,7 +26,7 @@ def header_for_additions(page: folium.Map, ours: Element) -> str:
     return styles.TEMPLATES.get_template("map_additions.html").render(
         jquery=library_text(jquery, "jquery.min.js"),
         images={name: _leaflet_image(name) for name in _LEAFLET_IMAGES},
-        # The symbols on the pins come from the network, as on any folium map. Without it the pins are plain.
+        # Only the fonts of the symbols on the pins come from the network, as on any folium map.
         glyphicons=folium.Map.glyphicons_css if "glyphicon" in fonts else None,
         font_awesome_url=dict(folium.Map.default_css)["awesome_markers_font_css"] if "fa" in fonts else None,
     )

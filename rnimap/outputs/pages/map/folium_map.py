@@ -84,7 +84,6 @@ def build_map(layers: Layers, words: Language, tiles: tuple[str, ...]) -> folium
     page = folium.Map((lat[0], lon[0]), tiles=None, zoom_start=LEAST_ZOOM, zoom_control=False, font_size="13px")
     page.options |= {"maxZoom": MOST_ZOOM, "minZoom": LEAST_ZOOM, "zoomSnap": 0.25}
     page.default_js, page.default_css, page.glyphicons_css = [], [], ""
-    page.add_child(
-        _Viewer(page, header, f'{body}\n<script type="application/json" id="rnimap-data">{payload}</script>')
-    )
+    body += f'\n<script type="application/json" id="rnimap-data">{payload}</script>'
+    page.add_child(_Viewer(page, header, body))
     return page
