@@ -12,6 +12,7 @@ from rnimap.common.language import Language
 class Flag(IntFlag):
     """A note on an antenna. They are bits, so that a whole register's notes are one integer column."""
 
+    # Warnings, which ask the user to act. They are told in this order.
     REACTIVE_FIELD = auto()
     NO_SUPPORTS = auto()
     LOW_REFLECTION = auto()
@@ -27,6 +28,10 @@ class Flag(IntFlag):
     DECK_WITHOUT_GAIN = auto()
     NO_STEERING = auto()
     NO_TILT = auto()
+    NO_RADIALS = auto()
+    SIZE_TOO_SMALL = auto()
+
+    # Notes, which say what was assumed or done.
     GAIN_ASSUMED = auto()
     GAIN_IMPLIED = auto()
     GAIN_FROM_PATTERN = auto()
@@ -41,6 +46,8 @@ class Flag(IntFlag):
     FLOOR_APPLIED = auto()
     SMALL_BOUND = auto()
     DISH_CAPPED = auto()
+    STEERING_ASSUMED = auto()
+    MAY_BE_STACKED = auto()
     HEIGHT_UNKNOWN = auto()
     BELOW_GROUND = auto()
     ON_THE_GROUND = auto()
@@ -59,8 +66,8 @@ class Flag(IntFlag):
     MAGNETIC_ASSUMED = auto()
 
 
-WARNINGS = Flag(Flag.GAIN_ASSUMED - 1)
-"""The flags that are declared before GAIN_ASSUMED."""
+_FIRST_NOTE = Flag.GAIN_ASSUMED
+WARNINGS = Flag(sum(flag for flag in Flag if flag < _FIRST_NOTE))
 ON_METHOD = Flag.DIRECTIVE_NEAR_FIELD | Flag.WIRE_NEAR_FIELD | Flag.REACTIVE_LARGE
 
 
