@@ -1,4 +1,9 @@
-"""The two sums that decide whether a place is over a limit, and the strengths that feed them."""
+"""The two sums that decide whether a place is over a limit, and the strengths that feed them.
+
+See "Antennas that emit together" in docs/method.md. By the formula, an antenna whose safety distance is d gives
+E / limit = d / r at a distance r. So it adds d² / r² to the heating sum and d / r to the stimulation sum, with the d
+that belongs to each limit.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,11 +15,15 @@ import numpy as np
 from rnimap.common.arrays import Columns, Floats, Indices, Metres, group_max, group_sum
 
 NEAREST_M = 1e-10
-"""Keeps the field finite on the structure itself."""
+"""No distance counts as less than this, which keeps the field finite on the structure itself."""
+_LARGEST_STIMULATION = 1e15
+"""A cap that is far over the limit, and whose square still fits in single precision."""
+_LEAST_HEADROOM = 1e-9
+"""Avoids a division by zero where other antennas have used up a whole limit."""
 
 
 class Effect(Enum):
-    """The value is the power of the distance by which the effect's sum falls."""
+    """What a limit protects from. The value is the power p in the formula's strength / distance^p."""
 
     HEATING = 2
     STIMULATION = 1
@@ -29,6 +38,7 @@ class Sums(Columns):
 
     @classmethod
     def by_effect(cls, work: Callable[[Effect], Floats]) -> "Sums":
+        """Call `work` once for each of the two sums."""
         return cls(work(Effect.HEATING), work(Effect.STIMULATION))
 
     @classmethod
@@ -46,8 +56,8 @@ class Sums(Columns):
 
     @property
     def squared_share(self) -> Floats:
-        """The square of the field as a share of its limit."""
-        return np.asarray(np.maximum(self.heating, np.minimum(self.stimulation, 1e15) ** 2))
+        """(E / limit)², for whichever effect is nearer to its limit. It is at least 1 inside the zone."""
+        return np.asarray(np.maximum(self.heating, np.minimum(self.stimulation, _LARGEST_STIMULATION) ** 2))
 
 
 @dataclass(frozen=True)
@@ -58,27 +68,37 @@ class Strengths(Columns):
     """
 
     heating_m2: Floats
+    """The square of the safety distance for heating."""
     stimulation_m: Metres
+    """The safety distance for stimulation; 0 at frequencies that have no such limit."""
     floor_m: Metres
+    """The near-field floor; 0 unless it was asked for."""
 
     def of(self, effect: Effect) -> Floats:
         return self.heating_m2 if effect is Effect.HEATING else self.stimulation_m
 
     def at(self, distance_m: Metres) -> Sums:
+        """What the formula adds at this distance from the structure."""
         return Sums(self.heating_m2 / distance_m**2, self.stimulation_m / distance_m)
 
     def reach_m(self, others: Sums | None = None) -> Metres:
-        """How far the zone goes, where other antennas add `others`. Infinite if they reach the limit alone."""
+        """How far from the structure the zone goes, where other antennas already add `others`.
+
+        That is the distance at which strength / distance^p fills the headroom, 1 − others, in either sum. It is
+        infinite if the others reach the limit alone.
+        """
         if others is None:
             return np.maximum(np.maximum(np.sqrt(self.heating_m2), self.stimulation_m), self.floor_m)
-        left = others.map(lambda added: np.maximum(1 - added, 1e-9))
-        raised = Strengths(self.heating_m2 / left.heating, self.stimulation_m / left.stimulation, self.floor_m)
+        headroom = others.map(lambda added: np.maximum(1 - added, _LEAST_HEADROOM))
+        raised = Strengths(self.heating_m2 / headroom.heating, self.stimulation_m / headroom.stimulation, self.floor_m)
         return np.where(others.squared_share < 1, raised.reach_m(), np.inf)
 
     def greatest(self, group: Indices, groups: int) -> "Strengths":
+        """The strengths of each group if its members take turns to emit."""
         return Strengths(*(group_max(group, column, groups) for column in self._columns()))
 
     def added(self, group: Indices, groups: int) -> "Strengths":
+        """The strengths of each group if its members emit together from one spot."""
         return Strengths(
             group_sum(group, self.heating_m2, groups),
             group_sum(group, self.stimulation_m, groups),
