@@ -1,4 +1,4 @@
-"""Ranges of heights."""
+"""Ranges of heights, and the vertical gap between two of them."""
 
 from dataclasses import dataclass
 
@@ -12,15 +12,20 @@ ANY_HEIGHT: Heights = (-np.inf, np.inf)
 
 
 def gap_m(bottom_m: Metres, top_m: Metres, low_m: Metres | float, high_m: Metres | float) -> Metres:
-    """The vertical distance between two ranges of heights. An unknown height, NaN, is the worst one."""
+    """The vertical distance from the range `bottom_m` to `top_m`, to the range `low_m` to `high_m`.
+
+    It is 0 where they overlap. It is also 0 where a height is unknown (NaN), since that is the worst case.
+    """
     return np.asarray(np.fmax(np.fmax(bottom_m - high_m, low_m - top_m), 0))
 
 
 @dataclass(frozen=True)
 class Bands(Columns):
-    """All the heights at which people stand somewhere in each of some discs."""
+    """For each of some discs on the map, the range of heights that people reach anywhere in it."""
 
     low_m: Metres
     high_m: Metres
     rise_m: Metres
-    """By how much either end may fall short of that elsewhere in the disc. 0 on level, open ground."""
+    """How uneven the disc is: at any one spot, each end of the people's range is within this of the band's.
+
+    It is 0 on level ground with no roofs."""

@@ -1,4 +1,8 @@
-"""The radiating structure of each antenna."""
+"""The radiating structure of each antenna, as pieces.
+
+All the pieces of one antenna make its shape. Many antennas have the same geometry, as the bands of one panel do. They
+share one shape, which is found by hashing the pieces.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +14,7 @@ from shapely import GeometryType
 
 from rnimap.common.arrays import (
     Array,
+    Columns,
     Indices,
     Metres,
     first_rows,
@@ -28,17 +33,25 @@ from rnimap.sites.structure.elements import Elements
 from rnimap.sites.terrain.elevations import Terrain
 
 _FLAT_WITHIN_DEG = 1.0
-"""Wider in longitude, rings lie near a pole or across the antimeridian, and cannot be united as flat shapes."""
+"""Rings that span more longitude lie near a pole or across the antimeridian, and cannot be united as flat shapes."""
+_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+"""2⁶⁴ over the golden ratio, the usual multiplier of Fibonacci hashing. It carries each bit into the higher ones."""
+_HASH_SHIFT = np.uint64(29)
+"""A shift by about half the word carries the higher bits back down."""
 
 
 @dataclass(frozen=True)
 class Structure:
-    """Antennas with the same geometry share a shape. Pieces are sorted by shape, which is their `owner`, and role."""
+    """The shapes of all the antennas."""
 
     antenna_shape: Indices
+    """The shape of each antenna."""
     pieces: Pieces
+    """Sorted by shape, which is their `owner`, and then by role."""
     offsets: Indices
+    """Where each shape's run of pieces starts, and where the last one ends."""
     discs: Discs
+    """A disc round each shape."""
 
     @cached_property
     def bottom_m(self) -> Metres:
@@ -58,51 +71,79 @@ class Structure:
 
 
 def build_structure(inventory: Inventory, bodies: Bodies, in_plan: bool, terrain: Terrain | None) -> Structure:
-    """`in_plan` lets shapes that differ only in height merge, for questions about any height."""
+    """With `in_plan`, shapes that differ only in height are one. Such a structure serves only for plan footprints."""
     elements = _with_sweeps_united(bodies.elements) if in_plan else bodies.elements
     pieces = element_pieces(elements)
     pieces = replace(pieces, girth_m=bodies.girth_m[pieces.owner], stated_m=ground_ranges_m(inventory)[pieces.owner])
     if terrain:
         pieces = on_terrain(pieces, elements, terrain)
-    active = elements.radiating[inventory.link_element]
-    element, antenna = inventory.link_element[active], inventory.link_antenna[active]
-    element_key, antenna_key = np.zeros(len(inventory.elements), np.uint64), np.zeros(len(inventory), np.uint64)
-    np.add.at(element_key, pieces.owner, _fingerprints(pieces, in_plan))
-    np.add.at(antenna_key, antenna, element_key[element])
-    shape, distinct = pd.factorize(antenna_key)
 
-    links = np.flatnonzero(first_rows(shape, len(distinct))[shape[antenna]] == antenna)
-    links = links[np.lexsort((inventory.elements.role[element[links]], shape[antenna[links]]))]
-    link, rows = rows_of(offsets_of(pieces.owner, len(inventory.elements)), element[links])
-    pieces = replace(pieces.take(rows), owner=shape[antenna[links]][link])
+    is_radiating = elements.radiating[inventory.link_element]
+    links = _Links(inventory.link_antenna, inventory.link_element).take(is_radiating)
+    antenna_shape, shapes = _number_shapes(inventory, pieces, links, in_plan)
+    pieces = _pieces_by_shape(inventory, pieces, links, antenna_shape, shapes)
     corners = Discs(pieces.corners.reshape(-1, 3), np.repeat(pieces.girth_m, 3))
-    discs = corners.enclosing(np.repeat(pieces.owner, 3), len(distinct))
-    return Structure(shape, pieces, offsets_of(pieces.owner, len(distinct)), discs)
+    discs = corners.enclosing(np.repeat(pieces.owner, 3), shapes)
+    return Structure(antenna_shape, pieces, offsets_of(pieces.owner, shapes), discs)
+
+
+@dataclass(frozen=True)
+class _Links(Columns):
+    """Pairs of an antenna and an element that it radiates from."""
+
+    antenna: Indices
+    element: Indices
+
+
+def _number_shapes(inventory: Inventory, pieces: Pieces, links: _Links, in_plan: bool) -> tuple[Indices, int]:
+    """Each antenna's shape, and the number of shapes. Hashes are added up, so the order of pieces does not matter."""
+    element_hash = np.zeros(len(inventory.elements), np.uint64)
+    np.add.at(element_hash, pieces.owner, _hashes(pieces, in_plan))
+    antenna_hash = np.zeros(len(inventory), np.uint64)
+    np.add.at(antenna_hash, links.antenna, element_hash[links.element])
+    antenna_shape, distinct = pd.factorize(antenna_hash)
+    return antenna_shape, len(distinct)
+
+
+def _pieces_by_shape(
+    inventory: Inventory, pieces: Pieces, links: _Links, antenna_shape: Indices, shapes: int
+) -> Pieces:
+    """From pieces owned by elements, those of the first antenna of each shape, now owned by that shape."""
+    first_antenna = first_rows(antenna_shape, shapes)
+    links = links.take(first_antenna[antenna_shape[links.antenna]] == links.antenna)
+    links = links.take(np.lexsort((inventory.elements.role[links.element], antenna_shape[links.antenna])))
+    link, rows = rows_of(offsets_of(pieces.owner, len(inventory.elements)), links.element)
+    return replace(pieces.take(rows), owner=antenna_shape[links.antenna][link])
 
 
 def _with_sweeps_united(elements: Elements) -> Elements:
-    """In plan, the many layers of rings that a deck sweeps are a few rings. Those left over stop radiating."""
+    """Simplify, for a plan footprint, the antennas whose NEC deck has no azimuth.
+
+    Such a deck is swept all round, which gives a ring at each of many heights. On the map these overlap, so their
+    union is a few polygons. Those take the first of the record's rows, and the rows left over stop radiating.
+    """
     swept = np.flatnonzero(elements.generated & (shapely.get_type_id(elements.geometry) == GeometryType.POLYGON))
     if len(swept) < 2:
         return elements
-    geometry, radiating = elements.geometry.copy(), elements.radiating.copy()
+    geometry = elements.geometry.copy()
+    radiating = elements.radiating.copy()
     for record in np.unique(elements.record[swept]):
         rows = swept[elements.record[swept] == record]
         west, _, east, _ = shapely.total_bounds(geometry[rows])
         if east - west < _FLAT_WITHIN_DEG and shapely.is_valid(geometry[rows]).all():
             rings = shapely.get_parts(shapely.union_all(geometry[rows]))
-            geometry[rows[: len(rings)]], radiating[rows[len(rings) :]] = rings, False
+            geometry[rows[: len(rings)]] = rings
+            radiating[rows[len(rings) :]] = False
     return replace(elements, geometry=geometry, radiating=radiating)
 
 
-def _fingerprints(pieces: Pieces, in_plan: bool) -> Array:
-    columns = [pieces.corners.reshape(-1, 9), pieces.girth_m[:, None]] + [
-        pieces.top_m,
-        pieces.depth_m[:, None],
-        pieces.stated_m,
-    ] * (not in_plan)
-    key = pieces.role.astype(np.uint64)
-    for column in np.hstack(columns).view(np.uint64).T:
-        key = (key ^ column) * np.uint64(0x9E3779B97F4A7C15)
-        key ^= key >> np.uint64(29)
-    return key
+def _hashes(pieces: Pieces, in_plan: bool) -> Array:
+    """A 64-bit hash of each piece's role and geometry."""
+    columns = [pieces.corners.reshape(-1, 9), pieces.girth_m[:, None]]
+    if not in_plan:
+        columns += [pieces.top_m, pieces.depth_m[:, None], pieces.stated_m]
+    hashed = pieces.role.astype(np.uint64)
+    for bits in np.hstack(columns).view(np.uint64).T:
+        hashed = (hashed ^ bits) * _HASH_MULTIPLIER
+        hashed ^= hashed >> _HASH_SHIFT
+    return hashed
