@@ -1,102 +1,153 @@
-"""Upper bounds on the sums over many cells at once. `statement` says what they bound."""
+"""Upper bounds on the two sums over many cells at once. Nearly all the time of a run is spent here.
+
+`field.statement` computes the same field slowly and plainly, and is the place to learn it. The steps are the same:
+
+1. Find the distance from each term to each cell of its block, and keep the nearest term of each part.
+2. Turn that distance into a falloff: 1/r² for the formula, or what the term's model says.
+3. Multiply by the term's strength, keep the greatest of each emitter, and add up the emitters.
+
+Working arrays are (term, row, column), and are changed in place where that saves a copy.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from rnimap.common.arrays import Floats, Indices, Mask, batches, offsets_of, run_starts
+from rnimap.common.arrays import Floats, Indices, Mask, Metres, batches, offsets_of, run_starts
 from rnimap.common.parallel import stop_if_abandoned
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.term_distances import squared_distances_m2
 from rnimap.field.evaluate.terms import PLAIN, Terms
-from rnimap.field.models.model import Nearness
+from rnimap.field.models.model import Falloff, Nearness
 from rnimap.field.scene import Scene
 from rnimap.field.sums import NEAREST_M, Sums
 
 _VALUES_AT_ONCE = 200_000
+"""Terms times cells in one batch: few enough for the working arrays to stay in the processor's cache."""
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """Arrays have the shape of the cells."""
+    """What reaches some cells. Arrays have the shape of the cells."""
 
     sums: Sums
     floor: Floats
-    """The greatest (near-field floor / distance)²."""
+    """The greatest (near-field floor / distance)², which is at least 1 within any antenna's floor."""
 
     def squared_share(self, background: Sums | None = None) -> Floats:
-        """At least 1 inside the zone."""
-        return np.maximum((self.sums if background is None else self.sums + background).squared_share, self.floor)
+        """(E / limit)², with `background` added to the sums. It is at least 1 inside the zone, floors included."""
+        sums = self.sums if background is None else self.sums + background
+        return np.maximum(sums.squared_share, self.floor)
 
 
 def exposure(scene: Scene, terms: Terms, block: Indices, cells: Cells) -> Exposure:
-    """`block` is sorted, and says in which block of cells each term counts."""
+    """What the terms add up to in each cell. `block` says in which block of cells each term counts, and is sorted."""
     total = Exposure(Sums.zeros(cells.shape, cells.x.dtype), np.zeros(cells.shape, cells.x.dtype))
-    starts = np.append(np.flatnonzero(run_starts(block, terms.emitter)), len(terms))
-    for emitters in batches(np.diff(starts), _VALUES_AT_ONCE / np.prod(cells.shape[1:])):
+    # Only the greatest term of an emitter counts, so a batch holds whole emitters.
+    emitter_offsets = np.append(np.flatnonzero(run_starts(block, terms.emitter)), len(terms))
+    cells_per_block = np.prod(cells.shape[1:])
+    for emitters in batches(np.diff(emitter_offsets), _VALUES_AT_ONCE / cells_per_block):
         stop_if_abandoned()
-        rows = slice(starts[emitters.start], starts[emitters.stop])
+        rows = slice(emitter_offsets[emitters.start], emitter_offsets[emitters.stop])
         _accumulate(scene, terms.take(rows), block[rows], cells.take(block[rows]), total)
     return total
 
 
 def each_term(scene: Scene, terms: Terms, cells: Cells) -> Sums:
-    """What each term would add on its own to its own block of cells."""
+    """What each term adds on its own. There is one block of cells for each term."""
     return exposure(scene, terms, np.arange(len(terms)), cells).sums
 
 
 def _accumulate(scene: Scene, terms: Terms, block: Indices, cells: Cells, total: Exposure) -> None:
+    """Add one batch of terms to `total`. Here `cells` repeats each block, once for each of its terms."""
     squared_m2 = squared_distances_m2(terms, cells)
-    nearest = _reduce_runs(np.minimum, squared_m2, run_starts(block, terms.part))
-    if len(nearest) < len(terms):
-        terms, block, cells, squared_m2 = terms.take(nearest), block[nearest], cells.take(nearest), squared_m2[nearest]
+    parts = _reduce_runs(np.minimum, squared_m2, run_starts(block, terms.part))
+    if len(parts) < len(terms):  # The first term of each part now stands for all of it.
+        terms = terms.take(parts)
+        block = block[parts]
+        cells = cells.take(parts)
+        squared_m2 = squared_m2[parts]
+
     modelled = np.flatnonzero(terms.model != PLAIN)
     least_m = cells.take(modelled).least_distance_m(squared_m2[modelled])
     cells.allow_for_interpolation(squared_m2)
     inverse_m2 = np.reciprocal(np.maximum(squared_m2, NEAREST_M**2, out=squared_m2), out=squared_m2)
 
-    if terms.strengths.floor_m.any():
-        floor = by_block(terms.strengths.floor_m**2, inverse_m2.dtype) * inverse_m2
-        first = _reduce_runs(np.maximum, floor, run_starts(block))
-        total.floor[block[first]] = np.maximum(total.floor[block[first]], floor[first])
-
+    _raise_floor(total.floor, inverse_m2, terms.strengths.floor_m, block)
+    falloff = _falloff(scene, terms, cells, inverse_m2, modelled, least_m)
+    # Stimulation goes first: the two falloffs may be one array, which adding the heating overwrites.
     stimulating = np.flatnonzero(terms.strengths.stimulation_m)
-    for_stimulation = inverse_m2.copy() if len(modelled) and len(stimulating) else inverse_m2
-    for model in np.unique(terms.model[modelled]):
-        own = terms.model[modelled] == model
-        rows = modelled[own]
-        falloff = scene.models[model].bound(
-            terms.take(rows), cells.take(rows), Nearness(inverse_m2[rows], least_m[own])
-        )
-        for_stimulation[rows], inverse_m2[rows] = falloff.stimulation, falloff.heating
     if len(stimulating):
-        new_emitter = run_starts(block[stimulating], terms.emitter[stimulating])
-        inverse_m, strength_m = np.sqrt(for_stimulation[stimulating]), terms.strengths.stimulation_m[stimulating]
-        _add(total.sums.stimulation, inverse_m, strength_m, block[stimulating], new_emitter)
-    _add(total.sums.heating, inverse_m2, terms.strengths.heating_m2, block, run_starts(block, terms.emitter))
+        _add_emitters(
+            total.sums.stimulation,
+            np.sqrt(falloff.stimulation[stimulating]),
+            terms.strengths.stimulation_m[stimulating],
+            block[stimulating],
+            terms.emitter[stimulating],
+        )
+    _add_emitters(total.sums.heating, falloff.heating, terms.strengths.heating_m2, block, terms.emitter)
 
 
-def _add(total: Floats, values: Floats, weight: Floats, block: Indices, new_emitter: Mask) -> None:
-    """Add each emitter's greatest weighted row to its block."""
-    weight, first = weight.astype(values.dtype), np.flatnonzero(new_emitter)
-    if len(first) < len(values):
-        values *= by_block(weight, values.dtype)
+def _raise_floor(total: Floats, inverse_m2: Floats, floor_m: Metres, block: Indices) -> None:
+    """Raise each block of `total` to the greatest (floor / distance)² of its terms."""
+    if not floor_m.any():
+        return
+    floor = by_block(floor_m**2, inverse_m2.dtype) * inverse_m2
+    first = _reduce_runs(np.maximum, floor, run_starts(block))
+    total[block[first]] = np.maximum(total[block[first]], floor[first])
+
+
+def _falloff(
+    scene: Scene, terms: Terms, cells: Cells, inverse_m2: Floats, modelled: Indices, least_m: Metres
+) -> Falloff:
+    """Overwrite 1/r² with the model's own bound in the `modelled` rows. `least_m` has those rows alone."""
+    heating = inverse_m2
+    may_differ = len(modelled) > 0 and terms.strengths.stimulation_m.any()
+    stimulation = heating.copy() if may_differ else heating
+    for model in np.unique(terms.model[modelled]):
+        has_model = terms.model[modelled] == model
+        rows = modelled[has_model]
+        nearness = Nearness(inverse_m2[rows], least_m[has_model])
+        bound = scene.models[model].bound(terms.take(rows), cells.take(rows), nearness)
+        stimulation[rows] = bound.stimulation
+        heating[rows] = bound.heating
+    return Falloff(heating, stimulation)
+
+
+def _add_emitters(total: Floats, falloff: Floats, strength: Floats, block: Indices, emitter: Indices) -> None:
+    """Add to each block of `total` the greatest strength × falloff of each of its emitters. Overwrites `falloff`."""
+    starts_emitter = run_starts(block, emitter)
+    first = np.flatnonzero(starts_emitter)
+    weight = strength.astype(falloff.dtype)
+    if len(first) < len(falloff):  # Some emitter has several rows, which can be compared only once they are weighted.
+        falloff *= by_block(weight, falloff.dtype)
         weight = np.ones_like(weight)
-        _reduce_runs(np.maximum, values, new_emitter)
-    low, count = block[0], block[-1] - block[0] + 1
-    summing = csr_array((weight[first], first, offsets_of(block[first] - low, count)), shape=(count, len(values)))
-    total[low : low + count] += (summing @ values.reshape(len(values), -1)).reshape(count, *values.shape[1:])
+        _reduce_runs(np.maximum, falloff, starts_emitter)
+
+    # A sparse matrix of (block, row) picks each emitter's first row, weights it and sums by block, in one pass.
+    first_block = block[0]
+    blocks = block[-1] - first_block + 1
+    offsets = offsets_of(block[first] - first_block, blocks)
+    summing = csr_array((weight[first], first, offsets), shape=(blocks, len(falloff)))
+    added = summing @ falloff.reshape(len(falloff), -1)
+    total[first_block : first_block + blocks] += added.reshape(blocks, *falloff.shape[1:])
 
 
-def _reduce_runs(choose: np.ufunc, values: Floats, new_run: Mask) -> Indices:
-    """Leave the least or greatest of each run in its first row, and return those rows. Far faster than `reduceat`."""
-    first = np.flatnonzero(new_run)
-    if len(first) < len(values):
-        run = np.cumsum(new_run) - 1
-        rank, length = np.arange(len(values)) - first[run], np.diff(first, append=len(values))[run]
-        step = 1
-        while len(rows := np.flatnonzero((rank % (2 * step) == 0) & (rank + step < length))):
-            values[rows] = choose(values[rows], values[rows + step])
-            step *= 2
+def _reduce_runs(choose: np.ufunc, values: Floats, starts_run: Mask) -> Indices:
+    """Put the least or greatest of each run of rows into its first row, in place, and return those first rows.
+
+    The rows meet as in a knockout tournament: 0 with 1 and 2 with 3, then 0 with 2, and so on. On rows as wide as
+    these, that is far faster than `choose.reduceat`.
+    """
+    first = np.flatnonzero(starts_run)
+    if len(first) == len(values):
+        return first
+    run = np.cumsum(starts_run) - 1
+    rank = np.arange(len(values)) - first[run]
+    run_length = np.diff(first, append=len(values))[run]
+    step = 1
+    while len(rows := np.flatnonzero((rank % (2 * step) == 0) & (rank + step < run_length))):
+        values[rows] = choose(values[rows], values[rows + step])
+        step *= 2
     return first

@@ -1,6 +1,13 @@
 """Where the field is asked for. A cell is a spot of the map with its own range of heights.
 
-Cells come in blocks that share their terms. Arrays broadcast to (block, row, column).
+Cells come in blocks, and all the cells of a block are reached by the same terms. Arrays broadcast to
+(block, row, column). The three kinds of cell differ in what their values promise:
+
+| Kind | Its value |
+|---|---|
+| `Cells` | bounds the field all over a disc |
+| `Nodes` | bounds the field between the nodes of a grid, once interpolated |
+| `Middles` | is no bound, and only measures how far `Nodes` overstate |
 """
 
 from dataclasses import dataclass
@@ -10,6 +17,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rnimap.common.arrays import Columns, Floats, Metres
+
+_LARGEST_EPSILON = 0.5
+"""Keeps `Nodes.shrink` positive on a grid that is finer than the margin."""
 
 
 def by_block(values: ArrayLike, dtype: np.dtype | type = float) -> Floats:
@@ -33,12 +43,13 @@ class Cells(Columns):
 
     @classmethod
     def at_any_height(cls, origin: Metres, x: Metres, y: Metres, radius_m: ArrayLike = 0.0, *more: Floats) -> Self:
-        blocks = np.zeros((len(origin), 1, 1), dtype=x.dtype)
-        return cls(origin, x, y, blocks + by_block(radius_m, x.dtype), blocks - np.inf, blocks + np.inf, *more)
+        """Cells that span all heights. `radius_m` is by block, and `more` are the further fields of a subclass."""
+        zeros = np.zeros((len(origin), 1, 1), dtype=x.dtype)
+        return cls(origin, x, y, zeros + by_block(radius_m, x.dtype), zeros - np.inf, zeros + np.inf, *more)
 
     @classmethod
     def one_each(cls, xy: Metres, radius_m: ArrayLike = 0.0) -> Self:
-        """A block of one cell at each position."""
+        """A block of one cell at each position, at any height."""
         return cls.at_any_height(xy, np.zeros((len(xy), 1, 1)), np.zeros((len(xy), 1, 1)), radius_m)
 
     @property
@@ -47,52 +58,63 @@ class Cells(Columns):
 
     @property
     def has_heights(self) -> bool:
+        """False if every cell spans all heights."""
         return bool(np.isfinite(self.low_m).any() or np.isfinite(self.high_m).any())
 
     def seen_from(self, xy: Metres) -> tuple[Metres, Metres]:
-        """The cells' positions from one point in each block."""
+        """The x and y of the cells, counted from one point for each block."""
         offset = (xy - self.origin).astype(self.x.dtype)
         return self.x - offset[:, 0, None, None], self.y - offset[:, 1, None, None]
 
     def least_plan_m2(self, plan_m2: Floats) -> Floats:
-        """The squared distance on the map to use, given that of the cell's centre."""
-        return np.maximum(np.sqrt(plan_m2) - self.radius_m, 0) ** 2 if self.radius_m.any() else plan_m2
+        """The squared distance on the map from a term to the disc, given that to its centre."""
+        if not self.radius_m.any():
+            return plan_m2
+        return np.maximum(np.sqrt(plan_m2) - self.radius_m, 0) ** 2
 
     def allow_for_interpolation(self, squared_m2: Floats) -> None:
-        """Lower squared distances in place by what the space between the cells could hide."""
+        """Lower squared distances in place, to allow for the space between cells. Discs need no allowance."""
 
     def least_distance_m(self, squared_m2: Floats) -> Metres:
-        """A lower bound all over the cell, given the squared distance that `least_plan_m2` led to."""
+        """A lower bound on the distance all over the cell, given its square before `allow_for_interpolation`."""
         return np.sqrt(squared_m2)
 
 
 @dataclass(frozen=True)
 class Nodes(Cells):
-    """The nodes of a grid. Values interpolated between them bound the field, far more tightly than discs would.
+    """The nodes of a grid. Interpolated between them, 1 / share² is a lower bound, and so the field an upper one.
 
-    The squared distance u to any set, less |x|², is concave. So u is at least the interpolation of its values at a
-    square's corners, less the square's half-diagonal squared. And 1/heating and 1/stimulation² are concave and
-    increasing in the u of every term. All else, gains and heights, is bounded within `radius_m` of each node.
+    This is far tighter than discs: the error falls with the square of the cell's size, not with its size. The argument:
+
+    1. Let u(p) be the squared distance from a point p to any shape. u(p) − |p|² is the least of functions that are
+       linear in p, so it is concave. Hence within a square, u is at least the interpolation of its values at the
+       corners, less h², where h is half the diagonal. So each node uses u − h² in place of u.
+    2. 1 / heating = 1 / Σ(strength / u) is concave, and grows with the u of every term. So does 1 / stimulation².
+       A concave function of interpolated values is at least the interpolation of the function's own values.
+
+    The argument covers only the distance. Gains and heights are bounded over a disc of `radius_m` round each node,
+    which must hold all the squares that meet there.
     """
 
     shrink: Floats
     less_m2: Floats
-    """u becomes u·`shrink` − `less_m2`."""
+    """Each squared distance u becomes u·`shrink` − `less_m2`."""
 
     @classmethod
-    def with_allowance(cls, cells: Cells, hidden_m2: Floats, margin_m: float, range_m: Metres) -> Self:
-        """For squares whose half-diagonal squared is `hidden_m2`, widened by a margin.
+    def with_allowance(cls, cells: Cells, half_diagonal_m2: Floats, margin_m: float, range_m: Metres) -> Self:
+        """Nodes whose contour also keeps `margin_m` clear of the zone. Arrays are by block.
 
-        For any ε, (r − margin)² ≥ r²·(1 − ε) − margin²/ε. This ε is the best one where r is about `range_m`.
+        The margin calls for (r − margin)² in place of r², which would spoil step 1 above. But for any ε > 0,
+        (r − margin)² ≥ r²·(1 − ε) − margin²/ε, which is linear in r². The two sides are equal where r = margin/ε, so ε
+        is chosen to make that the typical distance, `range_m`.
         """
-        epsilon = np.minimum(margin_m / range_m, 0.5)
-        shrink, less_m2 = (
-            by_block(1 - epsilon, cells.x.dtype),
-            by_block(hidden_m2 + margin_m**2 / epsilon, cells.x.dtype),
-        )
+        epsilon = np.minimum(margin_m / range_m, _LARGEST_EPSILON)
+        shrink = by_block(1 - epsilon, cells.x.dtype)
+        less_m2 = by_block(half_diagonal_m2 + margin_m**2 / epsilon, cells.x.dtype)
         return cls(**vars(cells), shrink=shrink, less_m2=less_m2)
 
     def least_plan_m2(self, plan_m2: Floats) -> Floats:
+        """That of the node itself: the allowance takes the place of the radius."""
         return plan_m2
 
     def allow_for_interpolation(self, squared_m2: Floats) -> None:
@@ -105,13 +127,14 @@ class Nodes(Cells):
 
 @dataclass(frozen=True)
 class Middles(Cells):
-    """The middles of a grid's squares, for measuring how loose `Nodes` are. These values are no bounds.
+    """Points between the nodes of a grid, for measuring how far `Nodes` overstate. Their values are not bounds.
 
-    There, interpolation cancels the nodes' allowance, so `added_m2` puts it back.
+    The nodes' allowance shifts a contour most along the sides of a square. In the middle, interpolation may cancel it.
+    Adding `added_m2` to the squared distances there makes the comparison show the allowance all the same.
     """
 
     added_m2: Floats
 
     def least_plan_m2(self, plan_m2: Floats) -> Floats:
-        # Within a surface the distance does not grow across a square.
+        # Over a surface the distance on the map is 0 throughout, so interpolation cancels nothing.
         return np.where(plan_m2 > 0, plan_m2 + self.added_m2, plan_m2)

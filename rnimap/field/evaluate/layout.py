@@ -11,31 +11,36 @@ from rnimap.field.scene import Scene
 
 
 def lay_out(scene: Scene, frames: Frames, frame: Indices, emitter: Indices, ground_m: Metres | None = None) -> Terms:
-    """The terms of each pair of a frame and an emitter. Pairs are sorted by frame.
+    """The terms that show each `emitter` in the `frame` at the same position. These pairs must be sorted by frame.
 
-    Where a frame has a `ground_m` and a piece states its own, heights count from the frame's.
+    `ground_m` is the stated level of the ground at each frame. A piece that states its own is then raised or lowered
+    by the difference, so that all heights count from the frame's ground.
     """
     terms = _flattened(scene, frames, frame, emitter, ground_m)
-    if (terms.model == PLAIN).all():
+    is_plain = terms.model == PLAIN
+    if is_plain.all():
         return terms
-    placed = [terms.take(terms.model == PLAIN)]
-    for model in np.unique(terms.model[terms.model != PLAIN]):
+    placed = [terms.take(is_plain)]
+    for model in np.unique(terms.model[~is_plain]):
         own = terms.take(terms.model == model)
         own_frames = frames.take(own.frame)
         bearing_deg = scene.emissions.azimuth_deg[own.emission] + _north_deg(own_frames, own.corners[:, 0])
         placed.append(scene.models[model].place(own, own_frames, bearing_deg))
+    # Each model has numbered its parts on its own. Restore the order, and number the parts across all of them.
     terms = Terms.join(placed)
     terms = terms.take(np.lexsort((terms.part, terms.emission, terms.emitter)))
     return replace(terms, part=run_numbers(terms.emitter, terms.emission, terms.part))
 
 
 def _flattened(scene: Scene, frames: Frames, frame: Indices, emitter: Indices, ground_m: Metres | None) -> Terms:
-    """Each emission is one part so far."""
+    """The terms before any model has placed them: each emission is one part, and has no axis."""
     pair, emission = rows_of(scene.offsets, emitter)
     part, piece = rows_of(scene.structure.offsets, scene.emissions.shape[emission])
-    pair, emission, pieces = pair[part], emission[part], scene.structure.pieces.take(piece)
+    pair, emission = pair[part], emission[part]
+    pieces = scene.structure.pieces.take(piece)
     if ground_m is not None:
-        pieces = pieces.lifted(np.nan_to_num(pieces.stated_m - ground_m[frame[pair], None]))
+        above_frame_m = pieces.stated_m - ground_m[frame[pair], None]
+        pieces = pieces.lifted(np.nan_to_num(above_frame_m))
     own_frames = frames.take(frame[pair])
     return Terms(
         frame=frame[pair],
@@ -59,4 +64,6 @@ def _flattened(scene: Scene, frames: Frames, frame: Indices, emitter: Indices, g
 
 def _north_deg(frames: Frames, xy: Floats) -> Floats:
     """Where true north at each point lies in its frame, clockwise from the frame's y."""
-    return np.asarray(np.degrees(np.arctan2(*frames.direction(Frames.at(frames.lift(xy)).north).T)))
+    true_north = Frames.at(frames.lift(xy)).north
+    x, y = frames.direction(true_north).T
+    return np.asarray(np.degrees(np.arctan2(x, y)))

@@ -1,4 +1,8 @@
-"""The field at scattered cells within some discs, from only the terms that matter in each disc."""
+"""The field at scattered cells within some discs, such as the discs round a few places or buildings.
+
+A probe sorts the emitters once for each disc. Those that matter there are laid out as terms, and the rest become one
+upper bound, the background. A search can then ask it about many cells.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -17,7 +21,9 @@ from rnimap.field.sums import NEAREST_M, Effect, Sums
 
 BACKGROUND_TOLERANCE = 0.002
 """The share of a sum by which the bound on the emitters without terms may overstate it."""
-_STRONGEST = 200
+_ALWAYS_CHOSEN = 200
+"""So many of the strongest emitters get terms in any case, so that a modest input has no background at all."""
+_WIDEST_BLOCK = 256
 _ROWS_AT_ONCE = 100_000
 
 
@@ -31,7 +37,10 @@ class Probe:
 
     @classmethod
     def over(cls, scene: Scene, discs: Discs, frames: Frames, datum_m: Metres | None, summed: bool) -> "Probe":
-        """Unless they are `summed`, all the emitters count by their greatest."""
+        """Each disc has one of the `frames`, and may have a level of the ground, `datum_m` (see `lay_out`).
+
+        Unless they are `summed`, all the emitters of a disc count as one, and so by their greatest.
+        """
         chosen, background = _emitters_that_matter(scene, discs)
         disc, emitter = np.nonzero(chosen)
         terms = lay_out(scene, frames, disc, emitter, datum_m)
@@ -40,52 +49,74 @@ class Probe:
         return cls(scene, replace(terms, emitter=terms.frame), Sums.zeros(len(discs)))
 
     def at(self, disc: Indices, cells: Cells) -> Exposure:
-        """`cells` are blocks of one, sorted by their `disc`. The result is flat, and includes the background."""
-        counts = np.bincount(disc, minlength=len(self.background))
-        width = int(np.clip(len(disc) / max(int(np.count_nonzero(counts)), 1) / 2, 1, 256))
-        block_disc, rank = spread(-(-counts // width))
-        ends = np.cumsum(counts)[block_disc, None]
-        slots = ends - counts[block_disc, None] + rank[:, None] * width + np.arange(width)
-        blocks, offsets = _regrouped(cells, np.minimum(slots, ends - 1)), offsets_of(self.terms.frame, len(counts))
-        heating, stimulation, floor = found = np.zeros((3, *blocks.shape))
-        for rows in batches(np.diff(offsets)[block_disc], _ROWS_AT_ONCE):
-            block, term = rows_of(offsets, block_disc[rows])
-            own = exposure(self.scene, self.terms.take(term), block, blocks.take(rows))
-            found[:, rows] = own.sums.heating, own.sums.stimulation, own.floor
-        used = (slots < ends)[:, None]
+        """The exposure of each cell, background included. `cells` are blocks of one, sorted by their `disc`."""
+        discs = len(self.background)
+        block_disc, slots, is_used = _pack_into_blocks(disc, discs)
+        blocks = _regrouped(cells, slots)
+        term_offsets = offsets_of(self.terms.frame, discs)
+        heating, stimulation, floor = np.zeros((3, *blocks.shape))
+        for rows in batches(np.diff(term_offsets)[block_disc], _ROWS_AT_ONCE):
+            block, term = rows_of(term_offsets, block_disc[rows])
+            found = exposure(self.scene, self.terms.take(term), block, blocks.take(rows))
+            heating[rows] = found.sums.heating
+            stimulation[rows] = found.sums.stimulation
+            floor[rows] = found.floor
+        used = is_used[:, None]
         return Exposure(Sums(heating[used], stimulation[used]) + self.background.take(disc), floor[used])
 
 
+def _pack_into_blocks(disc: Indices, discs: int) -> tuple[Indices, Indices, Mask]:
+    """Share the cells of each disc among blocks of one width, since `exposure` is much faster on wide blocks.
+
+    Returns each block's disc, the cell in each (block, slot), and which slots are used. The spare slots of a disc's
+    last block repeat its last cell. Blocks are half as wide as the mean disc has cells, so that few slots are spare.
+    """
+    counts = np.bincount(disc, minlength=discs)
+    mean_count = len(disc) / max(int(np.count_nonzero(counts)), 1)
+    width = int(np.clip(mean_count / 2, 1, _WIDEST_BLOCK))
+    block_disc, rank = spread(np.ceil(counts / width).astype(int))
+    stop = np.cumsum(counts)[block_disc, None]
+    start = stop - counts[block_disc, None]
+    slots = start + rank[:, None] * width + np.arange(width)
+    return block_disc, np.minimum(slots, stop - 1), slots < stop
+
+
 def _regrouped(cells: Cells, slots: Indices) -> Cells:
-    """Blocks of the cells with these numbers, as (block, slot)."""
+    """Blocks of one row each, made of the single cells whose numbers `slots` gives as (block, slot)."""
     x, y = (cells.origin[slots[:, None], axis] for axis in (0, 1))
     radius_m, low_m, high_m = (each.ravel()[slots[:, None]] for each in (cells.radius_m, cells.low_m, cells.high_m))
     return Cells(np.zeros((len(slots), 2)), x, y, radius_m, low_m, high_m)
 
 
 def _emitters_that_matter(scene: Scene, discs: Discs) -> tuple[Mask, Sums]:
-    """Which emitters each disc needs one by one, as (disc, emitter), and a bound on the rest."""
+    """Which emitters each disc needs one by one, as (disc, emitter), and an upper bound on what the rest add."""
     range_m: Metres = norm(scene.discs.centre - discs.centre[:, None])
     radii_m = scene.discs.radius_m + discs.radius_m[:, None]
     near_m = np.maximum(range_m - radii_m, NEAREST_M)
-    upper, lower = scene.strengths.at(near_m), scene.least_strengths.at(range_m + radii_m + NEAREST_M)
+    upper = scene.strengths.at(near_m)
+    lower = scene.least_strengths.at(range_m + radii_m + NEAREST_M)
     is_remote = {effect: (near_m > REMOTE_M) & (upper.of(effect) < REMOTE_SHARE) for effect in Effect}
+
+    # Within an emitter's own zone the formula is no bound on its model, and its floor is in no sum.
+    chosen = scene.reach_m >= near_m
     rank = np.argsort(np.argsort(-np.maximum(upper.heating, upper.stimulation), axis=1), axis=1)
-    chosen = (scene.reach_m >= near_m) | ((rank < _STRONGEST) & ~np.logical_and(*is_remote.values()))
-    for effect in Effect:
-        doubt = (upper.of(effect) - lower.of(effect)) * ~is_remote[effect]
-        chosen |= _running_totals(doubt) > BACKGROUND_TOLERANCE * lower.of(effect).sum(axis=1, keepdims=True)
+    chosen |= (rank < _ALWAYS_CHOSEN) & ~(is_remote[Effect.HEATING] & is_remote[Effect.STIMULATION])
+    for effect in Effect:  # Leave out the emitters with the tightest bounds, until the tolerance is used up.
+        overstated = np.where(is_remote[effect], 0, upper.of(effect) - lower.of(effect))
+        chosen |= _running_totals(overstated) > BACKGROUND_TOLERANCE * lower.of(effect).sum(axis=1, keepdims=True)
     chosen &= range_m - radii_m < FRAME_RANGE_M
 
-    def rest(effect: Effect) -> Floats:
-        left, remote = upper.of(effect) * ~chosen, is_remote[effect]
-        return np.asarray((left * ~remote).sum(axis=1) + np.minimum((left * remote).sum(axis=1), REMOTE_TOTAL))
+    def background(effect: Effect) -> Floats:
+        nearer = np.where(~chosen & ~is_remote[effect], upper.of(effect), 0).sum(axis=1)
+        remote = np.where(~chosen & is_remote[effect], upper.of(effect), 0).sum(axis=1)
+        return np.asarray(nearer + np.minimum(remote, REMOTE_TOTAL))
 
-    return chosen, Sums.by_effect(rest)
+    return chosen, Sums.by_effect(background)
 
 
 def _running_totals(values: Floats) -> Floats:
     """For each value, its sum with all the smaller ones of its row."""
-    order, totals = np.argsort(values, axis=1), np.empty_like(values)
+    order = np.argsort(values, axis=1)
+    totals = np.empty_like(values)
     np.put_along_axis(totals, order, np.cumsum(np.take_along_axis(values, order, axis=1), axis=1), axis=1)
     return totals
