@@ -163,7 +163,7 @@ class Layers:
         }
 
     def antenna_notes(self, words: Language) -> Texts:
-        flags = self.calculation.flags
+        flags = self.study.flags
         bound_m = self.calculation.reactive_bounds_m * (flags & Flag.REACTIVE_FIELD > 0)
         return per_range(flags, bound_m, lambda each, each_m: " ".join(flag_texts(int(each), words, False, each_m)))
 

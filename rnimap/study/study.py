@@ -18,6 +18,7 @@ from rnimap.readers.vicinity import Vicinity
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.places import Places
 from rnimap.study.calculation import Calculation
+from rnimap.study.notes.caveats import antenna_flags, run_notes
 from rnimap.study.notes.ground import ground_notes
 from rnimap.study.notes.transmitter_savings import transmitter_notes
 from rnimap.study.settings import Settings
@@ -123,9 +124,14 @@ class Study:
     def shown_antennas(self) -> Indices:
         return np.flatnonzero(self.shown_sites[self.inventory.antennas.site_index])
 
+    @cached_property
+    def flags(self) -> Indices:
+        """What the user is told about each antenna, as the bits of `Flag`."""
+        return antenna_flags(self.calculation)
+
     @property
     def notes(self) -> list[Note]:
-        notes = self.calculation.notes + transmitter_notes(self.calculation, self.shown_sites)
+        notes = run_notes(self.calculation) + transmitter_notes(self.calculation, self.shown_sites)
         if self.places:
             notes += self.places.notes + distance_notes(self.places, self.inventory)
         if doubted := {verdict.place for verdict in self.verdicts if verdict.doubt}:
