@@ -7,7 +7,7 @@ import numpy as np
 from rnimap.common.arrays import Floats, Mask
 from rnimap.common.notes import Note
 from rnimap.common.quantities import plain
-from rnimap.readers.buildings.original_columns import PublishedTable, headers_by_key, numbers_in
+from rnimap.readers.registers.published_table import PublishedTable, headers_by_key, numbers_in
 from rnimap.readers.table import Table
 
 _MARKS = {"record_id", "tx_power", "tx_frequency", "tx_ant_gain"}

@@ -9,8 +9,8 @@ import pandas as pd
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.readers.buildings.original_columns import PublishedTable, headers_by_key, numbers_in
 from rnimap.readers.registers.ised import is_ised, translate_ised
+from rnimap.readers.registers.published_table import PublishedTable, headers_by_key, numbers_in
 from rnimap.readers.table import Table, cells, frame_columns
 
 _SUPPORT, _SUPPORT_OF_ANTENNA, _STATION = "numerodusupport", "numerodesupport", "numerocartoradio"

@@ -7,7 +7,6 @@ from typing import Any
 
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
-from rnimap.readers.buildings.original_columns import PublishedTable
 from rnimap.readers.properties import (
     Meaning,
     likely_meant,
@@ -16,6 +15,7 @@ from rnimap.readers.properties import (
     position_of,
     unit_ending,
 )
+from rnimap.readers.registers.published_table import PublishedTable
 from rnimap.readers.table import Table
 from rnimap.sites.columns.cell_values import first_value
 from rnimap.sites.columns.headers import unit_in

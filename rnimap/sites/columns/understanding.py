@@ -14,8 +14,8 @@ from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.common.quantities import UNITS, Notation
-from rnimap.readers.buildings.original_columns import PublishedTable
 from rnimap.readers.properties import ANTENNA_PROPERTIES, Meaning, meaning_of
+from rnimap.readers.registers.published_table import PublishedTable
 from rnimap.readers.table import Distinct, Table, cells
 from rnimap.sites.columns.amateur_values import duty_of_modes
 from rnimap.sites.columns.cell_values import GUESSED_UNITS, Parsed, covering, parse_column
