@@ -5,7 +5,6 @@ import shapely
 
 from rnimap.common.language import say
 from rnimap.common.notes import Remark
-from rnimap.field.models.beams import pattern_obstacles
 from rnimap.study.study import Study
 
 
@@ -15,7 +14,6 @@ def refinements(study: Study, any_height: str | None) -> list[Remark]:
     elements = inventory.elements
     if any_height and (elements.radiating & (np.isfinite(elements.top_m) | shapely.has_z(elements.geometry))).any():
         keys.append(f"{any_height}_at_any_height")
-    if not study.settings.directional:
-        solved = np.isin(np.arange(len(inventory)), list(study.calculation.solved))
-        keys += ["all_round"] * bool((pattern_obstacles(inventory, solved)[study.shown_antennas] == 0).any())
+    if not study.settings.directional and study.calculation.models.patterns.are_usable[study.shown_antennas].any():
+        keys.append("all_round")
     return [Remark(say(f"refine.{key}"), warning=False) for key in keys]

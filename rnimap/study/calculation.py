@@ -10,17 +10,15 @@ import shapely
 from rnimap.common.arrays import Geometries, Indices, Mask, Metres
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
-from rnimap.field.antenna_scene import Formula, with_full_wave, with_small_bound
+from rnimap.field.antenna_scene import AntennaModels
 from rnimap.field.geometry.bodies import Bodies, bodies_of
 from rnimap.field.geometry.heights import ANY_HEIGHT
 from rnimap.field.geometry.structure import Structure, build_structure
 from rnimap.field.ground.people import People
-from rnimap.field.models.beams import pattern_obstacles
-from rnimap.field.models.small import Small
+from rnimap.field.models.chooser import Run
 from rnimap.field.safety_distances import Distances, antenna_distances, radius_faults
 from rnimap.field.scene import Scene
 from rnimap.physics.limits import Level
-from rnimap.physics.nearfield import takes_small_bound, wavelengths_m
 from rnimap.sites.antennas.radio import transmitter_groups
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.read import frequency_faults
@@ -106,40 +104,31 @@ class Calculation:
     def bodies(self) -> Bodies:
         return bodies_of(self.inventory)
 
-    def small_bound_m(self, level: Level, antennas: Indices) -> Metres:
-        """The distance that each of these antennas needs if it is a small loop or a short whip."""
-        return Small.of(self.inventory, antennas, level).strengths.reach_m()
-
     @cached_property
-    def bounded_as_small(self) -> Indices:
-        """The antennas that take the bound on small antennas, and for which it goes beyond the formula."""
-        antennas, settings = self.inventory.antennas, self.settings
-        if not (settings.near_field_floor or (antennas.antenna_kind == "small").any()):
-            return np.zeros(0, dtype=int)
-        longest_m = wavelengths_m(self.inventory.spectra)[1][antennas.spectrum]
-        small = np.flatnonzero(
-            takes_small_bound(antennas.antenna_kind, self.bodies.size_m, longest_m, settings.near_field_floor)
+    def models(self) -> AntennaModels:
+        settings = self.settings
+        run = Run(
+            inventory=self.inventory,
+            bodies=self.bodies,
+            levels=settings.needed_levels,
+            main_level=settings.main_level,
+            distances=self.distances,
+            directional=settings.directional,
+            pattern_cap_db=settings.pattern_cap_db,
+            near_field_floor=settings.near_field_floor,
+            waves={antenna: each.waves for antenna, each in self.solved.items()},
         )
-        beyond = [
-            self.small_bound_m(level, small) > self.distances(level).formula_m[small]
-            for level in settings.needed_levels
-        ]
-        return small[np.logical_or.reduce(beyond)]
+        return AntennaModels(run)
 
-    @cached_property
+    @property
     def reactive_bounds_m(self) -> Metres:
-        """That distance at the main level, where the formula's is under a wavelength. Elsewhere 0."""
-        level, bound_m = self.settings.main_level, np.zeros(len(self.inventory))
-        longest_m = wavelengths_m(self.inventory.spectra)[1][self.inventory.antennas.spectrum]
-        near = np.flatnonzero(self.distances(level).formula_m < longest_m)
-        bound_m[near] = self.small_bound_m(level, near)
-        return bound_m
+        """The distance that the warning on the reactive field gives for each antenna."""
+        return self.models.near_field.bound_m
 
     def closed_form_m(self, level: Level) -> Metres:
-        """The greatest of the formula, the floor and the bound on small antennas."""
-        distance_m, small = self.distances(level).distance_m, self.bounded_as_small
-        distance_m[small] = np.maximum(distance_m[small], self.small_bound_m(level, small))
-        return distance_m
+        """The greatest of the formula, the floor, and what the models ask for without a solver."""
+        by_models_m = self.models.distances_m(level).values()
+        return np.asarray(np.max([self.distances(level).distance_m, *by_models_m], axis=0))
 
     def distance_m(self, level: Level) -> Metres:
         return np.asarray(np.fmax(self.closed_form_m(level), self.full_wave_m(level)))
@@ -156,29 +145,9 @@ class Calculation:
             self._structures[in_plan] = build_structure(self.inventory, self.bodies, in_plan, terrain)
         return self._structures[in_plan]
 
-    @cached_property
-    def pattern_obstacles(self) -> Indices:
-        if not self.settings.directional:
-            return np.zeros(len(self.inventory), dtype=int)
-        return pattern_obstacles(self.inventory, np.isin(np.arange(len(self.inventory)), list(self.solved)))
-
-    @cached_property
-    def _all_round(self) -> Formula:
-        return Formula.all_round(self.inventory)
-
-    @cached_property
-    def _directional(self) -> Formula:
-        return Formula.directional(
-            self.inventory, self.bodies, self.pattern_obstacles == 0, self.settings.pattern_cap_db
-        )
-
     def antenna_scene(self, level: Level, in_plan: bool, patterns: bool = True, full_wave: bool = True) -> Scene:
         """Each antenna is an emitter, in the inventory's order."""
-        formula = self._directional if patterns and self.settings.directional else self._all_round
-        scene = formula.scene(self.structure(in_plan), self.distances(level).strengths)
-        scene = with_small_bound(scene, self.inventory, self.bounded_as_small, level)
-        waves = {antenna: each.waves[level.name] for antenna, each in self.solved.items() if full_wave}
-        return with_full_wave(scene, waves)
+        return self.models.scene(level, self.structure(in_plan), patterns, full_wave)
 
     @cached_property
     def transmitters(self) -> Indices:

@@ -14,6 +14,8 @@ HEATING, STIMULATION, NEARNESS, MAGNETIC = range(4)
 """The channels of the profiles: the logarithm of each sum's share, minus the distance from the wires, and the
 logarithm of the greater share for H alone."""
 _TINY = 1e-12
+_BETWEEN_SAMPLES = 1.05
+"""An allowance for peaks that fall between the solver's samples."""
 
 
 def channels(share: Floats, distance_m: Metres) -> Floats:
@@ -42,9 +44,25 @@ class WaveField:
     @cached_property
     def envelope_m(self) -> tuple[float, float]:
         """For each sum, a distance d such that the share is nowhere above d / r, at r from the wires in plan."""
-        values = self.profiles.values
-        heating_m, stimulation_m = (np.exp(values[:, :NEARNESS]) * -values[:, [NEARNESS]]).max(axis=0) * 1.05
+        heating_m, stimulation_m = self._envelope_beyond_m(0.0)
         return float(heating_m), float(stimulation_m)
+
+    @cached_property
+    def outer_envelope_m(self) -> tuple[float, float]:
+        """The same, but only beyond `reach_m`. It leaves out the strong field at the wires, so it is far smaller.
+
+        The zone's own edge lies between samples, and needs `reach_m`. A sum that stays well under its limit from
+        half that distance on keeps its own, lower figure.
+        """
+        to_the_edge_m = np.maximum(self._envelope_beyond_m(self.reach_m), self.reach_m)
+        heating_m, stimulation_m = np.minimum(to_the_edge_m, self._envelope_beyond_m(self.reach_m / 2))
+        return float(heating_m), float(stimulation_m)
+
+    def _envelope_beyond_m(self, least_m: float) -> Metres:
+        """For each sum, the greatest share times distance among the samples at least this far from the wires."""
+        shares, distance_m = np.exp(self.profiles.values[:, :NEARNESS]), -self.profiles.values[:, NEARNESS]
+        products_m = (shares * distance_m[:, None])[distance_m >= least_m]
+        return np.asarray(products_m.max(axis=0, initial=0) * _BETWEEN_SAMPLES)
 
     def over_box(
         self, x: Metres, y: Metres, north_deg: Floats, radius_m: Metres, low_m: Metres | float, high_m: Metres | float

@@ -1,20 +1,26 @@
 """A dish: its beam is never denser than its aperture allows, however near. The dish itself is always in the zone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from rnimap.common.arrays import Floats, Indices, Metres
+from rnimap.common.arrays import Floats, Indices, Mask, Metres, first_rows, number_rows
 from rnimap.common.geodesy import Frames
+from rnimap.common.language import Language
+from rnimap.common.notes import Flag
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.models.beams import fed_power_w
+from rnimap.field.models.chooser import Chooser, Formula
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
 from rnimap.field.sums import NEAREST_M
 from rnimap.physics import aperture
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, field_at_one_metre_v_m
 from rnimap.physics.nearfield import wavelengths_m
 from rnimap.sites.inventory import Inventory
+
+_ROUNDING_M = 1e-6
 
 
 def cap_ranges_m(inventory: Inventory) -> Metres:
@@ -32,30 +38,65 @@ def cap_ranges_m(inventory: Inventory) -> Metres:
 @dataclass(frozen=True)
 class Dish(Model):
     beam: Model
-    """What it radiates before the cap. Both models number their variants alike."""
+    """What it radiates before the cap."""
+    beam_variant: Indices
     cap_range_m: Metres
     radius_m: Metres
 
     @property
     def outline(self) -> Outline:
-        return Outline.LOBE
+        return Outline.LOBE if self.beam.is_all_round else self.beam.outline
 
     def value(self, term: Terms, points: Metres, distance_m: Metres) -> Falloff:
-        uncapped = self.beam.value(term, points, distance_m).heating
+        uncapped = self.beam.value(self._for_beam(term), points, distance_m).heating
         return self._capped(term.variant, uncapped, distance_m + term.girth_m)
 
     def bound(self, terms: Terms, cells: Cells, nearness: Nearness) -> Falloff:
         # The lesser of two bounds cannot be interpolated, so each must hold all over the cell.
         least_m = np.maximum(nearness.least_m, NEAREST_M)
-        uncapped = self.beam.bound(terms, cells, Nearness(least_m**-2, least_m)).heating
+        uncapped = self.beam.bound(self._for_beam(terms), cells, Nearness(least_m**-2, least_m)).heating
         return self._capped(terms.variant[:, None, None], uncapped, least_m + by_block(terms.girth_m))
 
     def reach(self, variant: Indices, gap_m: Metres, downward: bool) -> Falloff:
-        return self._capped(variant, self.beam.reach(variant, gap_m, downward).heating, gap_m)
+        uncapped = self.beam.reach(self.beam_variant[variant], gap_m, downward).heating
+        return self._capped(variant, uncapped, gap_m)
 
     def place(self, terms: Terms, frames: Frames, bearing_deg: Floats) -> Terms:
-        return self.beam.place(terms, frames, bearing_deg)
+        return replace(self.beam.place(self._for_beam(terms), frames, bearing_deg), variant=terms.variant)
+
+    def _for_beam(self, terms: Terms) -> Terms:
+        return replace(terms, variant=self.beam_variant[terms.variant])
 
     def _capped(self, variant: Indices, uncapped: Floats, from_centre_m: Metres) -> Falloff:
-        within = from_centre_m <= self.radius_m[variant] + 1e-6
-        return Falloff.alike(np.where(within, NEAREST_M**-2, np.minimum(uncapped, self.cap_range_m[variant] ** -2)))
+        is_on_the_dish = from_centre_m <= self.radius_m[variant] + _ROUNDING_M
+        capped = np.minimum(uncapped, self.cap_range_m[variant] ** -2)
+        return Falloff.alike(np.where(is_on_the_dish, NEAREST_M**-2, capped))
+
+
+class Dishes(Chooser):
+    name = "dish"
+
+    @cached_property
+    def _cap_range_m(self) -> Metres:
+        return cap_ranges_m(self.run.inventory)
+
+    def narrowed(self, formula: Formula) -> Formula:
+        dishes, beams = np.flatnonzero(~np.isnan(self._cap_range_m)), formula.emissions
+        radius_m = self.run.inventory.antennas.size_m / 2
+        for beam in np.unique(beams.model[dishes]):
+            users = dishes[beams.model[dishes] == beam]
+            variant, variants = number_rows(beams.variant[users], self._cap_range_m[users], radius_m[users])
+            first = users[first_rows(variant, variants)]
+            model = Dish(formula.models[beam], beams.variant[first], self._cap_range_m[first], radius_m[first])
+            formula = formula.with_model(users, model, variant, least_gain=0.0)
+        return formula
+
+    def flags(self) -> dict[Flag, Mask]:
+        return {Flag.DISH_CAPPED: ~np.isnan(self._cap_range_m)} if self.run.directional else {}
+
+    def explanation(self, antenna: int, words: Language) -> str:
+        antennas, range_m = self.run.inventory.antennas, self._cap_range_m[antenna]
+        if not self.run.directional or np.isnan(range_m):
+            return ""
+        field_v_m = field_at_one_metre_v_m(antennas.eirp_w[antenna], antennas.k[antenna]) / range_m
+        return words.say("working.dish_cap", field=words.up(float(field_v_m)), range=words.number(range_m, 3))

@@ -9,6 +9,7 @@ from rnimap.common.arrays import Floats, Indices, Metres
 from rnimap.common.geodesy import Frames
 from rnimap.field.evaluate.cells import Cells
 from rnimap.field.evaluate.terms import Terms
+from rnimap.field.sums import Strengths
 
 
 class Falloff(NamedTuple):
@@ -52,6 +53,16 @@ class Model(ABC):
     @property
     def outline(self) -> Outline:
         return Outline.ANY
+
+    @property
+    def is_all_round(self) -> bool:
+        """True if the field depends on nothing but the distance from the structure."""
+        return False
+
+    @property
+    def outer_strengths(self) -> Strengths | None:
+        """One row of strengths that cover the field outside the model's own zone, if its emission's are too large."""
+        return None
 
     @abstractmethod
     def value(self, term: Terms, points: Metres, distance_m: Metres) -> Falloff:

@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from rnimap.common.arrays import Floats, Indices, Metres, run_numbers
+from rnimap.common.arrays import Floats, Indices, Mask, Metres, first_rows, number_rows, run_numbers
 from rnimap.common.geodesy import Frames
+from rnimap.common.notes import Flag
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
-from rnimap.field.models.beams import STAYS, Beams
+from rnimap.field.models.beams import STAYS, Beams, beams_of, pattern_obstacles
+from rnimap.field.models.chooser import Chooser, Formula
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
 from rnimap.field.models.sight import Fans, Sight, angular_radius_deg
 from rnimap.field.sums import NEAREST_M
@@ -127,3 +129,33 @@ class Pattern(Model):
         ends_deg = middle_deg - STEP_DEG / 2 - most_deg, middle_deg + STEP_DEG / 2 - least_deg
         loss_db = np.minimum(self._cuts(beams)[1].least_loss_db(*ends_deg), beams.most_loss_db)
         return np.asarray(np.max(np.sqrt(gain_ratio_of(loss_db)) * np.sin(np.radians(steep_deg)), axis=1))
+
+
+class AimedAntennas(Chooser):
+    name = "pattern"
+
+    @cached_property
+    def _obstacles(self) -> Indices:
+        return pattern_obstacles(self.run.inventory, self.run.is_solved)
+
+    @property
+    def are_usable(self) -> Mask:
+        """True for each antenna whose pattern counts with `directional`."""
+        return np.asarray(self._obstacles == 0)
+
+    def narrowed(self, formula: Formula) -> Formula:
+        inventory, antennas = self.run.inventory, self.run.inventory.antennas
+        beams, aimed = beams_of(inventory, self.run.bodies, self.run.pattern_cap_db), np.flatnonzero(self.are_usable)
+        kind, kinds = number_rows(antennas.pattern[aimed])
+        for users in (aimed[kind == index] for index in range(kinds)):
+            variant, variants = number_rows(*vars(beams.take(users)).values())
+            file = inventory.patterns.get(antennas.pattern[users[0]])
+            model = Pattern(beams.take(users[first_rows(variant, variants)]), file)
+            formula = formula.with_model(users, model, variant, gain_ratio_of(beams.most_loss_db[users]))
+        azimuth_deg = np.where(self.are_usable, antennas.azimuth_deg, 0) % 360
+        return replace(formula, emissions=replace(formula.emissions, azimuth_deg=azimuth_deg))
+
+    def flags(self) -> dict[Flag, Mask]:
+        if not self.run.directional:
+            return {}
+        return {Flag(int(flag)): self._obstacles == flag for flag in np.unique(self._obstacles[~self.are_usable])}

@@ -7,6 +7,10 @@ from rnimap.field.models.model import Falloff, Model, Nearness
 
 
 class Plain(Model):
+    @property
+    def is_all_round(self) -> bool:
+        return True
+
     def value(self, term: Terms, points: Metres, distance_m: Metres) -> Falloff:
         return Falloff.alike(1 / distance_m**2)
 

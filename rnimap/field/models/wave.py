@@ -7,10 +7,13 @@ import numpy as np
 from rnimap.common.arrays import Floats, Indices, Metres, group_max, group_min, run_numbers
 from rnimap.common.geodesy import Frames
 from rnimap.field.evaluate.cells import Cells, by_block
-from rnimap.field.evaluate.terms import Axes, Terms
+from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
 from rnimap.field.fullwave.wavefield import WaveField
+from rnimap.field.models.chooser import Chooser, with_emissions_beside
 from rnimap.field.models.model import Falloff, Model, Nearness
-from rnimap.field.sums import NEAREST_M
+from rnimap.field.scene import Scene
+from rnimap.field.sums import NEAREST_M, Strengths
+from rnimap.physics.limits import Level
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,11 @@ class FullWave(Model):
     """One solution. Its axis is the model's origin, and spans the levels of the ground under its wires."""
 
     wave: WaveField
+
+    @property
+    def outer_strengths(self) -> Strengths:
+        heating_m, stimulation_m = self.wave.outer_envelope_m
+        return Strengths(np.array([heating_m**2]), np.array([stimulation_m]), np.array([self.wave.reach_m]))
 
     def value(self, term: Terms, points: Metres, distance_m: Metres) -> Falloff:
         (x, y, height_m), axis = (points - [*term.axes.xy[0], 0]).T, term.axes
@@ -50,3 +58,23 @@ def _in_its_frame(terms: Terms, cells: Cells) -> tuple[Metres, Metres, Floats, M
     axes = terms.axes
     x, y = np.broadcast_arrays(*cells.seen_from(axes.xy))
     return x, y, by_block(axes.bearing_deg), cells.low_m - by_block(axes.top_m), cells.high_m - by_block(axes.bottom_m)
+
+
+class SolvedAntennas(Chooser):
+    name = "full_wave"
+
+    def supplemented(self, scene: Scene, level: Level) -> Scene:
+        """A solution that the plain formula covers everywhere is left out, since it would only cost time."""
+        if not self.run.waves:
+            return scene
+        own = scene.emissions.take(scene.offsets[:-1])
+        formula_m = np.column_stack([np.sqrt(own.strengths.heating_m2), own.strengths.stimulation_m])
+        formula_m[own.model != PLAIN] = 0
+        waves = {antenna: by_level[level.name] for antenna, by_level in self.run.waves.items()}
+        waves = {antenna: wave for antenna, wave in waves.items() if (wave.envelope_m > formula_m[antenna]).any()}
+        if not waves:
+            return scene
+        heating_m, stimulation_m = np.array([wave.envelope_m for wave in waves.values()]).T
+        strengths = Strengths(heating_m**2, stimulation_m, np.zeros(len(waves)))
+        models: list[Model] = [FullWave(wave) for wave in waves.values()]
+        return with_emissions_beside(scene, np.array(list(waves)), strengths, models, np.arange(len(waves)))

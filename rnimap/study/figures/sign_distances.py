@@ -12,9 +12,7 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Geometries, Indices, Metres, group_max, norm
 from rnimap.field.evaluate.probes import Probe
-from rnimap.field.fullwave.wavefield import NEARNESS, WaveField
 from rnimap.field.ground.people import People
-from rnimap.field.models.wave import FullWave
 from rnimap.field.scene import Scene
 from rnimap.field.search.peaks import peaks
 from rnimap.field.search.regions import Regions, Storeys
@@ -27,7 +25,6 @@ from rnimap.zones.polygons import polygon_parts
 
 _TOLERANCE = 0.004
 _NEGLIGIBLE = 0.001
-_BETWEEN_SAMPLES = 1.05
 
 
 @dataclass(frozen=True)
@@ -96,16 +93,7 @@ def _outer_strengths(scene: Scene) -> Strengths:
     """For each emitter, strengths that cover it beyond its own reach."""
     emissions = scene.emissions
     columns = np.array(list(vars(emissions.strengths).values()))
-    for index, model in enumerate(scene.models):
-        if isinstance(model, FullWave) and index in emissions.model:
-            columns[:, emissions.model == index] = _beyond_its_reach(model.wave)[:, None]
+    for model in np.unique(emissions.model):
+        if outer := scene.models[model].outer_strengths:
+            columns[:, emissions.model == model] = list(vars(outer).values())
     return Strengths(*columns).greatest(emissions.emitter, scene.count)
-
-
-def _beyond_its_reach(wave: WaveField) -> Floats:
-    """The columns of `Strengths`. The solution's own envelope also covers the field at the wires, and is far larger."""
-    distance_m = -wave.profiles.values[:, NEARNESS]
-    strength_m = np.exp(wave.profiles.values[:, :NEARNESS]) * distance_m[:, None] * _BETWEEN_SAMPLES
-    outside_m, around_m = (strength_m[distance_m >= share * wave.reach_m].max(axis=0, initial=0) for share in (1, 0.5))
-    heating_m, stimulation_m = np.minimum(np.maximum(outside_m, wave.reach_m), around_m)
-    return np.array([heating_m**2, stimulation_m, wave.reach_m])

@@ -8,21 +8,19 @@ import shapely
 from rnimap.common.arrays import Indices
 from rnimap.common.notes import Flag, Note
 from rnimap.field.geometry.bodies import has_radiating
-from rnimap.field.models.dish import cap_ranges_m
-from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
-from rnimap.physics.nearfield import near_field_flags, reactive_remarks, wavelengths_m
+from rnimap.physics.formula import DEFAULT_K, LIGHT_SPEED_M_MHZ
+from rnimap.physics.nearfield import near_field_flags, wavelengths_m
 from rnimap.sites.structure.elements import GUY, MAST
 
 if TYPE_CHECKING:
     from rnimap.study.calculation import Calculation
 
 _REACTIVE = Flag.REACTIVE_FIELD | Flag.REACTIVE_LARGE
-_ICNIRP_2020_DOUBT_BELOW_MHZ = 30.0
 
 
 def antenna_flags(calculation: "Calculation") -> Indices:
     inventory, settings = calculation.inventory, calculation.settings
-    flags = inventory.antennas.flags | calculation.pattern_obstacles | _near_field_flags(calculation)
+    flags = inventory.antennas.flags | calculation.models.flags() | _near_field_flags(calculation)
     if settings.heights is not None:
         lacks_height = np.isnan(inventory.elements.top_m) & ~shapely.has_z(inventory.elements.geometry)
         flags[has_radiating(inventory, lacks_height)] |= int(Flag.HEIGHT_UNKNOWN)
@@ -40,21 +38,11 @@ def _near_field_flags(calculation: "Calculation") -> Indices:
         size_m,
         antennas.k,
         has_radiating(inventory, np.isin(inventory.elements.role, (MAST, GUY))),
-        patterned=settings.directional & (calculation.pattern_obstacles == 0),
-    )
-    longest_m, bound_m = wavelengths_m(inventory.spectra)[1][antennas.spectrum], calculation.reactive_bounds_m
-    reactive = reactive_remarks(
-        antennas.antenna_kind, size_m, longest_m, distances.formula_m, bound_m, settings.near_field_floor
+        patterned=calculation.models.patterns.are_usable if settings.directional else False,
     )
     is_bounded = calculation.closed_form_m(settings.main_level) > distances.distance_m
-    cases = {
-        Flag.REACTIVE_FIELD: reactive.warned,
-        Flag.REACTIVE_LARGE: reactive.noted & (distances.floor_m == 0),
-        Flag.FLOOR_APPLIED: (distances.floor_m > distances.formula_m) & ~is_bounded,
-        Flag.SMALL_BOUND: is_bounded,
-        Flag.DISH_CAPPED: settings.directional & ~np.isnan(cap_ranges_m(inventory)),
-    }
-    return np.asarray(flags | sum(applies * int(flag) for flag, applies in cases.items()))
+    flags[(distances.floor_m > distances.formula_m) & ~is_bounded] |= int(Flag.FLOOR_APPLIED)
+    return flags
 
 
 def _with_full_wave_flags(calculation: "Calculation", flags: Indices) -> Indices:
@@ -87,11 +75,10 @@ def run_notes(calculation: "Calculation") -> list[Note]:
 
 def _limit_notes(calculation: "Calculation") -> list[Note]:
     inventory, settings = calculation.inventory, calculation.settings
-    name = None if settings.limits.path else settings.limits.name
-    if name == "fcc" and "k" not in inventory.reading.defaults and not inventory.records.has("k").any():
-        return [Note("us_reflection")]
-    if name == "icnirp2020" and settings.summed:
-        is_low = wavelengths_m(inventory.spectra)[1] > LIGHT_SPEED_M_MHZ / _ICNIRP_2020_DOUBT_BELOW_MHZ
-        if is_low[inventory.antennas.spectrum].any() and calculation.transmitters.max() > 0:
-            return [Note("icnirp2020_sum", warning=True)]
-    return []
+    notes = []
+    if "k" not in inventory.reading.defaults and not inventory.records.has("k").any():
+        notes += settings.limits.notes_on_k(DEFAULT_K)
+    if settings.summed and calculation.transmitters.max() > 0:
+        longest_m = wavelengths_m(inventory.spectra)[1][inventory.antennas.spectrum]
+        notes += settings.limits.notes_on_sums(float(np.nan_to_num(LIGHT_SPEED_M_MHZ / longest_m).min()))
+    return notes

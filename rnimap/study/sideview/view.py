@@ -17,8 +17,6 @@ from rnimap.field.evaluate.layout import lay_out
 from rnimap.field.evaluate.probes import Probe
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.geometry.discs import Discs
-from rnimap.field.models.plain import Plain
-from rnimap.field.models.small import Small
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
 from rnimap.physics.limits import Level
@@ -76,7 +74,7 @@ def side_view(calculation: Calculation, level: Level, site: int, plane: Plane, u
     bottom_m, top_m = sources.heights_reached_m(scene, terms, float(norm(high - low)))
     terms, background = (terms, sources.rest) if summed else (replace(terms, emitter=terms.frame), Sums.zeros(1))
     space = Space(scene, terms, background, plane, np.append(low, bottom_m), np.append(high, top_m))
-    is_all_round = all(isinstance(scene.models[model], Plain | Small) for model in np.unique(terms.model))
+    is_all_round = all(scene.models[model].is_all_round for model in np.unique(terms.model))
     zone = projected(space) if is_all_round else carved(space)
     return SideView(zone, (low[1], high[1]), bool(is_unknown.any()))
 

@@ -8,12 +8,11 @@ import numpy as np
 from rnimap.common.arrays import Indices
 from rnimap.common.language import Language
 from rnimap.common.notes import WARNINGS, Flag, flag_texts
-from rnimap.field.models.dish import cap_ranges_m
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.drawings.paper import shortened
 from rnimap.outputs.pages.drawings.plan import number_ranges
 from rnimap.outputs.pages.facts import SPACE, antenna_facts, metres
-from rnimap.physics.formula import LOWEST_DUTY, field_at_one_metre_v_m
+from rnimap.physics.formula import LOWEST_DUTY
 from rnimap.physics.limits import Level
 
 _MOST_COLUMNS = 7
@@ -25,7 +24,8 @@ class AntennaTables:
 
     def __init__(self, layers: Layers, words: Language) -> None:
         self.calculation, self.antennas, self.words = layers.calculation, layers.inventory.antennas, words
-        self._facts, self._cap_range_m = antenna_facts(layers, words), cap_ranges_m(layers.inventory)
+        self._facts = antenna_facts(layers, words)
+        self._models_m = {level: self.calculation.models.distances_m(level) for level in layers.study.settings.levels}
         present = int(np.bitwise_or.reduce(self.calculation.flags[layers.study.shown_antennas]))
         self._noted = list(Flag(present & ~int(WARNINGS)))
 
@@ -44,7 +44,7 @@ class AntennaTables:
                 "cells": [shortened(facts[label][row], _LONGEST_CELL) for label in columns],
                 "more": {label: facts[label][row] for label in differing[_MOST_COLUMNS:] if facts[label][row]},
                 "workings": [self._working(antenna, level) for level in self.calculation.settings.levels],
-                "cap": self._cap(antenna),
+                "cap": self.calculation.models.explanation(antenna, self.words),
                 "notes": number_ranges(
                     [n + 1 for n, flag in enumerate(self._noted) if self.calculation.flags[antenna] & flag]
                 ),
@@ -81,8 +81,7 @@ class AntennaTables:
         if own.duty < 1 and distances.heating_m >= distances.stimulation_m:
             factors.append(words.number(max(float(own.duty), LOWEST_DUTY)))
         others_m = {"floor": float(distances.floor_m)}
-        if antenna in calculation.bounded_as_small:
-            others_m["small_bound"] = calculation.small_bound_m(level, np.array([antenna]))[0]
+        others_m |= {name: each_m[antenna] for name, each_m in self._models_m[level].items() if each_m[antenna]}
         if antenna in calculation.solved:
             others_m["full_wave"] = calculation.full_wave_m(level)[antenna]
         raised = {key: distance_m for key, distance_m in others_m.items() if distance_m > distances.formula_m}
@@ -99,12 +98,3 @@ class AntennaTables:
             "more": " ".join(more),
             "is_raised": bool(raised),
         }
-
-    def _cap(self, antenna: int) -> str:
-        if not self.calculation.flags[antenna] & Flag.DISH_CAPPED:
-            return ""
-        range_m = self._cap_range_m[antenna]
-        field_v_m = field_at_one_metre_v_m(self.antennas.eirp_w[antenna], self.antennas.k[antenna]) / range_m
-        return self.words.say(
-            "working.dish_cap", field=self.words.up(float(field_v_m)), range=self.words.number(range_m, 3)
-        )
