@@ -16,15 +16,18 @@ from rnimap.common.notes import Flag
 from rnimap.common.quantities import range_text
 from rnimap.outputs.antimeridian import cut_at_antimeridian
 from rnimap.outputs.frames import frame, per_range
-from rnimap.readers.properties import RANGES
+from rnimap.readers.properties import ANTENNA_PROPERTIES, RANGES
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.structure.elements import ROLES, Elements, stated_ground_m
 
+_POWER_COLUMNS = ("power_w", "gain_dbi", "eirp_w", "loss_db")
+_RESTATED = ("erp_w", "gain_ratio", "band")
+"""These are written as `eirp_w`, `gain_dbi` and `frequency_mhz`."""
 _ELEMENT_RADIO = (
-    "power_w", "gain_dbi", "eirp_w", "loss_db", "frequency_mhz", "k", "duty", "size_m", "transmitter",
-    "azimuth_deg", "tilt_deg", "beamwidth_deg", "vertical_beamwidth_deg", "pattern", "guy_bonding", "loss_ohm",
-    "soil", "antenna_kind", "electrical_tilt_deg", "steering_deg", "assumed",
-)  # fmt: skip
+    *_POWER_COLUMNS,
+    *(name for name in ANTENNA_PROPERTIES if name not in (*_POWER_COLUMNS, *_RESTATED)),
+    "assumed",
+)
 
 
 def elements_layer(inventory: Inventory, antenna_columns: dict[str, Array], shown_sites: Mask) -> gpd.GeoDataFrame:

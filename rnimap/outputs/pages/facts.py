@@ -11,13 +11,15 @@ from rnimap.common.quantities import Spectrum
 from rnimap.outputs.frames import per_range, per_value
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.places_layer import contributors_text
-from rnimap.readers.properties import ANTENNA_KINDS, RANGES
+from rnimap.readers.properties import ANTENNA_KINDS, ANTENNA_PROPERTIES, PROPERTIES, RANGES, Property
 from rnimap.readers.table import Distinct
 from rnimap.sites.antennas.radio import assumed_bit
 from rnimap.sites.columns.cell_values import as_text
+from rnimap.sites.inventory import Inventory
 from rnimap.study.verdicts.verdict import Verdict
 
 SPACE = "\u00a0"
+_UNIT_SYMBOLS = {"angle": "°", "length": f"{SPACE}m", "loss": f"{SPACE}dB"}
 _NAMED_SITES = 3
 _POWER_DIGITS = 3
 
@@ -51,15 +53,18 @@ def antenna_facts(layers: Layers, words: Language) -> dict[str, Texts]:
     def kind(text: object) -> str:
         return words.say(f"antenna.{text}") if text in ANTENNA_KINDS else text if isinstance(text, str) else ""
 
+    def stated(each: Property) -> Texts:
+        if each.high_column:
+            return angles(each.name)
+        if each.is_quantity:
+            return quantity(radio[each.name], _UNIT_SYMBOLS.get(each.kind, ""))
+        return np.where(pd.isna(radio[each.name]), "", radio[each.name])
+
     def marked(texts: Texts, *names: str) -> Texts:
         assumed = (inventory.antennas.assumed & sum(map(assumed_bit, names)) > 0) & (texts != "")
         texts[assumed] = per_value(texts[assumed], lambda text: words.say("antenna.assumed", value=text))
         return texts
 
-    _, _, top_m, element = inventory.elements.vertices()
-    element_m = group_max(element, np.nan_to_num(top_m, nan=-1), len(inventory.elements), -1)
-    owner = inventory.record_owner[inventory.elements.record]
-    height_m = group_max(owner[owner >= 0], element_m[owner >= 0], len(inventory), -1)
     spectra = np.array([frequencies(each, words) for each in inventory.spectra], dtype=object)
     facts = {
         "power": marked(quantity(radio["power_w"], f"{SPACE}W"), "power_w"),
@@ -69,17 +74,26 @@ def antenna_facts(layers: Layers, words: Language) -> dict[str, Texts]:
         "frequency": marked(spectra[inventory.antennas.spectrum], "frequency_mhz"),
         "k": marked(quantity(radio["k"], ""), "k"),
         "duty": marked(quantity(radio["duty"], "", usual=1), "duty"),
-        "height": marked(quantity(height_m, f"{SPACE}m", usual=-1), "height_m"),
+        "height": marked(quantity(_top_heights_m(inventory), f"{SPACE}m", usual=-1), "height_m"),
         "kind": marked(per_value(radio["antenna_kind"], kind), "antenna_kind"),
-        "azimuth": marked(quantity(radio["azimuth_deg"], "°"), "azimuth_deg"),
-        "steering": marked(quantity(radio["steering_deg"], "°"), "steering_deg"),
-        "tilt": marked(angles("tilt_deg"), "tilt_deg"),
-        "electrical_tilt": marked(angles("electrical_tilt_deg"), "electrical_tilt_deg"),
-        "beamwidth": marked(quantity(radio["beamwidth_deg"], "°"), "beamwidth_deg"),
-        "vertical_beamwidth": marked(quantity(radio["vertical_beamwidth_deg"], "°"), "vertical_beamwidth_deg"),
-        "transmitter": marked(np.where(pd.isna(radio["transmitter"]), "", radio["transmitter"]), "transmitter"),
     }
+    facts |= {key: marked(stated(each), each.name) for key, each in _phrased_properties(words) if key not in facts}
     return {words.say(f"antenna.{key}"): texts for key, texts in facts.items() if (texts != "").any()}
+
+
+def _top_heights_m(inventory: Inventory) -> Floats:
+    """The top of each antenna's own elements, without those that its whole site shares. -1 where it is unknown."""
+    _, _, top_m, element = inventory.elements.vertices()
+    element_m = group_max(element, np.nan_to_num(top_m, nan=-1), len(inventory.elements), -1)
+    owner = inventory.record_owner[inventory.elements.record]
+    height_m = group_max(owner[owner >= 0], element_m[owner >= 0], len(inventory), -1)
+    return height_m[inventory.record_owner[inventory.antennas.record]]  # bands joined by + share their elements
+
+
+def _phrased_properties(words: Language) -> list[tuple[str, Property]]:
+    """The antenna properties that have a label, in the order of the phrases. Its key is the name, less `_deg`."""
+    keys = {name.removesuffix("_deg"): name for name in ANTENNA_PROPERTIES}
+    return [(key, PROPERTIES[keys[key]]) for key in words.phrases["antenna"] if key in keys]
 
 
 def extra_facts(layers: Layers) -> dict[str, Texts]:

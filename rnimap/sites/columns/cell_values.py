@@ -22,7 +22,7 @@ from rnimap.common.quantities import (
     split_list,
     split_unit,
 )
-from rnimap.readers.properties import CHOICES, RANGES, Meaning, Property, antenna_kind, squashed
+from rnimap.readers.properties import RANGES, Meaning, Property, antenna_kind, squashed
 from rnimap.readers.table import Distinct, cells
 from rnimap.sites.columns.amateur_values import duty_of_modes, parse_bands, parse_frequencies
 
@@ -113,7 +113,7 @@ def _parser(meaning: Meaning, notation: Notation, folder: Path) -> Callable[[Any
     if each.kind == "text":
         return lambda value: (text := as_text(value)) and text.strip()
     if each.kind == "choice":
-        return lambda value: _choice(value, each.name)
+        return lambda value: _choice(value, each)
     if each.kind == "path":
         return lambda value: _path(str(value).strip(), folder)
     if each.kind == "frequency":
@@ -124,7 +124,7 @@ def _parser(meaning: Meaning, notation: Notation, folder: Path) -> Callable[[Any
         return lambda value: duty_of_modes(value) or _duty(value, each, unit, notation)
     if each.name in RANGES:
         return lambda value: tuple(_within_bounds(end, each) for end in parse_range(value, "angle", notation))
-    if each.name == "steering_deg":
+    if each.name == "steering_deg":  # data sheets write "±60" or "-60 to 60"
         return lambda value: _within_bounds(max(map(abs, parse_range(value, "angle", notation))), each)
     if each.name == "storeys":
         return lambda value: _within_bounds(_storeys(value, notation), each)
@@ -189,12 +189,12 @@ def covering(name: str, one: Any, other: Any) -> Any:
     return max(one, other)
 
 
-def _choice(value: Any, name: str) -> str:
+def _choice(value: Any, each: Property) -> str:
     word = squashed(as_text(value) or "").lower()
-    for choice, synonyms in CHOICES[name].items():
+    for choice, synonyms in each.choices.items():
         if word == choice or word in synonyms.replace("_", "").split():
             return choice
-    raise InputError(say("values.choices", choices=", ".join(CHOICES[name])))
+    raise InputError(say("values.choices", choices=", ".join(each.choices)))
 
 
 def _path(text: str, folder: Path) -> str:
