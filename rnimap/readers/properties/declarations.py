@@ -91,6 +91,8 @@ _OF_ANTENNAS = (
              "tilt_electrical tilt_electrique downtilt_electrique inclinaison_electrique"),
     Property("steering_deg", "angle", "steering", "deg", 0, 180, is_common_word=True, short_name="steer_deg",
              foreign_aliases="beam_steering steering_range steering_angle balayage depointage"),
+    Property("pattern_angles", "choice", "pattern_angles", short_name="pat_angles",
+             choices={"clockwise": "horaire", "counterclockwise": "anticlockwise antihoraire trigonometrique"}),
     Property("band", "band", "band bande bands bandes", is_common_word=True),
 )
 """One value serves a whole antenna, on whichever of its features it stands. The `elements` layer keeps this order."""

@@ -45,6 +45,8 @@ class Antennas(Columns):
     beamwidth_deg: Floats
     vertical_beamwidth_deg: Floats
     pattern: Texts
+    pattern_angles: Texts
+    """Which way the pattern file's horizontal angles run, seen from above. None covers both ways."""
 
     nec_model: Texts
     deck_height_m: Metres
