@@ -2,7 +2,7 @@
 
 import gc
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -76,10 +76,14 @@ def read_inventory(
     reading: ReadingOptions,
     levels: Sequence[Level] = (),
     place_headers: Sequence[str] = (),
+    checked_later: Collection[str] = (),
 ) -> Inventory:
-    """`levels`, when known already, lets a frequency outside their tables be reported with the other problems."""
+    """`levels`, when known already, lets a frequency outside their tables be reported with the other problems.
+
+    A `--column` must name a header of the sites or one of `place_headers`, unless its property is in `checked_later`.
+    """
     try:
-        inventory, faults = read_unchecked(source, reading, place_headers)
+        inventory, faults = read_unchecked(source, reading, place_headers, checked_later)
         return inventory.without(faults + frequency_faults(inventory, levels))
     except InputError as error:
         sources = as_list(source)
@@ -90,7 +94,10 @@ def read_inventory(
 
 
 def read_unchecked(
-    source: Source | Sequence[Source], reading: ReadingOptions, place_headers: Sequence[str] = ()
+    source: Source | Sequence[Source],
+    reading: ReadingOptions,
+    place_headers: Sequence[str] = (),
+    checked_later: Collection[str] = (),
 ) -> tuple[Inventory, list[tuple[int, Problem]]]:
     """Every antenna, faulty or not, and the faults with the antenna that each condemns."""
     default_values = parse_defaults(reading.defaults)
@@ -99,7 +106,8 @@ def read_unchecked(
         nothing = InputError(say("sites.none", files=", ".join(each.name for each in inputs) or "GeoDataFrame"))
         if not sum(map(len, tables)):
             raise nothing
-        check_chosen(reading.columns, [*headers_of(tables), *place_headers])
+        checked_now = {name: theirs for name, theirs in reading.columns.items() if name not in checked_later}
+        check_chosen(checked_now, [*headers_of(tables), *place_headers])
         records = understand(tables, reading.columns)
     grouping = group_records(records, has_default_power=any(name in default_values for name in POWERS))
     if not len(grouping.main_record) and not records.faults:

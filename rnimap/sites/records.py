@@ -60,6 +60,11 @@ class Records:
     def table_index(self) -> Indices:
         return np.repeat(np.arange(len(self.tables)), np.diff(self.starts))
 
+    @property
+    def headers(self) -> list[str]:
+        """The columns of all the files, as they are written there."""
+        return list(dict.fromkeys(use.header for uses in self.uses for use in uses))
+
     def rows_of(self, table: int) -> slice:
         return slice(self.starts[table], self.starts[table + 1])
 

@@ -53,7 +53,7 @@ def _translated(table: Table) -> list[str]:
     return list(table.translations) if isinstance(table, PublishedTable) else []
 
 
-def _named_by(theirs: str, headers: Collection[str]) -> dict[str, list[str]]:
+def headers_named_by(theirs: str, headers: Collection[str]) -> dict[str, list[str]]:
     """For each name after the = of a --column, the headers that it stands for."""
 
     def matching(wanted: str) -> list[str]:
@@ -69,7 +69,7 @@ def check_chosen(columns: Mapping[str, str], headers: list[str]) -> None:
             continue
         if not (meaning_of(name) or place_meaning_of(name) or name == IGNORED):
             raise InputError(say("columns.unknown_property", name=name) + did_you_mean(name))
-        if not all(_named_by(theirs, headers).values()):
+        if not all(headers_named_by(theirs, headers).values()):
             raise InputError(say("columns.no_such_column", name=name, theirs=theirs, headers=quoted(headers, 600)))
 
 
@@ -79,7 +79,7 @@ def chosen_columns(columns: Mapping[str, str], headers: list[str], vocabulary: V
     for name, theirs in columns.items():
         meaning = vocabulary(name)
         if meaning or name == IGNORED:
-            named = [header for found in _named_by(theirs, headers).values() for header in found]
+            named = [header for found in headers_named_by(theirs, headers).values() for header in found]
             chosen |= {header: meaning and _with_header_unit(meaning, header, name) for header in named}
     return chosen
 
