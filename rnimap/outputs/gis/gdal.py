@@ -94,12 +94,13 @@ def write_flatgeobuf(path: Path, layer: StoredLayer) -> None:
 
 def _with_heights_listed(elements: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Mixed geometries lose their z in FlatGeobuf, so an element's heights become a list."""
-    heights, sloping = elements["height_m"].astype("str"), elements.has_z
-    heights[sloping] = [
-        "; ".join(map(repr, shapely.get_coordinates(each, include_z=True)[:, 2].tolist()))
-        for each in elements.geometry[sloping]
-    ]
+    listed = elements.geometry[elements.has_z].map(_vertex_heights_text)
+    heights = elements["height_m"].astype("str").mask(elements.has_z, listed)
     return elements.assign(height_m=heights, ground_elevation_m=np.nan).set_geometry(elements.force_2d())
+
+
+def _vertex_heights_text(geometry: shapely.Geometry) -> str:
+    return "; ".join(map(repr, shapely.get_coordinates(geometry, include_z=True)[:, 2].tolist()))
 
 
 def write_shapefiles(folder: Path, layer: StoredLayer) -> list[Note]:
