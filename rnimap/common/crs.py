@@ -1,6 +1,8 @@
 """Coordinate reference systems, with PROJ kept off the network."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import pyproj
@@ -24,11 +26,40 @@ def fits_degrees(bounds: Iterable[float]) -> bool:
     return all(abs(side) <= most for side, most in zip(bounds, (180, 90, 180, 90), strict=True))
 
 
-def transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
-    # PROJ_NETWORK=ON would otherwise let a file's CRS start the download of a grid.
-    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+@contextmanager
+def _offline() -> Iterator[None]:
+    """PROJ_NETWORK=ON would let a file's CRS start the download of a grid. The caller's own setting is put back."""
+    was_online = pyproj.network.is_network_enabled()  # type: ignore[attr-defined]
+    if was_online:
+        pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
-        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+        yield
+    finally:
+        if was_online:
+            pyproj.network.set_network_enabled(True)  # type: ignore[attr-defined]
+
+
+@dataclass(frozen=True)
+class Transformer:
+    """pyproj's transformer, kept offline while it works too, since PROJ opens a grid only when it first needs it."""
+
+    _pyproj: pyproj.Transformer
+
+    def transform(self, x: Any, y: Any, direction: str = "FORWARD") -> tuple[Any, Any]:
+        with _offline():
+            return self._pyproj.transform(x, y, direction=direction)
+
+    def transform_bounds(
+        self, left: float, bottom: float, right: float, top: float, points_per_side: int, direction: str = "FORWARD"
+    ) -> tuple[float, float, float, float]:
+        with _offline():
+            return self._pyproj.transform_bounds(left, bottom, right, top, points_per_side, direction=direction)
+
+
+def transformer(source: pyproj.CRS, target: pyproj.CRS) -> Transformer:
+    try:
+        with _offline():
+            return Transformer(pyproj.Transformer.from_crs(source, target, always_xy=True))
     except pyproj.exceptions.ProjError:
         raise InputError(
             say("position.no_transformation", source=quoted(source.name), target=quoted(target.name))
