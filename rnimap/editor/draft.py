@@ -15,7 +15,7 @@ import msgspec
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.editor.collection import Collection, encoded
-from rnimap.editor.faults import Fault, FaultyDraft, find_faults
+from rnimap.editor.faults import Fault, FaultyDraft, faults_of
 from rnimap.editor.opening import refuse_too_large
 from rnimap.editor.sidefiles import SideFiles, named_files
 from rnimap.editor.storage import Storage
@@ -77,7 +77,7 @@ class Drafts:
             try:
                 study = start_study(site_file, replace(options, places=places_file if draft.places.entries else None))
             except InputError as error:
-                if faults := find_faults(Path(scratch), sites["features"], places["features"], options):
+                if faults := _all_faults(error, site_file, places_file, options):
                     raise FaultyDraft(faults) from None
                 message = str(error).replace(str(site_file), site_name).replace(str(places_file), places_name)
                 raise InputError(message) from None
@@ -113,6 +113,17 @@ class Drafts:
         if faults:
             raise FaultyDraft(faults)
         return sites
+
+
+def _all_faults(error: InputError, site_file: Path, places_file: Path, options: Options) -> list[Fault]:
+    """Faulty places stop a study before its sites are read, and the page shows the faults of both at once."""
+    faults = faults_of(error, places_file)
+    if any(fault.part == "places" for fault in faults):
+        try:
+            start_study(site_file, options)
+        except InputError as site_error:
+            faults = faults_of(site_error, places_file) + faults
+    return list(dict.fromkeys(faults))
 
 
 def _write(path: Path, document: dict[str, Any]) -> Path:
