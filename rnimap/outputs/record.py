@@ -46,7 +46,7 @@ def remarks(
 
 def study_remarks(study: Study, words: Language, more: list[Note] | None = None, hints: bool = False) -> list[Remark]:
     calculation, notes = study.calculation, study.notes + (more or [])
-    flags = calculation.flags * study.shown_sites[study.inventory.antennas.site_index]
+    flags = study.flags * study.shown_sites[study.inventory.antennas.site_index]
     return remarks(study.inventory, flags, notes, words, hints, calculation.reactive_bounds_m)
 
 
