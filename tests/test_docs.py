@@ -55,5 +55,5 @@ def test_every_option_property_and_column_is_documented():
 
 
 def test_links_lead_somewhere():
-    links = [path.parent / link for path, text in PAGES.items() for link in re.findall(r"\]\(([^)#]+)", text)]
+    links = [path.parent / link for path, text in PAGES.items() for link in re.findall(r"\]\((?!https:)([^)#]+)", text)]
     assert [link for link in links if not link.exists()] == []
