@@ -47,6 +47,10 @@ class Surroundings:
     def inputs(self) -> list[InputFile]:
         return self.buildings.inputs + (self.terrain.inputs if self.terrain else [])
 
+    @property
+    def building_inputs(self) -> list[InputFile]:
+        return self.buildings.inputs
+
     def people(self, heights: Heights | None) -> People:
         """Heights that start at the ground also cover every storey and roof."""
         buildings, roofs = self.buildings, None

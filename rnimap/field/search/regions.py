@@ -83,6 +83,11 @@ class Regions:
         corners = np.stack([frames.take(owner).flatten(pieces.corners[:, corner]) for corner in range(3)], axis=1)
         return cls(discs, frames, Patches(owner, corners, pieces.kind == TRIANGLE), storeys, people)
 
+    @classmethod
+    def at_any_height(cls, parts: Geometries) -> "Regions":
+        """One region, made of all these parts."""
+        return cls.of(parts, np.zeros(len(parts), dtype=int), Storeys(*np.full((3, 1), np.nan)), People())
+
     def __len__(self) -> int:
         return len(self.discs)
 
