@@ -12,10 +12,9 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Geometries, Indices, Metres, group_max, norm
 from rnimap.field.evaluate.probes import Probe
-from rnimap.field.ground.people import People
 from rnimap.field.scene import Scene
 from rnimap.field.search.peaks import peaks
-from rnimap.field.search.regions import Regions, Storeys
+from rnimap.field.search.regions import Regions
 from rnimap.field.sums import Effect, Strengths, Sums
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
@@ -62,7 +61,7 @@ def sign_distances(calculation: Calculation, level: Level, sites: Indices) -> Si
 def _needed_m(scene: Scene, own: Indices, part: Geometries) -> float:
     """How far to keep from each of the emitters that stand in one part."""
     polygons, _ = polygon_parts(part)
-    region = Regions.of(polygons, np.zeros(len(polygons), dtype=int), Storeys(*np.full((3, 1), np.nan)), People())
+    region = Regions.at_any_height(polygons)
     inside, probe = scene.of_emitters(own), Probe.over(scene, region.discs, region.frames, None, True)
     near, added = np.setdiff1d(scene.emissions.emitter[probe.terms.emission], own), probe.background
     if len(near):
