@@ -9,7 +9,6 @@ import shapely
 
 from rnimap.common.arrays import Geometries, Indices, Mask, Metres
 from rnimap.common.language import language, say
-from rnimap.common.notes import Note
 from rnimap.field.antenna_scene import AntennaModels
 from rnimap.field.geometry.bodies import Bodies, bodies_of
 from rnimap.field.geometry.heights import ANY_HEIGHT
@@ -22,7 +21,6 @@ from rnimap.physics.limits import Level
 from rnimap.sites.antennas.radio import transmitter_groups
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.read import frequency_faults
-from rnimap.study.notes.caveats import antenna_flags, run_notes
 from rnimap.study.settings import Settings
 from rnimap.study.surroundings import Surroundings
 from rnimap.zones.drawing import Zones, separate_zones, summed_zones, united_zones
@@ -203,13 +201,3 @@ class Calculation:
             drawn[shapely.is_missing(drawn)] = shapely.Polygon()
             zones[new] = drawn
         return zones[antennas]
-
-    # What the user is told.
-
-    @cached_property
-    def flags(self) -> Indices:
-        return antenna_flags(self)
-
-    @property
-    def notes(self) -> list[Note]:
-        return run_notes(self)

@@ -1,7 +1,5 @@
 """What the user must be told about a calculation: flags on its antennas, and notes on the run."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import shapely
 
@@ -11,14 +9,12 @@ from rnimap.field.geometry.bodies import has_radiating
 from rnimap.physics.formula import DEFAULT_K, LIGHT_SPEED_M_MHZ
 from rnimap.physics.nearfield import near_field_flags, wavelengths_m
 from rnimap.sites.structure.elements import GUY, MAST
-
-if TYPE_CHECKING:
-    from rnimap.study.calculation import Calculation
+from rnimap.study.calculation import Calculation
 
 _REACTIVE = Flag.REACTIVE_FIELD | Flag.REACTIVE_LARGE
 
 
-def antenna_flags(calculation: "Calculation") -> Indices:
+def antenna_flags(calculation: Calculation) -> Indices:
     inventory, settings = calculation.inventory, calculation.settings
     flags = inventory.antennas.flags | calculation.models.flags() | _near_field_flags(calculation)
     if settings.heights is not None:
@@ -27,7 +23,7 @@ def antenna_flags(calculation: "Calculation") -> Indices:
     return _with_full_wave_flags(calculation, flags) if settings.full_wave else flags
 
 
-def _near_field_flags(calculation: "Calculation") -> Indices:
+def _near_field_flags(calculation: Calculation) -> Indices:
     inventory, antennas, settings = calculation.inventory, calculation.inventory.antennas, calculation.settings
     distances, size_m = calculation.distances(settings.main_level), calculation.bodies.size_m
     flags = near_field_flags(
@@ -45,7 +41,7 @@ def _near_field_flags(calculation: "Calculation") -> Indices:
     return flags
 
 
-def _with_full_wave_flags(calculation: "Calculation", flags: Indices) -> Indices:
+def _with_full_wave_flags(calculation: Calculation, flags: Indices) -> Indices:
     unsolved = ~np.isin(np.arange(len(flags)), list(calculation.solved))
     flags[unsolved & (flags & (_REACTIVE | Flag.WIRE_NEAR_FIELD) > 0)] |= int(Flag.FULL_WAVE_NO_MODEL)
     enlarged = np.logical_or.reduce([calculation.enlarged(level) for level in calculation.settings.needed_levels])
@@ -56,7 +52,7 @@ def _with_full_wave_flags(calculation: "Calculation", flags: Indices) -> Indices
     return flags
 
 
-def run_notes(calculation: "Calculation") -> list[Note]:
+def run_notes(calculation: Calculation) -> list[Note]:
     inventory, settings = calculation.inventory, calculation.settings
     notes = list(inventory.notes)
     if not settings.summed and len(inventory) > 1:
@@ -73,7 +69,7 @@ def run_notes(calculation: "Calculation") -> list[Note]:
     return notes
 
 
-def _limit_notes(calculation: "Calculation") -> list[Note]:
+def _limit_notes(calculation: Calculation) -> list[Note]:
     inventory, settings = calculation.inventory, calculation.settings
     notes = []
     if "k" not in inventory.reading.defaults and not inventory.records.has("k").any():

@@ -69,7 +69,7 @@ def _sites(study: Study, sites: Indices) -> dict[str, Any]:
     inventory = study.inventory
     first = first_rows(inventory.antennas.site_index, len(inventory.site_ids))[sites]
     ids, names = inventory.site_ids[sites], inventory.site_names()[sites]
-    warned = np.bincount(inventory.antennas.site_index, study.calculation.flags & WARNINGS > 0)[sites] > 0
+    warned = np.bincount(inventory.antennas.site_index, study.flags & WARNINGS > 0)[sites] > 0
     points = packed_shapes(shapely.points(inventory.antennas.lon[first], inventory.antennas.lat[first]))
     return points | {"ids": ids.tolist(), "names": coded(np.where(names == ids, "", names)), "warned": packed(warned)}
 
@@ -82,7 +82,7 @@ def _by_site(study: Study) -> Indices:
 
 def _antennas(layers: Layers, position: Indices, words: Language) -> dict[str, Any]:
     inventory, order = layers.inventory, _by_site(layers.study)
-    code, flags = pd.factorize(layers.calculation.flags[order])
+    code, flags = pd.factorize(layers.study.flags[order])
     notes = [
         {"warnings": flag_texts(each & WARNINGS, words), "notes": flag_texts(each & ~WARNINGS, words)}
         for each in map(Flag, flags.tolist())

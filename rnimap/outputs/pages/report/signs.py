@@ -56,7 +56,7 @@ def _sign(level: Level, plan_m: float, space_m: float, reach_m: float, narrowed:
 
 
 def sign_html(study: Study, words: Language) -> str:
-    inventory, flags, names = study.inventory, study.calculation.flags, study.inventory.site_names()
+    inventory, flags, names = study.inventory, study.flags, study.inventory.site_names()
     pages = []
     for site, signs in site_signs(study).items():
         is_own = inventory.antennas.site_index == site

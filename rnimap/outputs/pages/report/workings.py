@@ -26,7 +26,8 @@ class AntennaTables:
         self.calculation, self.antennas, self.words = layers.calculation, layers.inventory.antennas, words
         self._facts = antenna_facts(layers, words)
         self._models_m = {level: self.calculation.models.distances_m(level) for level in layers.study.settings.levels}
-        present = int(np.bitwise_or.reduce(self.calculation.flags[layers.study.shown_antennas]))
+        self._flags = layers.study.flags
+        present = int(np.bitwise_or.reduce(self._flags[layers.study.shown_antennas]))
         self._noted = list(Flag(present & ~int(WARNINGS)))
 
     @property
@@ -45,9 +46,7 @@ class AntennaTables:
                 "more": {label: facts[label][row] for label in differing[_MOST_COLUMNS:] if facts[label][row]},
                 "workings": [self._working(antenna, level) for level in self.calculation.settings.levels],
                 "cap": self.calculation.models.explanation(antenna, self.words),
-                "notes": number_ranges(
-                    [n + 1 for n, flag in enumerate(self._noted) if self.calculation.flags[antenna] & flag]
-                ),
+                "notes": number_ranges([n + 1 for n, flag in enumerate(self._noted) if self._flags[antenna] & flag]),
             }
             for row, antenna in enumerate(antennas.tolist())
         ]
@@ -62,7 +61,7 @@ class AntennaTables:
         calculation, numbers = self.calculation, defaultdict(list)
         for row, antenna in enumerate(antennas):
             bound_m = float(calculation.reactive_bounds_m[antenna])
-            for text in flag_texts(int(calculation.flags[antenna]) & WARNINGS, self.words, small_bound_m=bound_m):
+            for text in flag_texts(int(self._flags[antenna]) & WARNINGS, self.words, small_bound_m=bound_m):
                 numbers[text].append(row + 1)
         return [
             self.words.say(
