@@ -97,7 +97,7 @@ def settings_record(study: Study) -> dict[str, Any]:
         "pattern_cap_db": settings.pattern_cap_db,
         "near_field_floor": settings.near_field_floor,
         "full_wave": settings.full_wave,
-        "buildings": [each.name for each in surroundings.buildings.inputs if each.is_named],
+        "buildings": [each.name for each in surroundings.building_inputs if each.is_named],
         "terrain": list(map(str, settings.terrain)),
         "site_ids": study.selection.site_ids,
         "bbox": study.selection.bbox,
