@@ -4,7 +4,7 @@ import globals from "globals";
 export default [
   js.configs.recommended,
   {
-    languageOptions: { globals: { ...globals.browser, L: "readonly" } },
+    languageOptions: { globals: { ...globals.browser, L: "readonly", Plotly: "readonly" } },
     rules: {
       eqeqeq: ["error", "smart"],
       "no-var": "error",
