@@ -7,7 +7,6 @@ from build import DATA, point, run, save
 
 import rnimap
 from rnimap.common.language import language
-from rnimap.sites.columns.headers import UNRELATED, subject_of
 
 RADIO = {"frequency_mhz": 1800, "height_m": 20}
 
@@ -31,6 +30,8 @@ def warnings_of(inventory):
         ({"Level": 2, "owner": "x", "Unit": "kW"}, {"eirp_w": "Level"}, 2000),
         ({"Level": 2, "owner": "x", "Power unit": "kW"}, {"eirp": "Level"}, 2000),
         ({"Sendeleistung": 30, "k": 2, "Leistungseinheit": "dBW"}, {"eirp_w": "Sendeleistung"}, 1000),
+        ({"PIRE": 2, "owner": "x", "Unidad de potencia": "kW"}, {}, 2000),
+        ({"EIRP": 50, "Rx level": -90, "Rx unit": "dBm"}, {}, 50),
         ({"Teho": 2, "mitta": "kW"}, {"eirp_w": "Teho"}, 2000),
         ({"EIRP": 2, "EirpUnit": "kW"}, {}, 2000),
         ({"EIRP": "2 kW", "EIRP unit": "kW"}, {}, 2000),
@@ -45,11 +46,11 @@ def test_a_unit_column_serves_its_own_quantity(read, properties, columns, eirp_w
 
 
 @pytest.mark.parametrize("header", ["Antennengewinn", "Ganancia (dB)", "Zysk anteny", "Усиление", "天线增益", "Mbug"])
-def test_an_unused_gain_is_named_in_any_language(read, header):
-    properties = {"power_w": 40, **RADIO, header: "17,5", "cell_id": 12, "Rx gain": 18, "built": 1998}
+def test_an_unused_gain_is_listed_with_a_sample_in_any_language(read, header):
+    properties = {"power_w": 40, **RADIO, header: "17,5", "cell_id": 12, "on air": 1, "built": 1998}
     told = warnings_of(read(properties))
-    assert header in told
-    assert not re.search("cell_id|Rx gain|built", told)
+    assert f"'{header}' (17,5)" in told
+    assert not re.search("cell_id|on air|built|--column '(?!ignore)", told)
     assert warnings_of(read(properties, columns={"ignore": header})) == ""
     assert warnings_of(read(properties | {"gain_dbi": 17})) == ""
 
@@ -59,28 +60,27 @@ def test_tilts_and_heights_are_sought_where_they_matter(tmp_path):
     path = save(tmp_path, point(**beam, Neigung=6, Masthoehe=60, Quux=24))
     assert not re.search("Neigung|Quux", " ".join(rnimap.compute_zones(path).notes))
     told = " ".join(rnimap.compute_zones(path, directional=True, height=2).notes)
-    assert "'tilt_deg=Neigung'" in told
-    assert "Quux" in told
-    assert "Masthoehe" not in told
+    assert re.search(r"tilt_deg is assumed[^:]*: 'Neigung' \(6\), 'Quux' \(24\)\.", told)
+    assert re.search(r"height_m is assumed[^:]*: .*'Masthoehe' \(60\)", told)
 
 
-@pytest.mark.parametrize(
-    ("header", "subject"),
-    [
-        ("Vert. 3 dB beamwidth", "vertical_beamwidth_deg"), ("RxPower", UNRELATED), ("Tx/Rx gain", "gain_ratio"),
-        ("Bearing of max ERP", "azimuth_deg"), ("Directional ERP (kW)", "erp_w"), ("Radiated power", "erp_w"),
-        ("Half power angle", "beamwidth_deg"), ("Tilt eléctrico", "electrical_tilt_deg"), ("Tower height", UNRELATED),
-    ],
-)  # fmt: skip
-def test_the_whole_name_is_weighed(header, subject):
-    assert subject_of(header) == subject
+@pytest.mark.parametrize("header", ["Receiver gain", "Power supply", "Bearing of max ERP", "height_asl", "Half power"])
+def test_a_lookalike_neither_refuses_nor_is_offered(read, header):
+    told = warnings_of(read({"frequency_mhz": 98, header: 24}, defaults={"power_w": 5}))
+    assert not re.search("--column '(?!ignore)", told)
+
+
+def test_flags_and_codes_are_not_listed_as_the_power(read):
+    with pytest.raises(rnimap.InputError, match=r"unused: 'Moc' \(250\)\.") as refusal:
+        read({"network": 26003, "LTE": 1, "Moc": 250})
+    assert "'Moc='" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(
     ("properties", "eirp_w"),
     [
         ({"Max ERP kW": 2, "ERP azimuth": 270}, 3280),
-        ({"PotenzaDbm": 50, "Rx power": -70, "gain_dbi": 0}, 100),
+        ({"TotalPowerDbm": 50, "Rx power": -70, "gain_dbi": 0}, 100),
         ({"power_w": 10, "Peak gain (dBd)": 0}, 10 * 10**0.215),
         ({"EIPR_dBW": 20}, 100),
     ],
@@ -93,8 +93,8 @@ def test_following_a_hint_gives_the_right_power(read, properties, eirp_w):
 
 
 def test_rival_columns_are_listed_and_none_is_recommended(read):
-    with pytest.raises(rnimap.InputError, match="'ERP H', 'ERP V'") as refusal:
-        read({"ERP H": 500, "ERP V": 2000})
+    with pytest.raises(rnimap.InputError, match=r"'ERP day' \(500\), 'ERP night' \(2000\)") as refusal:
+        read({"ERP day": 500, "ERP night": 2000})
     assert not re.search("--column '(?!ignore)", str(refusal.value))
 
 

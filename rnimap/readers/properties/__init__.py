@@ -13,16 +13,17 @@ from rnimap.readers.properties.declarations import (
 from rnimap.readers.properties.names import (
     Meaning,
     antenna_kind,
+    known_spelling,
     likely_meant,
     meaning_of,
     place_meaning_of,
     position_of,
-    squashed,
     unit_ending,
 )
+from rnimap.readers.properties.words import squashed
 
 __all__ = [
     "ANTENNA_KINDS", "ANTENNA_PROPERTIES", "PLACE_PROPERTIES", "POWERS", "PROPERTIES", "RANGES", "SHAPEFILE_NAMES",
-    "Meaning", "Property", "antenna_kind", "likely_meant", "meaning_of", "place_meaning_of", "position_of", "squashed",
-    "unit_ending",
+    "Meaning", "Property", "antenna_kind", "known_spelling", "likely_meant", "meaning_of", "place_meaning_of",
+    "position_of", "squashed", "unit_ending",
 ]  # fmt: skip

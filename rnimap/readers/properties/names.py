@@ -7,6 +7,7 @@ from functools import cache
 
 from rnimap.common.quantities import UNITS, plain, unit_named
 from rnimap.readers.properties.declarations import ANTENNA_KINDS, PLACE_PROPERTIES, POSITIONS, PROPERTIES, Property
+from rnimap.readers.properties.words import squashed, unit_in, words_of
 
 _TELLING_WORDS = {
     "gain_ratio": {"gain", "dbi", "dbd"},
@@ -15,6 +16,22 @@ _TELLING_WORDS = {
     "erp_w": {"erp"},
 }
 _SIMILARITY = 0.84
+"""By difflib's measure, this lets one letter in seven be wrong."""
+_HARMLESS_WORDS = {
+    "max",
+    "maxi",
+    "maximum",
+    "maximal",
+    "maximale",
+    "peak",
+    "crete",
+    "total",
+    "totale",
+    "tx",
+    "in",
+    "use",
+}
+"""They leave a power or a gain what rnimap takes it to be."""
 
 
 @dataclass(frozen=True)
@@ -26,10 +43,6 @@ class Meaning:
     """Among several names for one text property, the lowest rank is used."""
     tolerant: bool = False
     """The column may be the user's own. It is kept in the outputs, and what it holds never refuses the file."""
-
-
-def squashed(text: str) -> str:
-    return re.sub("[^A-Za-z0-9%]", "", plain(text))
 
 
 def _unit_in(ending: str, dimension: str, whole_name: str) -> str | None:
@@ -106,23 +119,59 @@ def unit_ending(header: str, dimension: str) -> str | None:
 
 
 @cache
+def known_spelling(header: str) -> str | None:
+    """The name to give to --column, for a header that is a known name but for a slip or a harmless word.
+
+    It has a unit only if the header states one, or if the property has a single usual unit.
+    """
+    key = "".join(word for word in words_of(header) if word not in _HARMLESS_WORDS)
+    meaning = _match(key, PROPERTIES)
+    slips = (each for spelling, each in _spellings() if _is_slip(key, spelling.replace("_", "")))
+    each = meaning.property if meaning else next(slips, None)
+    if each is None or not each.is_quantity or each.name == "size_m":
+        return None
+    stem = each.aliases.split()[0]
+    unit = unit_in(header, each.kind) or (meaning.unit if meaning else None)
+    if unit and unit.isalpha() and unit != "mw":
+        return f"{stem}_{unit}"
+    return stem if each.kind in ("power", "gain", "frequency") else each.name
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    """Two letters swapped, or one left out of a long name. A changed letter may change the sense: ASL is not AGL."""
+    swaps = (meant[:at] + meant[at + 1] + meant[at] + meant[at + 2 :] for at in range(1, len(meant) - 1))
+    omissions = (meant[:at] + meant[at + 1 :] for at in range(1, len(meant)))
+    return typed in swaps or (len(meant) > 6 and typed in omissions)
+
+
+@cache
 def likely_meant(header: str) -> tuple[Property, str] | None:
-    """For an unknown column that resembles a numeric property: that property, and a spelling to suggest."""
-    key, words = squashed(header).lower(), set(re.findall("[a-z]+", plain(header).lower()))
-    scored = []
-    for each in (each for each in PROPERTIES.values() if not each.is_common_word):
-        units = [unit for unit in UNITS.get(each.kind, ()) if unit.isalpha()]
-        for alias in each.aliases.split() if each.is_quantity and each.name != "size_m" else ():
-            for spelling in (alias, *(f"{alias}_{unit}" for unit in units)) if len(alias) > 2 else ():
-                target = spelling.replace("_", "")
-                swapped = len(key) > 3 and key[0] == target[0] and sorted(key) == sorted(target)
-                if abs(len(key) - len(target)) <= 2 and len(key) > 3:
-                    score = 0.99 if swapped else difflib.SequenceMatcher(None, key, target).ratio()
-                    scored.append((score, spelling, each))
-    score, spelling, closest = max(scored, key=lambda entry: entry[0], default=(0.0, "", None))
-    if closest and score >= _SIMILARITY and "weight" not in words:
+    """For an unknown column that resembles a numeric property: that property, and the nearest spelling of it."""
+    key = squashed(header).lower()
+    words = set(re.findall("[a-z]+", plain(header).lower()))
+    scored = [(_similarity(key, spelling.replace("_", "")), spelling, each) for spelling, each in _spellings()]
+    score, spelling, closest = max(scored, key=lambda entry: entry[0])
+    if score >= _SIMILARITY and "weight" not in words:  # one letter from "height"
         return closest, "gain_dbi" if spelling == "gain" else spelling
     for name, telling in _TELLING_WORDS.items():
         if words & telling and "rx" not in words:
             return PROPERTIES[name], name.replace("ratio", "dbd" if "dbd" in words else "dbi")
     return None
+
+
+@cache
+def _spellings() -> list[tuple[str, Property]]:
+    """The names, with and without each unit, that are distinctive enough for a near miss to be a slip."""
+    spellings = []
+    for each in PROPERTIES.values():
+        if each.is_quantity and not each.is_common_word and each.name != "size_m":
+            endings = ["", *(f"_{unit}" for unit in UNITS[each.kind] if unit.isalpha())]
+            spellings += [(alias + end, each) for alias in each.aliases.split() if len(alias) > 2 for end in endings]
+    return spellings
+
+
+def _similarity(key: str, target: str) -> float:
+    if len(key) <= 3 or abs(len(key) - len(target)) > 2:
+        return 0.0
+    is_shuffled = key[0] == target[0] and sorted(key) == sorted(target)
+    return 0.99 if is_shuffled else difflib.SequenceMatcher(None, key, target).ratio()

@@ -122,11 +122,11 @@ def _shown(value: Any) -> str:
 
 def _refuse_mistyped_names(records: Records, grouping: Grouping) -> None:
     for suspect in suspects(records):
-        alternatives: tuple[str, ...] = POWERS if suspect.subject in POWERS else (suspect.subject, suspect.resembles)
-        if suspect.subject in ("gain_ratio", "loss_db"):
+        alternatives: tuple[str, ...] = POWERS if suspect.resembles in POWERS else (suspect.resembles,)
+        if suspect.resembles in ("gain_ratio", "loss_db"):
             alternatives += ("eirp_w", "erp_w")
         present = records.has(*alternatives)
-        if suspect.subject in ANTENNA_PROPERTIES:
+        if suspect.resembles in ANTENNA_PROPERTIES:
             present[grouping.link_record[grouping.any_record(present)[grouping.link_antenna]]] = True
         records.refuse(suspect.records[~present[suspect.records]], suspect.header, suspect.message)
 

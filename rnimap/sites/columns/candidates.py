@@ -1,176 +1,151 @@
-"""Unused columns that could hold what the antennas lack, judged by their names and by their values."""
+"""Telling the user of unused columns, when the antennas lack something that one of them could hold.
 
+The meaning of a name is never guessed. A ready `--column` is offered only for a name that we know, give or take a
+word such as "max". Any other column is listed with a sample, and the user chooses.
+"""
+
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from rnimap.common.arrays import Array, Indices, Mask
-from rnimap.common.errors import InputError, quoted
+from rnimap.common.arrays import Array, Floats, Indices, Mask
 from rnimap.common.language import say
 from rnimap.common.notes import Concern, Note
-from rnimap.common.quantities import UNITS, Notation, parse_range, split_unit
-from rnimap.readers.properties import POWERS, PROPERTIES, likely_meant, meaning_of
+from rnimap.readers.properties import POWERS, PROPERTIES, known_spelling, likely_meant, meaning_of
+from rnimap.readers.properties.words import words_of
 from rnimap.readers.table import Distinct
-from rnimap.sites.columns.cell_values import is_empty, looks_numeric
-from rnimap.sites.columns.headers import UNRELATED, is_doubtful, spelling_for, subject_of
+from rnimap.sites.columns.cell_values import first_value, looks_numeric, names_its_unit
 from rnimap.sites.columns.meanings import column_option, is_register
+from rnimap.sites.columns.unused import columns_of_numbers, with_samples
 from rnimap.sites.records import Records
 
 _PLAUSIBLE = {"power": (-30, 1e8), "gain": (-10, 65), "angle": (-30, 30), "length": (0, 2000)}
 """As written, in any usual unit. The only angles sought are tilts."""
-_SAMPLED_CELLS = 200
 _LEAST_PLAUSIBLE_SHARE = 0.8
-_MOST_NAMED = 8
-
-
-@dataclass(frozen=True)
-class Candidates:
-    """The columns of one file that could hold a property."""
-
-    file: str
-    subjects: dict[str, str | None]
-    """By header: the property that its name points to, or None where only its values fit."""
-
-    @property
-    def by_name(self) -> bool:
-        return all(self.subjects.values())
-
-    @property
-    def is_sure(self) -> bool:
-        return self.by_name and len(self.subjects) == 1 and not is_doubtful(*next(iter(self.subjects.items())))
-
-    def wording(self) -> dict[str, object]:
-        (header, subject), headers = next(iter(self.subjects.items())), list(self.subjects)[:_MOST_NAMED]
-        return {
-            "file": self.file,
-            "columns": _listed(headers),
-            "use": subject and column_option(spelling_for(header, subject), header),
-            "ignore": column_option("ignore", ",".join(headers)),
-        }
+_USUAL_STEMS = {"length": "height|hgt|hauteur|hoe?he|hoogte|altura|altezza", "angle": "tilt|inclina|neigung"}
+_OTHER_QUANTITY = re.compile(
+    "rece[ipv]|empfang|uplink|sensitiv|supply|consu|consom|factor|class|densit|angle|reflect|revers|bearing|dir|loss"
+    "|beamw|half|power.*azim|azim.*power|rp.*azim|azim.*rp|[am]sl|haat|eff|sea|site|mast|tower"
+)
+"""A receiver's gain, a power supply or a height above the sea only resembles a property, and refuses no file."""
 
 
 @dataclass(frozen=True)
 class Suspect:
-    """An unknown column that looks like a mistyped property."""
+    """An unknown column of numbers whose name resembles a property."""
 
     header: str
     resembles: str
-    subject: str
-    """The property that the whole name points to."""
     records: Indices
     message: str
 
 
-def _listed(headers: list[str]) -> str:
-    return ", ".join(quoted(header) for header in headers)
-
-
-def _unused(records: Records, table: int) -> list[str]:
+def unused_columns(records: Records, table: int, rows: Indices | slice) -> dict[str, Array]:
+    """The cells, at these records, of the table's columns that are neither read nor ignored on request."""
     headers = (use.header.strip() for use in records.uses[table] if use.fate == "unused")
-    return [header for header in headers if header in records.extras and not meaning_of(header)]
-
-
-def candidates_for(records: Records, lacking: Mask, names: tuple[str, ...]) -> Iterator[tuple[Indices, Candidates]]:
-    """For each file that has some: its records among `lacking`, and the candidates for any of `names`.
-
-    Columns whose names say nothing count only where no name points to the property.
-    """
-    for index, table in enumerate(records.tables):
-        rows = records.starts[index] + np.flatnonzero(lacking[records.rows_of(index)])
-        if is_register(table) or not len(rows):
-            continue
-        subjects = {header: _subject(header) for header in _unused(records, index)}
-        fitting = {
-            header: subject
-            for header, subject in subjects.items()
-            if subject in (None, *names) and _could_hold(records.extras[header][rows], subject or names[0], not subject)
-        }
-        if fitting:
-            named: dict[str, str | None] = {header: subject for header, subject in fitting.items() if subject}
-            yield rows, Candidates(table.file, named or fitting)
-
-
-def _subject(header: str) -> str | None:
-    guess = likely_meant(header)
-    return subject_of(header, guess[0].name if guess else None)
-
-
-def _could_hold(column: Array, name: str, unnamed: bool = False) -> bool:
-    kind = PROPERTIES[name].kind
-    sample = [cell for cell in column[pd.notna(column)][:_SAMPLED_CELLS] if not is_empty(cell)]
-    numbers = np.array([_figure(cell, kind) for cell in sample], dtype=float)
-    counts_rows = len(numbers) > 2 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
-    says_nothing = not np.nan_to_num(numbers).any() and (unnamed or kind in ("angle", "length"))  # 0 dB is a value
-    if not len(numbers) or says_nothing or (unnamed and counts_rows):
-        return False
-    low, high = _PLAUSIBLE[kind]
-    return bool(((numbers >= low) & (numbers <= high)).mean() >= _LEAST_PLAUSIBLE_SHARE)
-
-
-def _figure(cell: Any, kind: str) -> float:
-    """The number in a cell that could be of this kind, whatever its decimal mark. Else NaN."""
-    for notation in (Notation(frozenset(".")), Notation(frozenset(","))):
-        try:
-            if kind == "angle":
-                return parse_range(cell, kind, notation)[1]
-            number, unit = split_unit(cell, notation)
-        except InputError:
-            continue
-        return number if unit is None or unit in UNITS[kind] else np.nan
-    return np.nan
+    return {header: records.extras[header][rows] for header in headers if header in records.extras}
 
 
 def candidate_notes(
     records: Records, lacking: Mask, names: tuple[str, ...], concern: Concern | None = None, *, by_values: bool = True
 ) -> list[Note]:
-    """Warnings for the records on which the first of `names` is assumed."""
-    about = {"name": names[0].replace("gain_ratio", "gain_dbi")}
-    return [
-        Note(
-            "candidate" if found.is_sure else "candidates",
-            found.wording() | about,
-            warning=True,
-            concern=None if found.by_name and concern is Concern.HEIGHTS else concern,
-        )
-        for _, found in candidates_for(records, lacking, names)
-        if found.by_name or by_values
-    ]
+    """Warnings for the records on which the first of `names` is assumed.
+
+    Without `by_values`, only a column that is named like a height or a tilt is worth one.
+    """
+    notes = []
+    for file, _, columns in _candidates(records, lacking, names):
+        named = {header: cells for header, cells in columns.items() if _is_named_like(header, names[0])}
+        if listed := columns if by_values else named:
+            use = _ready_option(listed, names)
+            about = {"file": file, "name": names[0].replace("gain_ratio", "gain_dbi"), "use": use}
+            about |= {"columns": with_samples(listed), "ignore": column_option("ignore", ",".join(listed))}
+            notes.append(Note("candidate" if use else "candidates", dict(about), warning=True, concern=concern))
+    return notes
 
 
 def refuse_powerless(records: Records, rows: Indices) -> None:
     lacking = np.isin(np.arange(len(records)), rows)
-    for helped, found in candidates_for(records, lacking.copy(), POWERS):
-        phrase = "columns.power_candidate" if found.is_sure else "columns.power_candidates"
-        records.refuse(helped, "power_w", say(phrase, **found.wording()))
+    for _, helped, columns in _candidates(records, lacking.copy(), POWERS):
+        use = _ready_option(columns, POWERS)
+        phrase = "columns.power_candidate" if use else "columns.power_candidates"
+        records.refuse(helped, "power_w", say(phrase, columns=with_samples(columns), use=use))
         lacking[helped] = False
     records.refuse(np.flatnonzero(lacking), "power_w", say("columns.no_power"))
 
 
 def suspects(records: Records) -> Iterator[Suspect]:
     for index in range(len(records.tables)):
-        guesses = {header: guess for header in _unused(records, index) if (guess := likely_meant(header))}
-        numbered = {header: _numeric_rows(records.extras[header][records.rows_of(index)]) for header in guesses}
-        subjects = {header: str(_subject(header)) for header in guesses if len(numbered[header])}
-        for header, subject in subjects.items():
-            resembled = guesses[header][0]
-            if subject == UNRELATED or PROPERTIES[subject].kind != resembled.kind:
+        rows = records.rows_of(index)
+        for header, cells in unused_columns(records, index, rows).items():
+            guess = None if meaning_of(header) else likely_meant(header)
+            if guess is None or _OTHER_QUANTITY.search(" ".join(words_of(header))):
                 continue
-            column = records.extras[header][records.rows_of(index)]
-            rivals = [other for other, each in subjects.items() if each == subject or {each, subject} <= set(POWERS)]
-            unlikely = resembled.kind in ("power", "gain") and not _could_hold(column, subject)
-            is_sure = len(rivals) == 1 and not is_doubtful(header, subject) and not unlikely
-            name = spelling_for(header, subject)
+            spelling = _ready_spelling(header, cells)
             message = say(
-                "columns.misspelt" if is_sure else "columns.maybe_misspelt",
-                name=name,
-                columns=_listed(rivals),
-                use=column_option(name, header),
+                "columns.misspelt" if spelling else "columns.maybe_misspelt",
+                name=spelling or guess[0].aliases.split()[0],
+                columns=with_samples({header: cells}),
+                use=column_option(spelling or "", header),
                 ignore=column_option("ignore", header),
             )
-            yield Suspect(header, resembled.name, subject, records.starts[index] + numbered[header], message)
+            yield Suspect(header, guess[0].name, rows.start + _numeric_rows(cells), message)
+
+
+def _candidates(
+    records: Records, lacking: Mask, names: tuple[str, ...]
+) -> Iterator[tuple[str, Indices, dict[str, Array]]]:
+    """For each file that has some: its name, its records among `lacking`, and the columns whose numbers would fit."""
+    kinds = {PROPERTIES[name].kind for name in names}
+    for index, table in enumerate(records.tables):
+        rows = records.starts[index] + np.flatnonzero(lacking[records.rows_of(index)])
+        if is_register(table) or not len(rows):
+            continue
+        columns = unused_columns(records, index, rows)
+        fitting = {
+            header: columns[header]
+            for header, numbers in columns_of_numbers(columns).items()
+            if _are_plausible(numbers, PROPERTIES[names[0]].kind) and _may_be_one_of(header, kinds)
+        }
+        if fitting:
+            yield table.file, rows, fitting
+
+
+def _are_plausible(numbers: Floats, kind: str) -> bool:
+    low, high = _PLAUSIBLE[kind]
+    figures = numbers[np.isfinite(numbers)]
+    return bool(((figures >= low) & (figures <= high)).mean() >= _LEAST_PLAUSIBLE_SHARE)
+
+
+def _may_be_one_of(header: str, kinds: set[str]) -> bool:
+    """False for a name that we know to be something else."""
+    meaning = meaning_of(known_spelling(header) or header)
+    return meaning is None or meaning.property.kind in kinds
+
+
+def _is_named_like(header: str, name: str) -> bool:
+    return bool(re.search(_USUAL_STEMS[PROPERTIES[name].kind], "".join(words_of(header))))
+
+
+def _ready_spelling(header: str, cells: Array) -> str | None:
+    """A known name for the column, unless that would claim a unit which neither its name nor its values state."""
+    spelling = known_spelling(header)
+    meaning = meaning_of(spelling or "")
+    if meaning is None or meaning.unit or meaning.property.kind not in ("power", "gain", "frequency"):
+        return spelling
+    return meaning.property.name.replace("ratio", "dbi") if names_its_unit(first_value(cells)) else None
+
+
+def _ready_option(columns: dict[str, Array], names: tuple[str, ...]) -> str | None:
+    """The option that reads the only one of these columns whose name we know."""
+    spellings = {header: spelling for header, cells in columns.items() if (spelling := _ready_spelling(header, cells))}
+    if len(spellings) != 1:
+        return None
+    [(header, spelling)] = spellings.items()
+    meaning = meaning_of(spelling)
+    return column_option(spelling, header) if meaning and meaning.property.name in names else None
 
 
 def _numeric_rows(column: Array) -> Indices:

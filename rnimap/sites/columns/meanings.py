@@ -15,10 +15,10 @@ from rnimap.readers.properties import (
     position_of,
     unit_ending,
 )
+from rnimap.readers.properties.words import unit_in
 from rnimap.readers.registers.published_table import PublishedTable
 from rnimap.readers.table import Table
 from rnimap.sites.columns.cell_values import first_value
-from rnimap.sites.columns.headers import unit_in
 
 IGNORED = "ignore"
 Vocabulary = Callable[[str], Meaning | None]

@@ -10,9 +10,9 @@ from rnimap.common.arrays import Array, Floats
 from rnimap.common.errors import quoted
 from rnimap.common.language import say
 from rnimap.common.quantities import MOST_CHARACTERS, plain
+from rnimap.readers.properties.words import words_of
 from rnimap.readers.table import Distinct
 from rnimap.sites.columns.cell_values import as_text, first_value, is_empty
-from rnimap.sites.columns.headers import words_of
 
 _MOST_LISTED = 12
 _SAMPLE_CHARACTERS = 16
