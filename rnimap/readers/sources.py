@@ -24,7 +24,7 @@ from rnimap.readers.formats import gis, gml, kml, sheets, workbooks
 from rnimap.readers.geojson import features as geojson
 from rnimap.readers.other_formats import refuse_unread_format, what_to_do_with
 from rnimap.readers.properties import position_of
-from rnimap.readers.registers import translate as registers
+from rnimap.readers.registers import is_register_header, translate_registers
 from rnimap.readers.table import Table
 
 Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame
@@ -69,7 +69,7 @@ def read_tables(
             failures.append(str(error))
     if failures:
         raise InputError("\n".join(failures))
-    tables = registers.translate_registers(tables)
+    tables = translate_registers(tables)
     for table in tables:
         if table.row_noun == "row":
             sheets.locate_rows(table, sheets.position_columns(list(table.columns), positions))
@@ -123,7 +123,7 @@ def _read_format(
     """The content decides the format: file names often mislead, and standard input has none."""
 
     def is_header(headers: list[str]) -> bool:
-        return bool(sheets.position_columns(headers, positions)) or registers.is_cartoradio_without_positions(headers)
+        return bool(sheets.position_columns(headers, positions)) or is_register_header(headers)
 
     if data.startswith(gis.GDAL_SIGNATURES):
         return gis.read_layers(data, path, file, folder, layer)

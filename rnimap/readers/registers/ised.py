@@ -1,6 +1,6 @@
 """The site data of ISED Canada. It states no units, so where its rows allow two readings the larger zone is taken."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -26,8 +26,14 @@ _MOST_RAILWAY_DBM = 53.0
 """200 W. A greater figure on a railway's row can only be watts."""
 
 
-def is_ised(table: Table) -> bool:
-    return all(_header(table.columns, name) for name in _MARKS)
+def is_header(headers: Sequence[str]) -> bool:
+    return all(_header(headers, name) for name in _MARKS)
+
+
+def translate(tables: list[PublishedTable]) -> list[PublishedTable]:
+    for table in tables:
+        _translate(table)
+    return tables
 
 
 def _header(headers: Iterable[str], published: str) -> str | None:
@@ -35,7 +41,7 @@ def _header(headers: Iterable[str], published: str) -> str | None:
     return headers_by_key(headers).get(published.replace("_", ""))
 
 
-def translate_ised(table: PublishedTable) -> None:
+def _translate(table: PublishedTable) -> None:
     for published, name in _NAMES.items():
         if header := _header(table.own_columns, published):
             table.translate(header, **{name: table.columns[header].copy()})

@@ -1,4 +1,4 @@
-"""National registers as they are published, turned into tables with rnimap's own names."""
+"""An export of Cartoradio, ANFR's map of French sites: a file of supports, one of antennas, and one of dates."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,77 +9,76 @@ import pandas as pd
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.readers.registers.ised import is_ised, translate_ised
 from rnimap.readers.registers.published_table import PublishedTable, headers_by_key, numbers_in
 from rnimap.readers.table import Table, cells, frame_columns
 
-_SUPPORT, _SUPPORT_OF_ANTENNA, _STATION = "numerodusupport", "numerodesupport", "numerocartoradio"
+# Headers, as `headers_by_key` gives them.
+_SUPPORT = "numerodusupport"
+_SUPPORT_OF_ANTENNA = "numerodesupport"
+_STATION = "numerocartoradio"
+_BAND = ("debut", "fin", "unite")
 _SUPPORT_COLUMNS = ("latitude", "longitude", "commune", "adresse")
-_ANTENNA_MARKS = {_SUPPORT_OF_ANTENNA, "numerodantenne", "systeme", "debut", "fin", "unite"}
+_ANTENNA_MARKS = {_SUPPORT_OF_ANTENNA, "numerodantenne", "systeme", *_BAND}
 
 
-def is_cartoradio_without_positions(headers: Sequence[str]) -> bool:
+def is_header(headers: Sequence[str]) -> bool:
     keys = headers_by_key(headers).keys()
-    return keys >= _ANTENNA_MARKS or _is_dates_file(headers)
+    is_dates_file = _STATION in keys and any(key.startswith("datedaccordanfr") for key in keys)
+    return _SUPPORT in keys or keys >= _ANTENNA_MARKS or is_dates_file
 
 
-def _is_dates_file(headers: Sequence[str] | dict[str, Any]) -> bool:
-    keys = headers_by_key(headers)
-    return _STATION in keys and any(key.startswith("datedaccordanfr") for key in keys)
-
-
-def translate_registers(tables: list[Table]) -> list[Table]:
+def translate(tables: list[PublishedTable]) -> list[PublishedTable]:
+    """The file of dates holds nothing of use, and is dropped."""
     supports = [table for table in tables if _SUPPORT in headers_by_key(table.columns)]
     antennas = [table for table in tables if headers_by_key(table.columns).keys() >= _ANTENNA_MARKS]
     if bool(supports) != bool(antennas):
         raise InputError(say("registers.half_an_export", file=(supports or antennas)[0].file))
-    used = {id(table) for table in supports + antennas}
-    others = [PublishedTable.of(each) for each in tables if id(each) not in used and not _is_dates_file(each.columns)]
-    for table in filter(is_ised, others):
-        translate_ised(table)
-    return [*others, *(_join_cartoradio(table, supports) for table in antennas)]
+    return [_emitters(table, supports) for table in antennas]
 
 
-def _join_cartoradio(antennas: Table, supports: list[Table]) -> Table:
-    """One emitter for each antenna and system, with its bands as alternatives."""
+def _emitters(antennas: Table, supports: list[PublishedTable]) -> PublishedTable:
+    """One emitter for each antenna and system, with its bands as alternatives. The file has a row for each band."""
     rows = pd.DataFrame(antennas.columns, dtype=object).map(lambda cell: cell and str(cell).strip())
     column = headers_by_key(antennas.columns)
-    rows["band"] = [
-        f"{start}-{end} {unit}"
-        for start, end, unit in zip(*(rows[column[key]] for key in ("debut", "fin", "unite")), strict=True)
-    ]
-    identity: list[str] = [
-        column[key] for key in (_SUPPORT_OF_ANTENNA, _STATION, "numerodantenne", "systeme") if key in column
-    ]
-    emitter = rows.groupby(identity, sort=False, dropna=False).ngroup()
-    bands = rows["band"].groupby(emitter).agg(tuple).to_numpy()
+    support = column[_SUPPORT_OF_ANTENNA]
+    labels = [column[key] for key in (_STATION, "numerodantenne", "systeme") if key in column]
+    emitter = rows.groupby([support, *labels], sort=False, dropna=False).ngroup()
     first = np.flatnonzero(~emitter.duplicated())
+
     places = pd.concat([_support_places(table) for table in supports]).drop_duplicates("site")
-    emitters = rows.iloc[first].drop(columns="band").astype({column[_SUPPORT_OF_ANTENNA]: object})
-    joined = emitters.merge(places, "left", left_on=column[_SUPPORT_OF_ANTENNA], right_on="site", suffixes=("", "_"))
+    emitters = rows.iloc[first].astype({support: object})
+    joined = emitters.merge(places, "left", left_on=support, right_on="site", suffixes=("", "_"))
     table = PublishedTable.of(
         Table(antennas.file, antennas.folder, frame_columns(joined), antennas.row_numbers[first], "row")
     )
-    labels = emitters[identity[1:]].astype(str).fillna("").to_numpy()
-    table.columns["antenna"] = cells([" ".join(parts) for parts in labels])
-    table.translate(column[_SUPPORT_OF_ANTENNA], site=table.columns[column[_SUPPORT_OF_ANTENNA]])
+    table.crs = "EPSG:4326"
     del table.own_columns["site"], table.own_columns["name"]
-    table.ingredients = dict.fromkeys(identity[1:], "antenna")
-    table.unit_columns = {column[key]: column["unite"] for key in ("debut", "fin")}
-    for key in ("debut", "fin", "unite"):
-        table.translate(column[key], frequency_mhz=cells(list(bands)))
+
+    table.columns["antenna"] = cells([" ".join(parts) for parts in emitters[labels].astype(str).fillna("").to_numpy()])
+    table.ingredients = dict.fromkeys(labels, "antenna")
+    table.translate(support, site=table.columns[support])
+    _translate_bands(table, column, rows, emitter)
     for header in places.columns.difference(["site", "name", *_SUPPORT_COLUMNS]).intersection(joined.columns):
         table.translate(header)  # only for --column: the support's height is not the antenna's
     _translate_heights(table, column)
 
     table.faults = [(int(emitter[row]), problem) for row, problem in antennas.faults]
     missing = np.flatnonzero(joined["latitude"].isna())
-    table.refuse(missing, column[_SUPPORT_OF_ANTENNA], say("registers.no_support"), table.columns["site"])
+    table.refuse(missing, support, say("registers.no_support"), table.columns["site"])
     table.notes = [Note("cartoradio", {"file": table.file}, warning=True)]
     if count := sum("DVB" in str(system).upper() for system in table.columns[column["systeme"]]):
         table.notes.append(Note("cartoradio_dvb", {"file": table.file, "count": count}, warning=True))
-    table.crs = "EPSG:4326"
     return table
+
+
+def _translate_bands(table: PublishedTable, column: dict[str, str], rows: pd.DataFrame, emitter: Any) -> None:
+    """`emitter` gives each of the file's rows its row in the table."""
+    edges = zip(*(rows[column[key]] for key in _BAND), strict=True)
+    bands = pd.Series([f"{start}-{end} {unit}" for start, end, unit in edges], dtype=object)
+    spectra = cells(list(bands.groupby(emitter).agg(tuple)))
+    table.unit_columns = {column[key]: column["unite"] for key in ("debut", "fin")}
+    for key in _BAND:
+        table.translate(column[key], frequency_mhz=spectra)
 
 
 def _translate_heights(table: PublishedTable, column: dict[str, str]) -> None:
@@ -89,7 +88,8 @@ def _translate_heights(table: PublishedTable, column: dict[str, str]) -> None:
         size_m = numbers_in(table.columns[header])
         table.translate(header, size_m=table.columns[header])
     if header := column.get("hauteursol"):
-        given, given_m = table.columns[header], numbers_in(table.columns[header])
+        given = table.columns[header]
+        given_m = numbers_in(given)
         known = (given_m >= 0) & (size_m > 0)
         table.translate(
             header,
