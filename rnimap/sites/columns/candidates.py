@@ -57,8 +57,8 @@ def candidate_notes(
     """
     notes = []
     for file, _, columns in _candidates(records, lacking, names):
-        named = {header: cells for header, cells in columns.items() if _is_named_like(header, names[0])}
-        if listed := columns if by_values else named:
+        listed = {header: cells for header, cells in columns.items() if by_values or _is_named_like(header, names[0])}
+        if listed:
             use = _ready_option(listed, names)
             about = {"file": file, "name": names[0].replace("gain_ratio", "gain_dbi"), "use": use}
             about |= {"columns": with_samples(listed), "ignore": column_option("ignore", ",".join(listed))}
