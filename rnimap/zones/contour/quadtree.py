@@ -1,5 +1,6 @@
 """The quadtree that covers a square: tiles, and the terms that count one by one in each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,11 @@ from rnimap.common.geodesy import Frames
 from rnimap.field.geometry.discs import Discs
 from rnimap.field.sums import Sums
 from rnimap.zones.contour.grids import CELLS, NODES
+from rnimap.zones.polygons import drawn_reach_m
 
-_ROWS_AT_ONCE = 6000
+_TERMS_AT_ONCE = 6000
+_TILE_COST_IN_TERMS = 4
+"""A rough figure for the work that a tile takes whatever its terms. It only balances the batches."""
 _QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 
 
@@ -26,19 +30,22 @@ class Squares(Columns):
 
     @property
     def discs(self) -> Discs:
-        """They hold the zones."""
-        return Discs(self.frames.lift(self.centre), self.reach_m * 1.01 + 0.01)
+        """A disc round each zone as it will be drawn."""
+        return Discs(self.frames.lift(self.centre), drawn_reach_m(self.reach_m))
 
 
 @dataclass(frozen=True)
 class Tiles(Columns):
+    """Tiles of one depth. At depth 0, a tile is its whole square."""
+
     square: Indices
     index: Indices
     """Column and row among the 2^depth by 2^depth tiles of the square."""
     inherited: Sums
-    """What distant emitters add at each node."""
+    """What the emitters that no longer have terms in the tile add at each of its nodes, as (tile, row, column)."""
 
     def quartered(self) -> "Tiles":
+        """The four children of each tile, in a row."""
         parent = np.repeat(np.arange(len(self)), 4)
         index = 2 * self.index[parent] + np.tile(_QUARTERS, (len(self), 1))
         return Tiles(self.square[parent], index, self.inherited.map(_interpolated_quarters))
@@ -46,36 +53,46 @@ class Tiles(Columns):
 
 @dataclass(frozen=True)
 class Batch:
-    """Tiles, and pairs of a tile and a term, sorted by tile."""
+    """Tiles with their terms. `tile` and `term` list the pairs of a tile and a term, sorted by tile."""
 
     tiles: Tiles
     tile: Indices
     term: Indices
 
     def only(self, chosen: Mask) -> "Batch":
-        pairs, position = chosen[self.tile], np.cumsum(chosen) - 1
-        return Batch(self.tiles.take(chosen), position[self.tile[pairs]], self.term[pairs])
+        """The chosen tiles, with their terms."""
+        is_kept = chosen[self.tile]
+        new_number = np.cumsum(chosen) - 1
+        return Batch(self.tiles.take(chosen), new_number[self.tile[is_kept]], self.term[is_kept])
+
+    def with_pairs(self, chosen: Mask) -> "Batch":
+        """The same tiles, with only the chosen pairs."""
+        return Batch(self.tiles, self.tile[chosen], self.term[chosen])
 
     def quartered(self) -> "Batch":
-        tile, pairs = rows_of(offsets_of(self.tile, len(self.tiles)), np.repeat(np.arange(len(self.tiles)), 4))
-        return Batch(self.tiles.quartered(), tile, self.term[pairs])
+        """The four children of each tile. Each starts with all its parent's terms."""
+        parent = np.repeat(np.arange(len(self.tiles)), 4)
+        child, pairs = rows_of(offsets_of(self.tile, len(self.tiles)), parent)
+        return Batch(self.tiles.quartered(), child, self.term[pairs])
 
     def split(self) -> list["Batch"]:
+        """Smaller batches, each a job for one thread."""
         offsets = offsets_of(self.tile, len(self.tiles))
-        runs = [
-            (each, slice(offsets[each.start], offsets[each.stop]))
-            for each in batches(np.diff(offsets) + 4, _ROWS_AT_ONCE)
-        ]
-        return [Batch(self.tiles.take(each), self.tile[rows] - each.start, self.term[rows]) for each, rows in runs]
+        smaller = []
+        for tiles in batches(np.diff(offsets) + _TILE_COST_IN_TERMS, _TERMS_AT_ONCE):
+            pairs = slice(offsets[tiles.start], offsets[tiles.stop])
+            smaller.append(Batch(self.tiles.take(tiles), self.tile[pairs] - tiles.start, self.term[pairs]))
+        return smaller
 
     @classmethod
-    def join(cls, parts: list["Batch"]) -> "Batch":
+    def join(cls, parts: Sequence["Batch"]) -> "Batch":
         starts = np.cumsum([0, *(len(part.tiles) for part in parts)])
         tile = np.concatenate([part.tile + start for part, start in zip(parts, starts, strict=False)])
         return cls(Tiles.join([part.tiles for part in parts]), tile, np.concatenate([part.term for part in parts]))
 
 
 def _interpolated_quarters(coarse: Floats) -> Floats:
+    """From values at the nodes of each tile, their bilinear interpolation at the nodes of its four children."""
     fine = np.empty((len(coarse), 2 * CELLS + 1, 2 * CELLS + 1), dtype=np.float32)
     fine[:, ::2, ::2] = coarse
     fine[:, ::2, 1::2] = (coarse[..., :-1] + coarse[..., 1:]) / 2

@@ -1,17 +1,21 @@
-"""The outline of a summed, directional or height-limited zone.
+"""The outline of any zone: summed, directional or limited in height.
 
-Each square is a quadtree of tiles, each a small grid. Grid values are pessimistic (see `Nodes`), so the contour at
-any resolution encloses the zone. A tile is split until its contour is also tight. Distant emitters are summed once
-on a coarse tile, and its children inherit them by interpolation.
+The square to draw in is covered by a quadtree of tiles, each a small grid. The grid's values err upward (see `Nodes`),
+so its contour holds the zone however coarse the grid is. A tile is split into four until its contour is also tight,
+as rule 3 of "Accuracy" in docs/method.md asks.
+
+Distant emitters are summed once on a coarse tile, and its descendants inherit that sum by interpolation. So a small
+tile evaluates only the few emitters that are near it.
 """
 
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Floats, Geometries, Indices, Mask, Metres, run_starts
+from rnimap.common.arrays import Floats, Geometries, Indices, Mask, Metres, group_all, run_starts
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.parallel import in_threads
@@ -30,11 +34,11 @@ from rnimap.zones.contour.grids import (
     TOLERANCE,
     Grids,
     cell_mean,
+    filled_polygons,
     is_loose,
     is_loose_on_rim,
     on_rim,
     room_of,
-    trace,
 )
 from rnimap.zones.contour.quadtree import Batch, Squares, Tiles
 from rnimap.zones.contour.triage import Triage
@@ -42,51 +46,69 @@ from rnimap.zones.polygons import MARGIN_M, polygon_parts, unite
 from rnimap.zones.shortcuts.buffers import OVERSHOOT, capsules
 
 SMALLEST_CELL_M = 0.017
-EVEN_HEATING, EVEN_STIMULATION = 0.02, 0.01
-"""Inherited sums that vary less than this across a tile count as constant."""
+"""A tile whose squares are this small is tight enough. An edge is within a diagonal of a node, whose value comes from
+within a diagonal of that node. Two diagonals are 4.8 cm, and rule 3 allows 5 cm."""
 MOST_TILES = 500_000
+"""In one square at one depth. A zone that needs more is refused, before it exhausts the memory."""
+_RIM_POINTS_PER_CELL = 2
+_RIM_POINTS_PER_CELL_OF_SURFACES = 16
+"""Surfaces need a closer look, because they can hide a narrow notch within one square."""
+_EVEN_HEATING = 0.02
+_EVEN_STIMULATION = 0.01
+"""Inherited sums that vary less than this across a tile may count as constant. Each is 1 % of the field."""
+_MOST_INHERITED_FOR_A_BUFFER = 0.8
+"""As a squared share. Nearer to 1, a small change in the inherited sums would move the buffer's edge a long way."""
 _OVERLAP = 1e-6
+"""As a share of a tile's side."""
 
 
 class _Drawn(NamedTuple):
-    """Polygons in the unit square, and the square of each."""
+    """Polygons whose coordinates run from 0 to 1 across their square, and the square of each."""
 
     polygons: Geometries
     square: Indices
 
 
 def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geometries:
-    """The zone in each square, or None. A term's `frame` is its square."""
+    """The zone in each square, in that square's frame, or None. A term's `frame` is the number of its square."""
+    # The square is a little wider than the zone, to hold the outline's own excess.
     side_m = 2 * (squares.reach_m * OVERSHOOT**2 + 2 * MARGIN_M)
-    tracer = _Tracer(scene, people, terms, squares, squares.centre - side_m[:, None] / 2, side_m)
-    frontier, drawn = _roots(terms, squares), [_Drawn(np.empty(0, dtype=object), terms.frame[:0])]
-    total = len(frontier.tiles)
-    while len(frontier.tiles):
-        open_tiles = np.bincount(frontier.tiles.square)
-        if open_tiles.max() > MOST_TILES:
+    corner = squares.centre - side_m[:, None] / 2
+    tracer = _Tracer(scene, people, terms, squares, corner, side_m)
+    unsettled = _root_tiles(terms, squares)
+    square_count = len(unsettled.tiles)
+    drawn = [_Drawn(np.empty(0, dtype=object), np.empty(0, dtype=int))]
+    while len(unsettled.tiles):
+        tiles_by_square = np.bincount(unsettled.tiles.square)
+        if tiles_by_square.max() > MOST_TILES:
             raise InputError(say("error.structure_too_long"))
-        if total > 1:
-            counted(total - int(np.count_nonzero(open_tiles)), total)
-        settled, children = zip(*in_threads(tracer.step, frontier.split()), strict=True)
-        drawn += [each for step in settled for each in step]
-        frontier, tracer = Batch.join(list(children)), replace(tracer, depth=tracer.depth + 1)
-    # Tiles meet on exact binary fractions of the square, so their union leaves no slivers.
-    polygons, owners = map(np.concatenate, zip(*drawn, strict=True))
-    zones = unite(polygons, owners, len(squares))
+        if square_count > 1:
+            counted(square_count - int(np.count_nonzero(tiles_by_square)), square_count)
+        settled, children = zip(*in_threads(tracer.step, unsettled.split()), strict=True)
+        drawn += chain.from_iterable(settled)
+        unsettled = Batch.join(children)
+        tracer = replace(tracer, depth=tracer.depth + 1)
+
+    # Tiles meet on exact binary fractions of the square, so they are united before scaling, which leaves no slivers.
+    polygons, polygon_square = map(np.concatenate, zip(*drawn, strict=True))
+    zones = unite(polygons, polygon_square, len(squares))
     xy, square = shapely.get_coordinates(zones, return_index=True)
-    return np.asarray(shapely.set_coordinates(zones, tracer.corner[square] + xy * side_m[square, None]))
+    return np.asarray(shapely.set_coordinates(zones, corner[square] + xy * side_m[square, None]))
 
 
-def _roots(terms: Terms, squares: Squares) -> Batch:
+def _root_tiles(terms: Terms, squares: Squares) -> Batch:
+    """One tile for each square that has terms. It inherits the square's background."""
     used, tile = np.unique(terms.frame, return_inverse=True)
     inherited = squares.background.take(used).map(
-        lambda added: np.broadcast_to(added[:, None, None].astype(np.float32), (len(used), NODES, NODES))
+        lambda added: np.broadcast_to(by_block(added, np.float32), (len(used), NODES, NODES))
     )
     return Batch(Tiles(used, np.zeros((len(used), 2), dtype=np.int64), inherited), tile, np.arange(len(terms)))
 
 
 @dataclass(frozen=True)
 class _Tracer:
+    """Works on the tiles of one `depth`. `corner` and `side_m` place each square in its frame."""
+
     scene: Scene
     people: People
     terms: Terms
@@ -96,18 +118,21 @@ class _Tracer:
     depth: int = 0
 
     def step(self, batch: Batch) -> tuple[list[_Drawn], Batch]:
-        """The polygons of the tiles that are settled, and the children of the others."""
-        batch = self._with_distant_terms_inherited(batch.only(self._may_be_reached(batch)))
+        """The polygons of the tiles that can be settled at this depth, and the children of the others."""
+        batch = batch.only(self._may_be_reached(batch))
+        batch = self._with_distant_terms_inherited(batch)
         nodes = self._grids(batch.tiles).nodes(allowance=1.0)
         room = room_of(self._squared_share(batch, nodes, batch.tiles.inherited))
-        reached = room.min(axis=(1, 2)) < 1
-        batch, room = batch.only(reached), room[reached]
+        is_reached = room.min(axis=(1, 2)) < 1
+        batch, room = batch.only(is_reached), room[is_reached]
 
-        loose = self._is_loose(batch, room)
-        polygons, tile = trace(room[~loose], batch.tiles.index[~loose], self.depth)
-        traced, unsettled = _Drawn(polygons, batch.tiles.square[~loose][tile]), batch.only(loose)
-        thin = self._is_thin_buffer(unsettled)
-        return [traced, self._buffers(unsettled.only(thin))], unsettled.only(~thin).quartered()
+        is_tight = ~self._is_loose(batch, room)
+        polygons, tile = filled_polygons(room[is_tight], batch.tiles.index[is_tight], self.depth)
+        traced = _Drawn(polygons, batch.tiles.square[is_tight][tile])
+
+        loose = batch.only(~is_tight)
+        is_thin = self._is_thin_buffer(loose)
+        return [traced, self._buffers(loose.only(is_thin))], loose.only(~is_thin).quartered()
 
     def _grids(self, tiles: Tiles) -> Grids:
         tile_m = self.side_m[tiles.square] / 2**self.depth
@@ -118,64 +143,92 @@ class _Tracer:
         return exposure(self.scene, self.terms.take(batch.term), batch.tile, cells)
 
     def _squared_share(self, batch: Batch, cells: Cells, inherited: Sums) -> Floats:
+        """Raised by as much as a buffer's corners are.
+
+        That covers the rounding of single precision, and keeps a contour from lying inside the buffer of its antenna.
+        """
         return self._exposure(batch, cells).squared_share(inherited) * np.float32(OVERSHOOT**2)
 
     def _may_be_reached(self, batch: Batch) -> Mask:
-        """One value for a whole tile rules out most of the empty ones."""
+        """One bound for a whole tile rules out most of the empty ones, at a fraction of the cost of its nodes."""
         inherited = _greatest(batch.tiles.inherited).map(by_block)
         return self._squared_share(batch, self._grids(batch.tiles).whole(), inherited).ravel() >= 1
 
     def _with_distant_terms_inherited(self, batch: Batch) -> Batch:
+        """Move the distant terms into the tiles' inherited sums, and forget the terms that can never count."""
         grids = self._grids(batch.tiles)
-        explicit, distant = Triage(self.scene, self.terms.take(batch.term), batch.tile, grids).sort()
-        tiles = batch.tiles
-        if distant.any():
-            # Descendants need their own allowance on top of the interpolation: a quarter of this one at most.
-            added = self._exposure(Batch(tiles, batch.tile[distant], batch.term[distant]), grids.nodes(allowance=1.25))
-            tiles = replace(tiles, inherited=tiles.inherited + added.sums)
-        return Batch(tiles, batch.tile[explicit], batch.term[explicit])
+        is_kept, is_inherited = Triage(self.scene, self.terms.take(batch.term), batch.tile, grids).sort()
+        if is_inherited.any():
+            added = self._exposure(batch.with_pairs(is_inherited), grids.nodes(allowance=1.25))
+            batch = replace(batch, tiles=replace(batch.tiles, inherited=batch.tiles.inherited + added.sums))
+        return batch.with_pairs(is_kept)
 
     def _is_loose(self, batch: Batch, room: Floats) -> Mask:
         """True for a tile that can still be split, and whose contour lies too far out."""
-        loose, checked = np.zeros(len(room), dtype=bool), self._grids(batch.tiles).cell_m > SMALLEST_CELL_M
-        own, tolerance = batch.only(checked), TOLERANCE if self.scene.is_plain else MODEL_TOLERANCE
-        middles, inherited = self._grids(own.tiles).middles(), own.tiles.inherited.map(cell_mean)
-        loose[checked] = is_loose(room[checked], self._squared_share(own, middles, inherited), tolerance)
+        tolerance = TOLERANCE if self.scene.is_plain else MODEL_TOLERANCE
+        can_be_split = self._grids(batch.tiles).cell_m > SMALLEST_CELL_M
+        loose = np.zeros(len(room), dtype=bool)
+        loose[can_be_split] = is_loose(room[can_be_split], self._in_middles(batch.only(can_be_split)), tolerance)
 
-        # Whatever is filled along a tile's rim becomes an edge if the next tile finds it clear.
-        # Surfaces need a closer look, because they can hide a narrow notch within a cell.
-        parts = 16 if (self.terms.kind[batch.term] == TRIANGLE).any() else 2
-        filled = on_rim(room, parts) < 1
-        checked &= ~loose & filled.any(axis=(1, 2))
-        own = batch.only(checked)
-        rim, inherited = self._grids(own.tiles).rim(parts), own.tiles.inherited.map(lambda each: on_rim(each, parts))
-        loose[checked] = is_loose_on_rim(filled[checked], self._squared_share(own, rim, inherited), tolerance)
+        # Whatever is filled along a tile's rim becomes an edge of the zone if the next tile finds it clear.
+        has_surface = (self.terms.kind[batch.term] == TRIANGLE).any()
+        points_per_cell = _RIM_POINTS_PER_CELL_OF_SURFACES if has_surface else _RIM_POINTS_PER_CELL
+        is_filled = on_rim(room, points_per_cell) < 1
+        in_doubt = can_be_split & ~loose & is_filled.any(axis=(1, 2))
+        along_rim = self._along_rim(batch.only(in_doubt), points_per_cell)
+        loose[in_doubt] = is_loose_on_rim(is_filled[in_doubt], along_rim, tolerance)
         return loose
 
+    def _in_middles(self, batch: Batch) -> Floats:
+        """The squared share in the middle of each square of the tiles."""
+        return self._squared_share(batch, self._grids(batch.tiles).middles(), batch.tiles.inherited.map(cell_mean))
+
+    def _along_rim(self, batch: Batch, points_per_cell: int) -> Floats:
+        """The squared share along the sides of the tiles."""
+        inherited = batch.tiles.inherited.map(lambda at_nodes: on_rim(at_nodes, points_per_cell))
+        return self._squared_share(batch, self._grids(batch.tiles).rim(points_per_cell), inherited)
+
     def _is_thin_buffer(self, batch: Batch) -> Mask:
-        """A thin zone along a long wire would take very many tiles. Where it is alone, its buffer serves."""
-        tiles, tile, terms, grids = batch.tiles, batch.tile, self.terms.take(batch.term), self._grids(batch.tiles)
-        most, spread = _greatest(tiles.inherited), tiles.inherited.map(lambda each: np.ptp(each, axis=(1, 2)))
-        is_even = (spread.heating < EVEN_HEATING) & (spread.stimulation < EVEN_STIMULATION) & (most.squared_share < 0.8)
-        is_alone = np.bincount(tile, run_starts(tile, terms.emitter), len(tiles)) == 1
-        is_thin = terms.strengths.reach_m(most.take(tile)) + terms.girth_m <= grids.cell_m[tile]
-        unfit = ~is_thin | ~terms.has_buffer(grids.bands.take(tile))
-        return np.asarray(is_even & is_alone & (np.bincount(tile, unfit, len(tiles)) == 0))
+        """True for a tile whose zone is thinner than its squares, and can be drawn as a buffer instead.
+
+        A thin zone along a long wire would take very many tiles. Where the wire is the tile's only emitter, and the
+        inherited sums are nearly constant, its zone is a buffer.
+        """
+        tiles = batch.tiles
+        most = _greatest(tiles.inherited)
+        variation = tiles.inherited.map(lambda at_nodes: np.ptp(at_nodes, axis=(1, 2)))
+        is_even = (variation.heating < _EVEN_HEATING) & (variation.stimulation < _EVEN_STIMULATION)
+        is_even &= most.squared_share < _MOST_INHERITED_FOR_A_BUFFER
+
+        terms = self.terms.take(batch.term)
+        emitter_count = np.bincount(batch.tile[run_starts(batch.tile, terms.emitter)], minlength=len(tiles))
+        grids = self._grids(tiles)
+        is_thin = terms.strengths.reach_m(most.take(batch.tile)) + terms.girth_m <= grids.cell_m[batch.tile]
+        all_are_thin_buffers = group_all(
+            batch.tile, is_thin & terms.has_buffer(grids.bands.take(batch.tile)), len(tiles)
+        )
+        return np.asarray(is_even & (emitter_count == 1) & all_are_thin_buffers)
 
     def _buffers(self, batch: Batch) -> _Drawn:
-        tiles, terms = batch.tiles, self.terms.take(batch.term)
+        """The buffer of each term, under the most that its tile inherits, and cut to that tile."""
+        tiles = batch.tiles
+        terms = self.terms.take(batch.term)
         reach_m = terms.strengths.reach_m(_greatest(tiles.inherited).take(batch.tile))
         radius_m = terms.buffer_radius_m(reach_m, self._grids(tiles).bands.take(batch.tile))
-        tile, terms, radius_m = batch.tile[radius_m > 0], terms.take(radius_m > 0), radius_m[radius_m > 0]
-        buffers = capsules(terms, radius_m)
+        has_zone = radius_m > 0
+        terms = terms.take(has_zone)
+        buffers = capsules(terms, radius_m[has_zone])
+
         xy, term = shapely.get_coordinates(buffers, return_index=True)
         square = terms.frame[term]
         buffers = shapely.set_coordinates(buffers, (xy - self.corner[square]) / self.side_m[square, None])
-        # Cuts are rounded, so they overlap the next tile and leave no crack.
-        low, high = ((tiles.index[tile] + edge) / 2**self.depth for edge in (-_OVERLAP, 1 + _OVERLAP))
+        # The cut ends get rounded, so they are made to overlap the next tile, which leaves no crack.
+        index = tiles.index[batch.tile[has_zone]]
+        low, high = ((index + edge) / 2**self.depth for edge in (-_OVERLAP, 1 + _OVERLAP))
         pieces, term = polygon_parts(shapely.intersection(buffers, shapely.box(*low.T, *high.T)))
         return _Drawn(pieces, terms.frame[term])
 
 
 def _greatest(inherited: Sums) -> Sums:
-    return inherited.map(lambda each: each.max(axis=(1, 2)).astype(float))
+    """The most that each tile inherits at any of its nodes."""
+    return inherited.map(lambda at_nodes: at_nodes.max(axis=(1, 2)).astype(float))
