@@ -1,10 +1,13 @@
-"""The zones of clusters that are known to meet no other: as buffers, as rings, or else as contours."""
+"""The zones of isolated clusters: those that are known to meet no other zone.
+
+Each is drawn by the quickest means that serves it: a buffer, or else a ring, or else the contour tracer.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from rnimap.common.arrays import Mask, batches, first_rows, group_sum
+from rnimap.common.arrays import Mask, as_xy, batches, first_rows, group_all, group_any, group_sum
 from rnimap.common.parallel import in_threads
 from rnimap.field.evaluate.layout import lay_out
 from rnimap.field.evaluate.terms import PLAIN
@@ -20,79 +23,97 @@ from rnimap.zones.shortcuts.buffers import buffered
 from rnimap.zones.shortcuts.rays import RayFans
 
 _NEGLIGIBLE = 1e-4
+"""If the other emitters add less than this squared share, an emitter counts as being on its own."""
 _COMPACT = 0.45
-"""A ring is tried where the structures lie within this share of the zone's radius."""
+"""A ring is tried where the structures lie within this share of the zone's radius.
+
+It is a choice for speed alone. Wider clusters tend to have waists, which fail the ring's checks."""
 _TERMS_AT_ONCE = 8000
 
 
 def draw_isolated(scene: Scene, people: People, survey: Survey) -> Parts:
-    """By the quickest means that serves each cluster."""
-    left = survey.is_isolated & _may_reach(scene, people, survey)
-    buffers, is_buffer = _exact_buffers(scene, people, survey, left)
-    rings, is_ring = _rings(scene, survey, left & ~is_buffer & people.at_any_height)
-    traced = survey.traced(scene, people, left & ~is_buffer & ~is_ring)
-    return Parts.join([buffers, *rings, Parts.of(traced, survey.squares.frames)])
+    """The parts of all the survey's isolated clusters. A part's `group` is its cluster."""
+    to_draw = survey.is_isolated & _may_reach_people(scene, people, survey)
+    buffers, is_buffer = _buffers(scene, people, survey, to_draw)
+    to_draw &= ~is_buffer
+    rings, is_ring = _rings(scene, survey, to_draw & people.at_any_height)
+    to_draw &= ~is_ring
+    traced = Parts.of(survey.traced(scene, people, to_draw), survey.squares.frames)
+    return Parts.join([buffers, *rings, traced])
 
 
-def _may_reach(scene: Scene, people: People, survey: Survey) -> Mask:
+def _may_reach_people(scene: Scene, people: People, survey: Survey) -> Mask:
     """False for a cluster that stays under the limit at the people's heights, even with all its antennas overhead."""
-    count = len(survey.squares)
     if people.at_any_height:
-        return np.ones(count, dtype=bool)
-    emission = np.flatnonzero(survey.emitter_cluster[scene.emissions.emitter] >= 0)
-    own = scene.emissions.take(emission)
-    cluster = survey.emitter_cluster[own.emitter]
-    band, bottom_m, top_m = (
-        people.within(survey.squares.discs).take(cluster),
-        scene.structure.bottom_m[own.shape],
-        scene.structure.top_m[own.shape],
-    )
-    left_m = np.maximum(gap_m(bottom_m, top_m, band.low_m, band.high_m) - MARGIN_M, NEAREST_M)
-    total = own.strengths.at(left_m).map(lambda added: group_sum(cluster, added, count)) + survey.others
-    return (total.squared_share >= 1) | (np.bincount(cluster, own.strengths.floor_m >= left_m, count) > 0)
+        return np.ones(survey.count, dtype=bool)
+    emissions, cluster = survey.emissions(scene)
+    band = people.within(survey.squares.discs).take(cluster)
+    bottom_m, top_m = scene.structure.bottom_m[emissions.shape], scene.structure.top_m[emissions.shape]
+    nearest_m = np.maximum(gap_m(bottom_m, top_m, band.low_m, band.high_m) - MARGIN_M, NEAREST_M)
+    own = emissions.strengths.at(nearest_m).map(lambda added: group_sum(cluster, added, survey.count))
+    floor_reaches = group_any(cluster, emissions.strengths.floor_m >= nearest_m, survey.count)
+    return ((own + survey.others).squared_share >= 1) | floor_reaches
+
+
+def _buffers(scene: Scene, people: People, survey: Survey, chosen: Mask) -> tuple[Parts, Mask]:
+    """Draw those of the chosen clusters whose zone is a buffer. Returns their parts, and which clusters they are.
+
+    That takes one shape for all the emissions, a field that depends on the distance alone, a nearly even background,
+    and one vertical gap between each piece and the people.
+    """
+    frames = survey.squares.frames
+    emissions, cluster = survey.emissions(scene)
+    first = first_rows(cluster, survey.count)
+    reach_m = survey.own.reach_m(survey.others)
+
+    has_one_shape = group_all(cluster, emissions.shape == emissions.shape[first][cluster], survey.count)
+    has_one_emitter = group_all(cluster, emissions.emitter == emissions.emitter[first][cluster], survey.count)
+    is_alone = has_one_emitter & (survey.others.squared_share < _NEGLIGIBLE)
+    is_within_floor = reach_m == survey.own.floor_m
+    is_all_round = (emissions.model == PLAIN) | is_within_floor[cluster]
+    is_all_round |= scene.has_outline(emissions.model, Outline.BUFFER) & is_alone[cluster]
+    is_buffer = chosen & survey.is_even & has_one_shape & group_all(cluster, is_all_round, survey.count)
+
+    # The first emission of a cluster has the same pieces as all the others, so it stands for them.
+    terms = lay_out(scene.envelope, frames, np.flatnonzero(is_buffer), emissions.emitter[first[is_buffer]])
+    bands = people.within(survey.squares.discs)
+    is_buffer &= group_all(terms.frame, terms.has_buffer(bands.take(terms.frame)), survey.count)
+    first_term = first_rows(terms.frame, survey.count)[terms.frame]
+    terms = terms.take(is_buffer[terms.frame] & (terms.part == terms.part[first_term]))
+    radius_m = terms.buffer_radius_m(reach_m[terms.frame], bands.take(terms.frame))
+    return buffered(terms, radius_m, terms.frame, frames), is_buffer
 
 
 def _rings(scene: Scene, survey: Survey, chosen: Mask) -> tuple[list[Parts], Mask]:
-    """The footprints of compact, plain clusters, and which clusters those are."""
-    is_modelled = np.zeros(len(chosen) + 1, dtype=bool)
-    is_modelled[survey.emitter_cluster[scene.emissions.emitter[scene.emissions.model != PLAIN]]] = True
-    chosen = chosen & ~is_modelled[:-1] & (survey.core_m < _COMPACT * survey.squares.reach_m)
-    chosen &= survey.is_even | scene.is_plain  # a neighbour with a model of its own can count only as background
-    clusters, terms = np.flatnonzero(chosen), survey.terms(scene, chosen, with_neighbours=~survey.is_even)
-    most, least = survey.backgrounds_without_even_neighbours()
+    """Draw those of the chosen clusters whose footprint is a ring. Returns their parts, and which clusters they are."""
+    tried = chosen & _may_be_ring(scene, survey)
+    terms = survey.terms(scene, tried, with_neighbours=~survey.is_even)
+    most, least = survey.backgrounds_with_even_neighbours()
     squares = replace(survey.squares, background=most)
-    offsets, is_ring = np.searchsorted(terms.frame, np.append(clusters, len(chosen))), np.zeros(len(chosen), dtype=bool)
+    tried_clusters = np.flatnonzero(tried)
+    term_offsets = np.searchsorted(terms.frame, np.append(tried_clusters, survey.count))
+    is_ring = np.zeros(survey.count, dtype=bool)
 
     def draw(rows: slice) -> Parts:
-        own, own_terms = clusters[rows], terms.take(slice(offsets[rows.start], offsets[rows.stop]))
-        fans = RayFans(
-            scene, replace(own_terms, frame=np.searchsorted(own, own_terms.frame)), squares.take(own), least.take(own)
-        )
-        corners, is_ring[own] = fans.outlines(survey.core_m[own])
-        closed = np.hstack([corners, corners[:, :1]])[is_ring[own]].astype(complex)
+        clusters = tried_clusters[rows]
+        own_terms = terms.take(slice(term_offsets[rows.start], term_offsets[rows.stop]))
+        own_terms = replace(own_terms, frame=np.searchsorted(clusters, own_terms.frame))
+        fans = RayFans(scene, own_terms, squares.take(clusters), least.take(clusters))
+        corners, is_usable = fans.outlines(survey.core_m[clusters])
+        is_ring[clusters] = is_usable
+        closed = np.hstack([corners, corners[:, :1]])[is_usable]
         ring = np.repeat(np.arange(len(closed)), closed.shape[1])
-        return Parts.of_outlines(closed.view(float).reshape(-1, 2), ring, own[is_ring[own]], squares.frames)
+        return Parts.of_outlines(as_xy(closed), ring, clusters[is_usable], squares.frames)
 
-    runs = list(batches(np.diff(offsets), _TERMS_AT_ONCE))
-    return in_threads(draw, runs, sizes=[run.stop - run.start for run in runs]), is_ring
+    jobs = list(batches(np.diff(term_offsets), _TERMS_AT_ONCE))
+    return in_threads(draw, jobs, sizes=[job.stop - job.start for job in jobs]), is_ring
 
 
-def _exact_buffers(scene: Scene, people: People, survey: Survey, chosen: Mask) -> tuple[Parts, Mask]:
-    """Plain emitters on one shape, under a nearly even background, give a buffer. Returns it, and those clusters."""
-    count, frames = len(survey.squares), survey.squares.frames
-    emissions = scene.emissions.take(survey.emitter_cluster[scene.emissions.emitter] >= 0)
-    cluster = survey.emitter_cluster[emissions.emitter]
-    first = first_rows(cluster, count)
-    reach_m = survey.own.reach_m(survey.others)
-    is_alone = np.bincount(cluster, emissions.emitter != emissions.emitter[first][cluster], count) == 0
-    is_alone &= survey.others.squared_share < _NEGLIGIBLE
-    is_round = (emissions.model == PLAIN) | (reach_m == survey.own.floor_m)[cluster]
-    is_round |= scene.has_outline(emissions.model, Outline.BUFFER) & is_alone[cluster]
-    unlike = (emissions.shape != emissions.shape[first][cluster]) | ~is_round
-    is_buffer = chosen & survey.is_even & (np.bincount(cluster, unlike, count) == 0)
-    terms = lay_out(scene.envelope, frames, np.flatnonzero(is_buffer), emissions.emitter[first[is_buffer]])
-    bands = people.within(survey.squares.discs)
-    is_buffer &= np.bincount(terms.frame, ~terms.has_buffer(bands.take(terms.frame)), count) == 0
-    terms = terms.take(is_buffer[terms.frame] & (terms.part == terms.part[first_rows(terms.frame, count)[terms.frame]]))
-    radius_m = terms.buffer_radius_m(reach_m[terms.frame], bands.take(terms.frame))
-    return buffered(terms, radius_m, terms.frame, frames), is_buffer
+def _may_be_ring(scene: Scene, survey: Survey) -> Mask:
+    """True for a compact cluster in which every term will follow the formula."""
+    is_compact = survey.core_m < _COMPACT * survey.squares.reach_m
+    if scene.is_plain:
+        return is_compact
+    # A neighbour may have a model too. Only the neighbours of an even cluster can do without terms.
+    emissions, cluster = survey.emissions(scene)
+    return is_compact & group_all(cluster, emissions.model == PLAIN, survey.count) & survey.is_even
