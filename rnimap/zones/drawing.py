@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Floats, Geometries, Indices, Mask, first_rows, number_rows
+from rnimap.common.arrays import Floats, Geometries, Indices, Mask, first_rows, group_all, number_rows
 from rnimap.common.geodesy import Frames, to_earth
 from rnimap.field.evaluate.layout import lay_out
-from rnimap.field.evaluate.terms import PLAIN
+from rnimap.field.evaluate.terms import PLAIN, Terms
 from rnimap.field.geometry.discs import Discs, connected_groups
+from rnimap.field.geometry.heights import Bands
 from rnimap.field.geometry.pieces import POINT
 from rnimap.field.ground.people import People
 from rnimap.field.models.model import Outline
@@ -22,9 +23,13 @@ from rnimap.zones.clusters.surveys import refuse_vast
 from rnimap.zones.contour.quadtree import Squares
 from rnimap.zones.contour.trace import contour
 from rnimap.zones.parts import Parts
-from rnimap.zones.polygons import MARGIN_M, gather, geodesic_areas_m2, polygon_parts, unite
+from rnimap.zones.polygons import MARGIN_M, drawn_reach_m, gather, geodesic_areas_m2, polygon_parts, unite
 from rnimap.zones.shortcuts.buffers import buffered
 from rnimap.zones.shortcuts.lobes import lobes
+
+_MOST_OVERSHOOT = 1.03
+_MOST_OVERSHOOT_M = 10 * MARGIN_M
+"""How far an outline may lie beyond an emitter's reach, by rule 3 of "Accuracy" in docs/method.md and the margins."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +40,11 @@ class Zones:
     area_m2: Floats
     pair_part: Indices
     pair_site: Indices
+    """Pairs of a part and a site that it comes from, sorted by part."""
 
     @cached_property
     def discs(self) -> Discs:
+        """A disc round each part."""
         lon_lat, part = shapely.get_coordinates(self.geometry, return_index=True)
         return Discs(to_earth(*lon_lat.T), np.zeros(len(part))).enclosing(part, len(self.geometry))
 
@@ -47,68 +54,89 @@ class Zones:
     def of_sites(self, chosen: Mask) -> "Zones":
         """Only the parts that one of the chosen sites takes part in."""
         kept = np.unique(self.pair_part[chosen[self.pair_site]])
-        pairs = np.isin(self.pair_part, kept)
-        pair_part = np.searchsorted(kept, self.pair_part[pairs])
-        return Zones(self.geometry[kept], self.area_m2[kept], pair_part, self.pair_site[pairs])
+        is_kept = np.isin(self.pair_part, kept)
+        pair_part = np.searchsorted(kept, self.pair_part[is_kept])
+        return Zones(self.geometry[kept], self.area_m2[kept], pair_part, self.pair_site[is_kept])
 
 
 def summed_zones(scene: Scene, people: People) -> Zones:
-    parts, group = summed_parts(scene, people)
-    zones = Zones(parts.geometry, parts.area_m2, *sites_of_parts(scene, people, parts, group))
+    """Where a limit is exceeded when all the emitters emit together."""
+    parts, cluster = summed_parts(scene, people)
+    zones = Zones(parts.geometry, parts.area_m2, *sites_of_parts(scene, people, parts, cluster))
+    # A near-field floor adds to no sum, so it can run into the zone of another cluster unnoticed.
     return _with_overlaps_joined(zones) if scene.strengths.floor_m.any() else zones
 
 
 def united_zones(scene: Scene, people: People) -> Zones:
-    reaches = scene.discs.widened(scene.reach_m * 1.03 + 10 * MARGIN_M)
+    """The union of the zones that the emitters have on their own. Those that may overlap share a frame."""
+    reaches = scene.discs.widened(scene.reach_m * _MOST_OVERSHOOT + _MOST_OVERSHOOT_M)
     group, count = reaches.overlapping_groups()
     discs = reaches.enclosing(group, count)
     refuse_vast(discs)
-    parts = _each_alone(scene, people, Frames.at(discs.centre), group)
+    parts = _united_by_group(scene, people, Frames.at(discs.centre), group)
     return Zones(parts.geometry, parts.area_m2, *sites_of_parts(scene, people, parts, group))
 
 
 def separate_zones(scene: Scene, people: People) -> Geometries:
     """The zone of each emitter on its own, in longitude and latitude; None where it is empty."""
     emissions = scene.emissions
-    same, count = number_rows(emissions.likeness(), *vars(emissions.strengths).values())
-    distinct = scene.with_emissions(replace(emissions.take(first_rows(same, count)), emitter=np.arange(count)))
-    parts = _each_alone(distinct, people, Frames.at(distinct.discs.centre), np.arange(count))
+    # Equal emissions are drawn once.
+    distinct, count = number_rows(emissions.likeness(), *vars(emissions.strengths).values())
+    each = np.arange(count)
+    distinct_scene = scene.with_emissions(replace(emissions.take(first_rows(distinct, count)), emitter=each))
+    parts = _united_by_group(distinct_scene, people, Frames.at(distinct_scene.discs.centre), each)
     polygons, part = polygon_parts(parts.geometry)
-    zones = gather(polygons, parts.group[part], count)[same]
-    drawn = ~shapely.is_missing(zones)
-    return unite(zones[drawn], emissions.emitter[drawn], scene.count)
+    emission_zones = gather(polygons, parts.group[part], count)[distinct]
+    has_zone = ~shapely.is_missing(emission_zones)
+    return unite(emission_zones[has_zone], emissions.emitter[has_zone], scene.count)
 
 
-def _each_alone(scene: Scene, people: People, frames: Frames, group: Indices) -> Parts:
-    """For each group, the union of the zones that its emitters have on their own."""
-    each, own_frames = np.arange(scene.count), frames.take(group)
-    centre, reach_m = own_frames.flatten(scene.discs.centre), scene.discs.radius_m + scene.reach_m
-    squares, terms = (
-        Squares(own_frames, centre, reach_m, Sums.zeros(scene.count)),
-        lay_out(scene, own_frames, each, each),
-    )
+def _united_by_group(scene: Scene, people: People, frames: Frames, group: Indices) -> Parts:
+    """For each group of emitters, in its frame, the union of the zones that they have on their own.
+
+    An emitter is drawn as a buffer if all its terms allow that, or else as a lobe, or else by the contour tracer.
+    """
+    emitter_frames = frames.take(group)
+    each = np.arange(scene.count)
+    terms = lay_out(scene, emitter_frames, each, each)
+    # On its own, a model with this outline has the formula's zone.
     terms = replace(terms, model=np.where(scene.has_outline(terms.model, Outline.BUFFER), PLAIN, terms.model))
-    is_only = np.bincount(terms.frame)[terms.frame] == 1
-    bands = people.within(scene.discs.widened(scene.reach_m * 1.01 + 0.01)).take(terms.frame)
-    is_near = terms.gap_m(bands) < scene.reach_m[terms.frame] + terms.girth_m
-    if not is_near.all():
-        terms, bands, is_only = terms.take(is_near), bands.take(is_near), is_only[is_near]
+    is_only_term = np.bincount(terms.emitter)[terms.emitter] == 1
+    bands = people.within(scene.discs.widened(drawn_reach_m(scene.reach_m))).take(terms.emitter)
+    may_reach_people = terms.gap_m(bands) < scene.reach_m[terms.emitter] + terms.girth_m
+    if not may_reach_people.all():
+        terms = terms.take(may_reach_people)
+        bands = bands.take(may_reach_people)
+        is_only_term = is_only_term[may_reach_people]
 
-    is_traced = (np.bincount(terms.frame, ~terms.has_buffer(bands), scene.count) > 0)[terms.frame]
-    is_lobe = scene.has_outline(terms.model, Outline.LOBE) & is_only & (terms.kind == POINT) & (bands.rise_m == 0)
-    traced = contour(scene, people, terms.take(is_traced & ~is_lobe), squares)
+    is_buffer = group_all(terms.emitter, terms.has_buffer(bands), scene.count)[terms.emitter]
+    is_lobe = is_only_term & _may_be_lobe(scene, terms, bands)
+    outlines = contour(scene, people, terms.take(~is_buffer & ~is_lobe), _own_squares(scene, emitter_frames))
     if is_lobe.any():
-        traced[terms.frame[is_lobe]] = lobes(scene, terms.take(is_lobe), bands.take(is_lobe), own_frames)
-    present, radius_m = ~shapely.is_missing(traced), terms.buffer_radius_m(scene.reach_m[terms.frame], bands)
-    radius_m[is_traced] = np.nan
-    return buffered(terms, radius_m, group[terms.frame], frames, (traced[present], group[present]))
+        outlines[terms.emitter[is_lobe]] = lobes(scene, terms.take(is_lobe), bands.take(is_lobe), emitter_frames)
+    has_outline = ~shapely.is_missing(outlines)
+    radius_m = np.where(is_buffer, terms.buffer_radius_m(scene.reach_m[terms.emitter], bands), np.nan)
+    return buffered(terms, radius_m, group[terms.emitter], frames, (outlines[has_outline], group[has_outline]))
+
+
+def _may_be_lobe(scene: Scene, terms: Terms, bands: Bands) -> Mask:
+    """True for an upright on level ground whose model is symmetric."""
+    return np.asarray(scene.has_outline(terms.model, Outline.LOBE) & (terms.kind == POINT) & (bands.rise_m == 0))
+
+
+def _own_squares(scene: Scene, emitter_frames: Frames) -> Squares:
+    """A square round each emitter's own zone, with no background."""
+    centre = emitter_frames.flatten(scene.discs.centre)
+    return Squares(emitter_frames, centre, scene.discs.radius_m + scene.reach_m, Sums.zeros(scene.count))
 
 
 def _with_overlaps_joined(zones: Zones) -> Zones:
-    """A near-field floor adds to no sum, so it can run into the zone of another cluster."""
+    """Unite the parts that overlap."""
     one, other = shapely.STRtree(zones.geometry).query(zones.geometry, predicate="intersects")
     joined, count = connected_groups(one, other, len(zones.geometry))
-    geometry, area_m2 = unite(zones.geometry, joined, count), zones.area_m2[first_rows(joined, count)]
+    geometry = unite(zones.geometry, joined, count)
+    area_m2 = zones.area_m2[first_rows(joined, count)]
     is_joined = np.bincount(joined, minlength=count) > 1
     area_m2[is_joined] = geodesic_areas_m2(geometry[is_joined])
-    return Zones(geometry, area_m2, *np.unique([joined[zones.pair_part], zones.pair_site], axis=1))
+    pair_part, pair_site = np.unique([joined[zones.pair_part], zones.pair_site], axis=1)
+    return Zones(geometry, area_m2, pair_part, pair_site)
