@@ -1,7 +1,13 @@
-"""How far drawn zones reach from the structures of their sites, in plan.
+"""How far the drawn zones reach from the structures of their sites, on the map.
 
-The distance to one piece is convex, so over an edge or a triangle it is greatest at a corner. The least of those
-greatest distances bounds the distance to the whole structure. Halving whatever has a loose bound tightens it.
+The reach is the greatest distance from any point of a zone to the nearest piece of the site. It is found by branch and
+bound over *patches* of the zone, which are corners, edges or triangles:
+
+- The distance from any corner of a patch to its nearest piece is a lower bound.
+- The distance to one piece is convex, so over a patch it is greatest at a corner. The least of those greatest
+  distances, over the pieces, is an upper bound.
+
+A patch whose upper bound is well above the best lower bound is halved. The result is an upper bound.
 """
 
 from dataclasses import dataclass
@@ -24,49 +30,62 @@ from rnimap.common.arrays import (
 )
 from rnimap.common.geodesy import GEOD, Frames, to_earth
 from rnimap.common.parallel import in_threads
-from rnimap.field.geometry.pieces import POINT, TRIANGLE
+from rnimap.field.geometry.pieces import SEGMENT, TRIANGLE
 from rnimap.field.geometry.segments import squared_distance_to_segment_m2
 from rnimap.field.geometry.structure import Structure
 from rnimap.zones.drawing import Zones
 from rnimap.zones.polygons import CONVERSION_ERROR_M, flatten_rings, polygon_parts, repaired
 
 _TOLERANCE = 1.002
+"""A reach is at most this many times the true one."""
 _MOST_HALVINGS = 30
-_LONG_RUN = 64
-_CROWD = 8
+_MANY_PIECES = 64
+"""A site with more pieces than this gets a spatial index, since trying every piece on every patch would be slow."""
+_MANY_SITES = 8
 """A part with more sites than this is measured to its convex hull, which has few corners and holds it."""
-_VERTICES_AT_ONCE, _DISTANCES_AT_ONCE = 60_000, 200_000
+_HULL_VERTICES = 200
+"""A rough figure for such a hull. It only balances the batches."""
+_VERTICES_AT_ONCE = 60_000
+_DISTANCES_AT_ONCE = 200_000
 
 
 def site_reaches_m(zones: Zones, structure: Structure, antenna_site: Indices, sites: Indices) -> Metres:
     """For each of these sorted sites, the farthest point of any part that it takes part in; 0 if there is none."""
-    own = np.flatnonzero(np.isin(antenna_site, sites))
-    own = own[first_rows(*number_rows(antenna_site[own], structure.antenna_shape[own]))]
-    own = own[np.argsort(antenna_site[own], kind="stable")]
-    antenna, piece = rows_of(structure.offsets, structure.antenna_shape[own])
-    offsets = offsets_of(np.searchsorted(sites, antenna_site[own])[antenna], len(sites))
+    piece, piece_offsets = _pieces_of_sites(structure, antenna_site, sites)
+    is_wanted = np.isin(zones.pair_site, sites)
+    pair_part = zones.pair_part[is_wanted]
+    pair_site = np.searchsorted(sites, zones.pair_site[is_wanted])
+    has_many_sites = np.bincount(zones.pair_part, minlength=len(zones.geometry)) > _MANY_SITES
 
-    wanted = np.isin(zones.pair_site, sites)
-    part, site = zones.pair_part[wanted], np.searchsorted(sites, zones.pair_site[wanted])
-    is_crowded = np.bincount(zones.pair_part, minlength=len(zones.geometry)) > _CROWD
-    vertices = shapely.get_num_coordinates(zones.geometry[part])
-
-    def measure(rows: slice) -> Metres:
-        parts, position = np.unique(part[rows], return_inverse=True)
+    def measure(pairs: slice) -> Metres:
+        parts, position = np.unique(pair_part[pairs], return_inverse=True)
         frames, flat = _in_own_frames(zones.geometry[parts])
-        flat[is_crowded[parts]] = shapely.convex_hull(flat[is_crowded[parts]])
-        pair, row = rows_of(offsets, site[rows])
+        flat[has_many_sites[parts]] = shapely.convex_hull(flat[has_many_sites[parts]])
+        pair, row = rows_of(piece_offsets, pair_site[pairs])
         pieces = structure.pieces.take(piece[row])
         corners = frames.take(position[pair][:, None]).flatten(pieces.corners)
-        return _farthest_m(flat[position], _Metal(corners, pieces.kind, offsets_of(pair, len(position))))
+        return _farthest_m(flat[position], _FlatPieces(corners, pieces.kind, offsets_of(pair, len(position))))
 
-    costs = np.where(is_crowded[part], np.minimum(vertices, 200), vertices)
+    vertices = shapely.get_num_coordinates(zones.geometry[pair_part])
+    costs = np.where(has_many_sites[pair_part], np.minimum(vertices, _HULL_VERTICES), vertices)
     reach_m = np.concatenate([np.empty(0), *in_threads(measure, batches(costs, _VERTICES_AT_ONCE))])
-    # A flat frame shortens distances a little.
-    return group_max(site, reach_m * (1 + (2 * reach_m / GEOD.a) ** 2) + CONVERSION_ERROR_M, len(sites))
+    # At D from its origin, a frame shortens distances by (D / Earth's radius)² / 2. This covers D up to 2.8 reaches.
+    stretch = 1 + (2 * reach_m / GEOD.a) ** 2
+    return group_max(pair_site, reach_m * stretch + CONVERSION_ERROR_M, len(sites))
+
+
+def _pieces_of_sites(structure: Structure, antenna_site: Indices, sites: Indices) -> tuple[Indices, Indices]:
+    """The rows of the pieces of these sites, and the offsets of each site's run. A shared shape is listed once."""
+    antennas = np.flatnonzero(np.isin(antenna_site, sites))
+    antennas = antennas[first_rows(*number_rows(antenna_site[antennas], structure.antenna_shape[antennas]))]
+    antennas = antennas[np.argsort(antenna_site[antennas], kind="stable")]
+    position, piece = rows_of(structure.offsets, structure.antenna_shape[antennas])
+    piece_site = np.searchsorted(sites, antenna_site[antennas])[position]
+    return piece, offsets_of(piece_site, len(sites))
 
 
 def _in_own_frames(geometry: Geometries) -> tuple[Frames, Geometries]:
+    """A frame at the first vertex of each geometry, and the geometry as seen in it."""
     lon_lat, owner = shapely.get_coordinates(geometry, return_index=True)
     earth = to_earth(*lon_lat.T)
     frames = Frames.at(earth[first_rows(owner, len(geometry))])
@@ -74,56 +93,29 @@ def _in_own_frames(geometry: Geometries) -> tuple[Frames, Geometries]:
 
 
 @dataclass(frozen=True)
-class _Metal:
-    """A run of flat pieces for each area that is measured."""
+class _FlatPieces:
+    """A run of pieces for each area that is measured, in that area's frame.
+
+    In its methods, `patches` is (patch, corner, 2), and `area` says which area each patch is from.
+    """
 
     corners: Metres
     kind: Indices
     offsets: Indices
 
-    def bracket_m(self, shapes: Metres, area: Indices) -> tuple[Metres, Metres]:
-        """Bounds on the greatest distance over each shape, which is given by its corners."""
-        low_m, high_m, counts = np.zeros(len(area)), np.zeros(len(area)), np.diff(self.offsets)[area]
-        short = np.flatnonzero(counts <= _LONG_RUN)
-        for rows in (short[each] for each in batches(counts[short], _DISTANCES_AT_ONCE)):
-            low_m[rows], high_m[rows] = self._bracket_by_m(shapes[rows], *rows_of(self.offsets, area[rows]))
-        for each, tree in self._trees.items():
-            if not len(rows := np.flatnonzero(area == each)):
-                continue
-            spots = shapes[rows].reshape(-1, 2)
-            spot, count = number_rows(*spots.T)  # neighbours share their corners
-            _, piece = tree.query_nearest(shapely.points(spots[first_rows(spot, count)]), all_matches=False)
-            shape = np.arange(len(spots)) // shapes.shape[1]
-            low_m[rows], high_m[rows] = self._bracket_by_m(shapes[rows], shape, self.offsets[each] + piece[spot])
-        return low_m, high_m
-
-    def _bracket_by_m(self, shapes: Metres, shape: Indices, piece: Indices) -> tuple[Metres, Metres]:
-        """From pairs of a shape and a piece, which must include the nearest piece to each corner."""
-        distance_m, starts = (
-            _distances_m(shapes[shape], self.corners[piece], self.kind[piece]),
-            offsets_of(shape, len(shapes))[:-1],
-        )
-        return np.minimum.reduceat(distance_m, starts).max(axis=1), np.minimum.reduceat(distance_m.max(axis=1), starts)
-
-    @cached_property
-    def _trees(self) -> dict[int, shapely.STRtree]:
-        """Of the pieces of each long run, where trying them all would take the square of its length."""
-        long = np.flatnonzero(np.diff(self.offsets) > _LONG_RUN).tolist()
-        runs = {each: self.corners[self.offsets[each] : self.offsets[each + 1]] for each in long}
-        return {each: shapely.STRtree(shapely.convex_hull(shapely.linestrings(run))) for each, run in runs.items()}
-
-    def farthest_m(self, shapes: Metres, area: Indices, known_m: Metres) -> Metres:
-        """An upper bound for each area, which is no less than `known_m`."""
-        found_m = bound_m = known_m
-        for halvings_left in reversed(range(_MOST_HALVINGS)):
-            low_m, high_m = self.bracket_m(shapes, area)
-            found_m = np.maximum(found_m, group_max(area, low_m, len(known_m)))
-            is_loose = (high_m > found_m[area] * _TOLERANCE) & bool(halvings_left)
-            bound_m = np.maximum(bound_m, group_max(area[~is_loose], high_m[~is_loose], len(known_m)))
+    def farthest_m(self, patches: Metres, area: Indices, known_m: Metres) -> Metres:
+        """For each area, an upper bound on the distance of any point of its patches, or `known_m` if that is more."""
+        lower_m = upper_m = known_m
+        for halvings in range(1, _MOST_HALVINGS + 1):
+            low_m, high_m = self._bracket_m(patches, area)
+            lower_m = np.maximum(lower_m, group_max(area, low_m, len(known_m)))
+            is_loose = (high_m > lower_m[area] * _TOLERANCE) & (halvings < _MOST_HALVINGS)
+            upper_m = np.maximum(upper_m, group_max(area[~is_loose], high_m[~is_loose], len(known_m)))
             if not is_loose.any():
                 break
-            shapes, area = _halved(shapes[is_loose]), np.tile(area[is_loose], 2)
-        return bound_m
+            patches = _halved(patches[is_loose])
+            area = np.tile(area[is_loose], 2)
+        return upper_m
 
     @property
     def span_m(self) -> Metres:
@@ -132,48 +124,113 @@ class _Metal:
         low, high = self.corners.min(axis=1), self.corners.max(axis=1)
         return norm(np.maximum.reduceat(high, starts) - np.minimum.reduceat(low, starts))
 
+    def _bracket_m(self, patches: Metres, area: Indices) -> tuple[Metres, Metres]:
+        """A lower and an upper bound on the greatest distance over each patch."""
+        low_m, high_m = np.zeros((2, len(area)))
+        piece_count = np.diff(self.offsets)[area]
+        with_few = np.flatnonzero(piece_count <= _MANY_PIECES)
+        for batch in batches(piece_count[with_few], _DISTANCES_AT_ONCE):
+            rows = with_few[batch]
+            patch, piece = rows_of(self.offsets, area[rows])
+            low_m[rows], high_m[rows] = self._bracket_by_pairs_m(patches[rows], patch, piece)
+        for indexed_area, tree in self._trees.items():
+            rows = np.flatnonzero(area == indexed_area)
+            if len(rows):
+                patch, rank = _nearest_to_each_corner(tree, patches[rows])
+                piece = self.offsets[indexed_area] + rank
+                low_m[rows], high_m[rows] = self._bracket_by_pairs_m(patches[rows], patch, piece)
+        return low_m, high_m
 
-def _farthest_m(areas: Geometries, metal: _Metal) -> Metres:
+    def _bracket_by_pairs_m(self, patches: Metres, patch: Indices, piece: Indices) -> tuple[Metres, Metres]:
+        """The same from pairs of a patch and a piece, which must include the nearest piece to each corner."""
+        distance_m = _distances_m(patches[patch], self.corners[piece], self.kind[piece])
+        starts = offsets_of(patch, len(patches))[:-1]
+        low_m = np.minimum.reduceat(distance_m, starts).max(axis=1)
+        high_m = np.minimum.reduceat(distance_m.max(axis=1), starts)
+        return low_m, high_m
+
+    @cached_property
+    def _trees(self) -> dict[int, shapely.STRtree]:
+        """A spatial index for each area that has many pieces."""
+        trees = {}
+        for area in np.flatnonzero(np.diff(self.offsets) > _MANY_PIECES).tolist():
+            corners = self.corners[self.offsets[area] : self.offsets[area + 1]]
+            # The hull of a piece's three corners is a point, a segment or a triangle, as its kind is.
+            trees[area] = shapely.STRtree(shapely.convex_hull(shapely.linestrings(corners)))
+        return trees
+
+
+def _nearest_to_each_corner(tree: shapely.STRtree, patches: Metres) -> tuple[Indices, Indices]:
+    """For each corner of each patch: the patch, and the nearest item of the tree."""
+    corners = patches.reshape(-1, 2)
+    distinct, count = number_rows(*corners.T)  # Neighbouring patches share their corners.
+    _, nearest = tree.query_nearest(shapely.points(corners[first_rows(distinct, count)]), all_matches=False)
+    return np.arange(len(corners)) // patches.shape[1], nearest[distinct]
+
+
+def _farthest_m(areas: Geometries, pieces: _FlatPieces) -> Metres:
+    """For each area, an upper bound on the distance from any of its points to the nearest of its pieces."""
     polygons, polygon_area = polygon_parts(areas)
     xy, ring, ring_polygon = flatten_rings(polygons)
-    area, is_several = polygon_area[ring_polygon[ring]], np.diff(metal.offsets) > 1
-    corner = np.flatnonzero(~is_several[area])
-    reach_m = metal.farthest_m(xy[corner, None], area[corner], np.zeros(len(areas)))
-    edge = np.flatnonzero(is_several[area[1:]] & (ring[1:] == ring[:-1]))
-    reach_m = metal.farthest_m(xy[edge[:, None] + (0, 1)], area[edge], reach_m)
-    # Among antennas that stand far apart, the farthest point may be in a gap that the zone fills.
-    wide = np.flatnonzero(is_several & (metal.span_m / 2 > reach_m))
+    vertex_area = polygon_area[ring_polygon[ring]]
+    has_several = np.diff(pieces.offsets) > 1
+
+    # From a single piece, the farthest point is a corner.
+    corner = np.flatnonzero(~has_several[vertex_area])
+    reach_m = pieces.farthest_m(xy[corner, None], vertex_area[corner], np.zeros(len(areas)))
+    # From several, it may be in the middle of an edge.
+    edge = np.flatnonzero(has_several[vertex_area[1:]] & (ring[1:] == ring[:-1]))
+    reach_m = pieces.farthest_m(xy[edge[:, None] + (0, 1)], vertex_area[edge], reach_m)
+    # If they stand far apart, it may even be within the zone, in a gap between them.
+    wide = np.flatnonzero(has_several & (pieces.span_m / 2 > reach_m))
     if not len(wide):
         return reach_m
-    # Beyond the structure's hull, the distance only grows towards the edge.
-    hull, piece = rows_of(metal.offsets, wide)
-    hulls = shapely.convex_hull(shapely.linestrings(metal.corners[piece].reshape(-1, 2), indices=hull.repeat(3)))
-    gaps, gap_area = polygon_parts(shapely.intersection(repaired(areas[wide]), hulls))
+    return pieces.farthest_m(*_triangles_among_pieces(areas, pieces, wide), reach_m)
+
+
+def _triangles_among_pieces(areas: Geometries, pieces: _FlatPieces, chosen: Indices) -> tuple[Metres, Indices]:
+    """Triangles that fill each chosen area within the convex hull of its pieces, and the area of each.
+
+    Beyond that hull the distance only grows towards the zone's edge, which has been measured already.
+    """
+    hull, piece = rows_of(pieces.offsets, chosen)
+    hulls = shapely.convex_hull(shapely.linestrings(pieces.corners[piece].reshape(-1, 2), indices=hull.repeat(3)))
+    gaps, gap_hull = polygon_parts(shapely.intersection(repaired(areas[chosen]), hulls))
     filled = shapely.constrained_delaunay_triangles(shapely.remove_repeated_points(gaps))
-    triangles, owner = shapely.get_parts(filled, return_index=True)
-    return metal.farthest_m(shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], wide[gap_area[owner]], reach_m)
+    triangles, gap = shapely.get_parts(filled, return_index=True)
+    closed_rings = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
+    return closed_rings[:, :3], chosen[gap_hull[gap]]
 
 
-def _halved(shapes: Metres) -> Metres:
-    """Each edge or triangle, cut across its longest side."""
-    each, start = np.arange(len(shapes)), norm(np.roll(shapes, -1, axis=1) - shapes).argmax(axis=1)
-    end = (start + 1) % shapes.shape[1]
-    first, second = shapes.copy(), shapes.copy()
-    first[each, start] = second[each, end] = (shapes[each, start] + shapes[each, end]) / 2
+def _halved(patches: Metres) -> Metres:
+    """Each edge or triangle, cut at the middle of its longest side. All the first halves come first."""
+    each = np.arange(len(patches))
+    start = norm(np.roll(patches, -1, axis=1) - patches).argmax(axis=1)
+    end = (start + 1) % patches.shape[1]
+    first, second = patches.copy(), patches.copy()
+    first[each, start] = second[each, end] = (patches[each, start] + patches[each, end]) / 2
     return np.concatenate([first, second])
 
 
 def _distances_m(points: Metres, corners: Metres, kind: Indices) -> Metres:
     """From each row of points to the piece in the same row."""
     distance_m = norm(points - corners[:, :1])
-    long, filled = np.flatnonzero(kind != POINT), np.flatnonzero(kind == TRIANGLE)
-    distance_m[long] = _to_segments_m(points[long], corners[long, :1], corners[long, 1:2])
-    start, within = corners[filled, None], points[filled, :, None]
-    end = np.roll(start, -1, axis=2)
-    turn = (end - start)[..., 0] * (within - start)[..., 1] - (end - start)[..., 1] * (within - start)[..., 0]
-    is_inside = (turn > 0).all(axis=2) | (turn < 0).all(axis=2)
-    distance_m[filled] = np.where(is_inside, 0, _to_segments_m(within, start, end).min(axis=2))
+    segments = np.flatnonzero(kind == SEGMENT)
+    distance_m[segments] = _to_segments_m(points[segments], corners[segments, :1], corners[segments, 1:2])
+    triangles = np.flatnonzero(kind == TRIANGLE)
+    distance_m[triangles] = _to_triangles_m(points[triangles], corners[triangles])
     return distance_m
+
+
+def _to_triangles_m(points: Metres, corners: Metres) -> Metres:
+    # These arrays broadcast to (triangle, point, edge, 2).
+    points = points[:, :, None]
+    start = corners[:, None]
+    end = np.roll(start, -1, axis=2)
+    edge, offset = end - start, points - start
+    side = edge[..., 0] * offset[..., 1] - edge[..., 1] * offset[..., 0]
+    is_inside = (side > 0).all(axis=2) | (side < 0).all(axis=2)
+    return np.where(is_inside, 0, _to_segments_m(points, start, end).min(axis=2))
 
 
 def _to_segments_m(points: Metres, start: Metres, end: Metres) -> Metres:

@@ -1,4 +1,7 @@
-"""How zones stand to the ground, and to the heights asked for."""
+"""How far down each antenna's zone comes, and by how much a site's zone misses the heights asked for.
+
+Both are lower bounds, so the true zone is at least as far from people as they say.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,37 +19,57 @@ from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
 
 _BISECTIONS = 20
-_TOLERANCE = 0.002
+"""They find a length to a millionth of its range."""
+_BRANCH_TOLERANCE = 0.002
+"""By how much each branch of the octree of other sites may overstate a sum."""
 
 
 def _bisect(is_beyond: Callable[[Metres], Mask], most_m: Metres) -> tuple[Metres, Metres]:
-    """Bracket the length, from 0 to `most_m`, at which a condition starts to hold."""
-    low_m, high_m = np.zeros(len(most_m)), most_m
+    """Lengths just under and just over that at which a condition starts to hold, between 0 and `most_m`."""
+    low_m = np.zeros(len(most_m))
+    high_m = most_m
     for _ in range(_BISECTIONS):
         trial_m = (low_m + high_m) / 2
         beyond = is_beyond(trial_m)
-        low_m, high_m = np.where(beyond, low_m, trial_m), np.where(beyond, trial_m, high_m)
+        low_m = np.where(beyond, low_m, trial_m)
+        high_m = np.where(beyond, trial_m, high_m)
     return low_m, high_m
 
 
 def lowest_heights_m(calculation: Calculation, level: Level) -> Metres:
     """The lowest height that each antenna's own zone reaches: 0 if it meets the ground, or has no height."""
-    inventory, scene = calculation.inventory, calculation.antenna_scene(level, calculation.people.at_any_height)
-    elements, emissions = calculation.bodies.elements, scene.emissions
-    _, base_m, _, element = elements.vertices()
-    element_m = np.where(elements.radiating, group_min(element, np.nan_to_num(base_m), len(elements)), np.inf)
-    element_m -= calculation.bodies.girth_m
-    lowest_m = group_min(inventory.link_antenna, element_m[inventory.link_element], len(inventory))
+    scene = calculation.antenna_scene(level, calculation.people.at_any_height)
+    down_m = group_max(scene.emissions.antenna, _downward_reaches_m(scene), len(calculation.inventory))
+    return np.asarray(np.maximum(_lowest_radiating_heights_m(calculation) - down_m, 0))
 
-    down_m, modelled = emissions.strengths.reach_m(), np.flatnonzero(emissions.model != PLAIN)
-    _, reach_m = _bisect(lambda below_m: scene.at_gap(modelled, below_m, True).squared_share < 1, down_m[modelled])
-    down_m[modelled] = np.maximum(reach_m, emissions.strengths.floor_m[modelled])
-    return np.asarray(np.maximum(lowest_m - group_max(emissions.antenna, down_m, len(inventory)), 0))
+
+def _lowest_radiating_heights_m(calculation: Calculation) -> Metres:
+    """The height of the lowest radiating point of each antenna's body. An unknown height counts as 0."""
+    inventory = calculation.inventory
+    elements = calculation.bodies.elements
+    _, base_m, _, element = elements.vertices()
+    bottom_m = group_min(element, np.nan_to_num(base_m), len(elements)) - calculation.bodies.girth_m
+    bottom_m = np.where(elements.radiating, bottom_m, np.inf)
+    return group_min(inventory.link_antenna, bottom_m[inventory.link_element], len(inventory))
+
+
+def _downward_reaches_m(scene: Scene) -> Metres:
+    """How far below its structure each emission's own zone can go. A pattern may make that far less than its reach."""
+    emissions = scene.emissions
+    down_m = emissions.strengths.reach_m()
+    modelled = np.flatnonzero(emissions.model != PLAIN)
+
+    def is_clear(below_m: Metres) -> Mask:
+        return scene.at_gap(modelled, below_m, downward=True).squared_share < 1
+
+    _, clear_m = _bisect(is_clear, down_m[modelled])
+    down_m[modelled] = np.maximum(clear_m, emissions.strengths.floor_m[modelled])
+    return down_m
 
 
 @dataclass(frozen=True)
-class _OverSites:
-    """The emitters that count in one sum over some sites, as pairs of a site (the target) and an emitter."""
+class _SumOverSites:
+    """One of the two sums over a disc round each of some sites, the targets."""
 
     scene: Scene
     effect: Effect
@@ -55,56 +78,69 @@ class _OverSites:
     target: Indices
     emitter: Indices
     apart_m: Metres
+    """These three list the emitters that count one by one for each target, and how near they come to its disc."""
     background: Floats
+    """By target: an upper bound on what the other emitters add."""
 
     @classmethod
     def around(
         cls, scene: Scene, effect: Effect, bands: Bands, summed: bool, sites: Indices, discs: Discs
-    ) -> "_OverSites":
+    ) -> "_SumOverSites":
         emitter = np.flatnonzero(np.isin(scene.site, sites))
         target = np.searchsorted(sites, scene.site[emitter])
         background: Floats = np.zeros(len(sites))
         if summed:
-            found = StrengthTree(scene, effect, ANY_HEIGHT).around(
-                discs, scene.site, sites, np.full(len(sites), _TOLERANCE)
-            )
-            target, emitter, background = (
-                np.append(target, found.target),
-                np.append(emitter, found.emitter),
-                found.upper,
-            )
+            tolerance = np.full(len(sites), _BRANCH_TOLERANCE)
+            others = StrengthTree(scene, effect, ANY_HEIGHT).around(discs, scene.site, sites, tolerance)
+            target = np.append(target, others.target)
+            emitter = np.append(emitter, others.emitter)
+            background = others.upper
         range_m = norm(scene.discs.centre[emitter] - discs.centre[target])
         apart_m = np.maximum(range_m - scene.discs.radius_m[emitter] - discs.radius_m[target], 0)
         return cls(scene, effect, bands, summed, target, emitter, apart_m, background)
 
     def total(self, widening_m: Metres) -> Floats:
-        """An upper bound on the sum over each site, within `widening_m` of the heights."""
-        scene, (pair, emission) = self.scene, rows_of(self.scene.offsets, self.emitter)
-        bottom_m, top_m = (
-            ends[scene.emissions.shape[emission]] for ends in (scene.structure.bottom_m, scene.structure.top_m)
-        )
-        band = self.bands.take(self.target[pair])
-        left_m = np.maximum(gap_m(bottom_m, top_m, band.low_m, band.high_m) - widening_m[self.target[pair]], NEAREST_M)
-        vertical = scene.at_gap(emission, left_m, bottom_m > band.high_m)
-        slanting = scene.emissions.strengths.take(emission).at(np.hypot(self.apart_m[pair], left_m))
-        added = group_max(pair, np.minimum(vertical.of(self.effect), slanting.of(self.effect)), len(self.emitter))
-        return (group_sum if self.summed else group_max)(self.target, added, len(widening_m)) + self.background
+        """An upper bound on the sum over each target, if the people's heights are widened by this much each way."""
+        scene = self.scene
+        pair, emission = rows_of(scene.offsets, self.emitter)
+        target = self.target[pair]
+        band = self.bands.take(target)
+        shape = scene.emissions.shape[emission]
+        bottom_m, top_m = scene.structure.bottom_m[shape], scene.structure.top_m[shape]
+        vertical_m = np.maximum(gap_m(bottom_m, top_m, band.low_m, band.high_m) - widening_m[target], NEAREST_M)
+
+        # Two upper bounds, of which the lesser counts. The first knows the pattern, and the second the whole distance.
+        by_model = scene.at_gap(emission, vertical_m, downward=bottom_m > band.high_m)
+        by_formula = scene.emissions.strengths.take(emission).at(np.hypot(self.apart_m[pair], vertical_m))
+        by_emission = np.minimum(by_model.of(self.effect), by_formula.of(self.effect))
+        by_emitter = group_max(pair, by_emission, len(self.emitter))
+        combine = group_sum if self.summed else group_max
+        return combine(self.target, by_emitter, len(widening_m)) + self.background
 
 
 def site_clearances_m(calculation: Calculation, level: Level, sites: Indices) -> Metres:
-    """A lower bound on the vertical gap between each site's zone and the heights asked for. `sites` are sorted."""
-    scene, count = calculation.scene(level), len(calculation.inventory.site_ids)
-    discs = scene.discs.widened(scene.reach_m).enclosing(scene.site, count).take(sites)
+    """A lower bound on the vertical gap between each site's zone and the heights asked for. `sites` are sorted.
+
+    It is how far the heights can be widened before a limit may be exceeded, or a near-field floor is reached.
+    """
+    scene = calculation.scene(level)
+    site_count = len(calculation.inventory.site_ids)
+    discs = scene.discs.widened(scene.reach_m).enclosing(scene.site, site_count).take(sites)
     bands = calculation.people.within(discs)
-    over = {
-        effect: _OverSites.around(scene, effect, bands, calculation.settings.summed, sites, discs) for effect in Effect
-    }
-    own = scene.emissions.take(np.isin(scene.emissions.site, sites))
-    site, structure = np.searchsorted(sites, own.site), scene.structure
-    own_gap_m = gap_m(structure.bottom_m[own.shape], structure.top_m[own.shape], bands.low_m[site], bands.high_m[site])
-    most_m = np.maximum(group_min(site, own_gap_m - own.strengths.floor_m, len(sites)), 0)
+    summed = calculation.settings.summed
+    sums = {effect: _SumOverSites.around(scene, effect, bands, summed, sites, discs) for effect in Effect}
 
     def is_exceeded(widening_m: Metres) -> Mask:
-        return Sums.by_effect(lambda effect: over[effect].total(widening_m)).squared_share > 1
+        return Sums.by_effect(lambda effect: sums[effect].total(widening_m)).squared_share > 1
 
-    return _bisect(is_exceeded, most_m)[0]
+    clearance_m, _ = _bisect(is_exceeded, _gaps_to_floors_m(scene, sites, bands))
+    return clearance_m
+
+
+def _gaps_to_floors_m(scene: Scene, sites: Indices, bands: Bands) -> Metres:
+    """The vertical gap from each site's band to its structures, less their near-field floors."""
+    emissions = scene.emissions.take(np.isin(scene.emissions.site, sites))
+    target = np.searchsorted(sites, emissions.site)
+    bottom_m, top_m = scene.structure.bottom_m[emissions.shape], scene.structure.top_m[emissions.shape]
+    to_structure_m = gap_m(bottom_m, top_m, bands.low_m[target], bands.high_m[target])
+    return np.asarray(np.maximum(group_min(target, to_structure_m - emissions.strengths.floor_m, len(sites)), 0))
