@@ -6,17 +6,25 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Metres
 from rnimap.common.geodesy import Frames
+from rnimap.field.evaluate.bounds import exposure
+from rnimap.field.evaluate.cells import Cells
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.geometry.pieces import TRIANGLE, Pieces
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
 
+ALONG, ACROSS, UPWARD = range(3)
+"""The axes of a side view: to the viewer's right, away from the viewer, and up."""
+IN_PLANE = [ALONG, UPWARD]
+ON_MAP = [ALONG, ACROSS]
 _SPOT_M = 0.01
+"""Points that span less than this have no direction of their own."""
+_CELLS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
 class Plane:
-    """Upright, through a frame's origin, along the unit vector `along`. "Across" runs away from the viewer."""
+    """An upright plane through a frame's origin, which runs along the frame's unit vector `along`."""
 
     frame: Frames
     along: Floats
@@ -24,13 +32,17 @@ class Plane:
     @classmethod
     def through(cls, frame: Frames, xy: Metres, azimuth_deg: float) -> "Plane":
         """Along the longest extent of the points or, if they are one spot, along the azimuth. It runs eastward."""
-        _, axes = np.linalg.eigh((xy - xy.mean(axis=0)).T @ (xy - xy.mean(axis=0)))
-        aimed = np.array([np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))])
-        along = axes[:, 1] if np.ptp(xy, axis=0).max() > _SPOT_M else aimed
+        if np.ptp(xy, axis=0).max() > _SPOT_M:
+            centred = xy - xy.mean(axis=0)
+            _, principal_axes = np.linalg.eigh(centred.T @ centred)
+            along = principal_axes[:, -1]  # They come in order of growing extent.
+        else:
+            along = np.array([np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))])
         return cls(frame, -along if along[0] < 0 else along)
 
     @property
     def view_azimuth_deg(self) -> float:
+        """The direction in which the viewer looks, clockwise from north."""
         return float((np.degrees(np.arctan2(*self.along)) - 90) % 360)
 
     def turned(self, xy: Metres) -> Metres:
@@ -38,6 +50,7 @@ class Plane:
         return np.asarray(xy @ self._axes.T)
 
     def on_the_map(self, along_and_across: Metres) -> Metres:
+        """The reverse of `turned`."""
         return np.asarray(along_and_across @ self._axes)
 
     @property
@@ -46,16 +59,22 @@ class Plane:
 
 
 def outlines(along_m: Metres, pieces: Pieces | Terms) -> Metres:
-    """The four corners of each piece in a plane, given how far along it each of its own corners lies."""
+    """Each piece as seen in a plane, given how far along the plane each of its three corners lies.
+
+    The result is (piece, 4, 2): the top at its first and second ends, then the base at its second and first ends, each
+    as along and upward. The ends of a triangle are those of its whole span.
+    """
     spans_m = np.stack([along_m.min(axis=1), along_m.max(axis=1)], axis=1)
     ends_m = np.where(pieces.kind[:, None] == TRIANGLE, spans_m, along_m[:, :2])
     base_m = pieces.top_m - pieces.depth_m[:, None]
-    return np.stack([np.hstack([ends_m, ends_m[:, ::-1]]), np.hstack([pieces.top_m, base_m[:, ::-1]])], axis=-1)
+    corner_along_m = np.hstack([ends_m, ends_m[:, ::-1]])
+    corner_height_m = np.hstack([pieces.top_m, base_m[:, ::-1]])
+    return np.stack([corner_along_m, corner_height_m], axis=-1)
 
 
 @dataclass(frozen=True)
 class Space:
-    """A box, and all that emits into it. Its corners are given as along, across and height."""
+    """A box, and all that emits into it. Its corners `low` and `high` are given as along, across and upward."""
 
     scene: Scene
     terms: Terms
@@ -63,3 +82,23 @@ class Space:
     plane: Plane
     low: Metres
     high: Metres
+
+    def squared_share(self, offset_m: Metres, half_m: Metres) -> Floats:
+        """An upper bound on (E / limit)² in each of some smaller boxes.
+
+        `offset_m` holds their centres as (box, 3), counted from `low`. `half_m` is half their size, and 0 for points.
+        """
+        found = np.zeros(len(offset_m))
+        for start in range(0, len(offset_m), _CELLS_AT_ONCE):
+            rows = slice(start, start + _CELLS_AT_ONCE)
+            exposed = exposure(self.scene, self.terms, self.terms.frame, self._cells(offset_m[rows], half_m))
+            found[rows] = exposed.squared_share(self.background).ravel()
+        return found
+
+    def _cells(self, offset_m: Metres, half_m: Metres) -> Cells:
+        """One block, with an upright cylinder round each box."""
+        origin = self.plane.on_the_map(self.low[None, ON_MAP])
+        x, y = self.plane.on_the_map(offset_m[:, ON_MAP]).T.astype(np.float32)[:, None, None]
+        radius_m = np.full((1, 1, 1), np.hypot(*half_m[ON_MAP], dtype=np.float32))
+        height_m = self.low[UPWARD] + offset_m[None, None, :, UPWARD]
+        return Cells(origin, x, y, radius_m, height_m - half_m[UPWARD], height_m + half_m[UPWARD])
