@@ -18,9 +18,10 @@ _BUFFER_BYTES = 2**20
 
 
 def write_geojson(path: Path, layer: StoredLayer, skipped: list[str]) -> None:
+    """Write the layer a table at a time, with one feature on each line."""
     head = {"type": "FeatureCollection", "name": path.stem} | ({"skipped": skipped} if skipped else {})
     with path.open("wb", _BUFFER_BYTES) as file:
-        file.write(orjson.dumps(head)[:-1] + b',"features":[')
+        file.write(orjson.dumps(head).removesuffix(b"}") + b',"features":[')
         for number, table in enumerate(layer.tables()):
             openings = _openings(table.drop_columns("geometry"))
             if number == 0 and openings:
@@ -35,7 +36,8 @@ def _openings(properties: pa.Table) -> list[bytes]:
     members = []
     for position, name in enumerate(properties.column_names):
         coded = properties[name].combine_chunks().dictionary_encode(null_encoding="encode")
-        key = b"," * (position > 0) + orjson.dumps(name) + b":"
+        separator = b"," if position > 0 else b""
+        key = separator + orjson.dumps(name) + b":"
         texts = [key + orjson.dumps(value) for value in coded.dictionary.to_pylist()]
         members.append(pa.array(texts, pa.binary()).take(coded.indices))
     joined = pc.binary_join_element_wise(b',\n{"type":"Feature","properties":{', *members, b'},"geometry":', b"")
@@ -43,21 +45,19 @@ def _openings(properties: pa.Table) -> list[bytes]:
 
 
 def _endings(geometry: pa.ChunkedArray) -> list[bytes]:
-    """The rest of each feature's text. Points and plain polygons, the bulk of a file, skip GEOS's slower writer."""
+    """The rest of each feature's text. Plain polygons, the bulk of a file, skip GEOS's slower writer."""
     endings = np.empty(len(geometry), dtype=object)
-    is_point, points = wkb.points(geometry)
-    endings[is_point] = _objects([b'{"type":"Point","coordinates":%b}}' % orjson.dumps(at) for at in points.tolist()])
     is_plain, xy, offsets = wkb.plain_polygons(geometry)
     rings = (orjson.dumps(ring, option=orjson.OPT_SERIALIZE_NUMPY) for ring in _counter_clockwise(xy, offsets))
     endings[is_plain] = _objects([b'{"type":"Polygon","coordinates":[%b]}}' % ring for ring in rings])
-    is_other = ~is_point & ~is_plain
-    others = shapely.orient_polygons(shapely.from_wkb(geometry.filter(is_other).to_numpy()))
+    others = shapely.orient_polygons(shapely.from_wkb(geometry.filter(~is_plain).to_numpy()))
     others[shapely.is_empty(others)] = None
-    endings[is_other] = _objects([(text or "null").encode() + b"}" for text in shapely.to_geojson(others)])
+    endings[~is_plain] = _objects([(text or "null").encode() + b"}" for text in shapely.to_geojson(others)])
     return list(endings)
 
 
 def _counter_clockwise(xy: Floats, offsets: Indices) -> Iterator[Floats]:
+    """Each ring, reversed if its area by the shoelace formula is negative. RFC 7946 asks that of outer rings."""
     # Measured from each ring's first vertex, a small area is not lost in rounding, and no ring adds to the next.
     x, y = (xy - np.repeat(xy[offsets[:-1]], np.diff(offsets), axis=0)).T
     areas = np.add.reduceat(x[:-1] * y[1:] - x[1:] * y[:-1], offsets[:-1])
@@ -66,5 +66,5 @@ def _counter_clockwise(xy: Floats, offsets: Indices) -> Iterator[Floats]:
 
 
 def _objects(texts: list[bytes]) -> Texts:
-    """Left to itself, numpy would pad every text to the longest."""
+    """The texts as an array of objects. Left to itself, numpy would pad every text to the longest."""
     return np.array(texts, dtype=object)

@@ -1,4 +1,8 @@
-"""Shortcuts on columns of little-endian WKB, for the bulk of a layer: building its geometries takes far longer."""
+"""Working on whole columns of little-endian WKB as bytes, without building a geometry for each row.
+
+Most of a large layer is polygons of one ring. Reading their coordinates straight from the bytes takes nearly a third
+off the time to write GeoJSON: see "Short cuts" in docs/performance.md.
+"""
 
 import struct
 
@@ -8,33 +12,31 @@ import pyarrow.compute as pc
 
 from rnimap.common.arrays import Floats, Indices, Mask
 
-# Each geometry starts with its byte order and its type. Most go on with a count of rings or parts.
-_POINT, _POLYGON = struct.pack("<BI", 1, 1), struct.pack("<BI", 1, 3)
-_POLYGON_OF_ONE_RING, _MULTIPOLYGON_OF_ONE = struct.pack("<BII", 1, 3, 1), struct.pack("<BII", 1, 6, 1)
-_COUNT_BYTES, _XY_BYTES = 4, 16
-
-
-def points(wkb: pa.ChunkedArray) -> tuple[Mask, Floats]:
-    """Which rows are points with no z, and their coordinates."""
-    return _coordinates(wkb, _POINT, len(_POINT))[:2]
+# A geometry starts with its byte order (1 for little-endian), its type, and its count of rings or parts.
+_POLYGON = struct.pack("<BI", 1, 3)
+_POLYGON_OF_ONE_RING = struct.pack("<BII", 1, 3, 1)
+_MULTIPOLYGON_OF_ONE = struct.pack("<BII", 1, 6, 1)
+_COUNT_BYTES = 4
+_XY_BYTES = 16
 
 
 def plain_polygons(wkb: pa.ChunkedArray) -> tuple[Mask, Floats, Indices]:
     """Which rows are polygons with no hole and no z, their coordinates, and where each starts and the last ends."""
-    return _coordinates(wkb, _POLYGON_OF_ONE_RING, len(_POLYGON_OF_ONE_RING) + _COUNT_BYTES)
-
-
-def _coordinates(wkb: pa.ChunkedArray, start: bytes, header_bytes: int) -> tuple[Mask, Floats, Indices]:
-    chosen = pc.starts_with(wkb, start).fill_null(False)
-    bodies = pc.binary_replace_slice(wkb.filter(chosen).combine_chunks(), 0, header_bytes, b"")
-    offsets = np.append(0, np.cumsum(pc.binary_length(bodies).to_numpy() // _XY_BYTES))
-    xy = np.frombuffer(bodies.buffers()[2] or b"", "<f8", 2 * offsets[-1]).reshape(-1, 2)
-    return chosen.to_numpy(), xy, offsets
+    is_plain = pc.starts_with(wkb, _POLYGON_OF_ONE_RING).fill_null(False)
+    # With the headers and the counts of points cut off, Arrow's buffer of values is one array of x and y.
+    header_bytes = len(_POLYGON_OF_ONE_RING) + _COUNT_BYTES
+    rings = pc.binary_replace_slice(wkb.filter(is_plain).combine_chunks(), 0, header_bytes, b"")
+    offsets = np.append(0, np.cumsum(pc.binary_length(rings).to_numpy() // _XY_BYTES))
+    _, _, values = rings.buffers()
+    xy = np.frombuffer(values or b"", "<f8", 2 * offsets[-1]).reshape(-1, 2)
+    return is_plain.to_numpy(), xy, offsets
 
 
 def uniform_areas(wkb: pa.ChunkedArray, as_multi: bool) -> pa.ChunkedArray:
-    """All of one type, and null where empty: QGIS calls a polygon with no ring invalid."""
-    wkb = pc.if_else(pc.greater(pc.binary_length(wkb), len(_POLYGON) + _COUNT_BYTES), wkb, None)
+    """The areas with null for each empty one, which QGIS would call invalid. `as_multi` makes all multipolygons."""
+    has_content = pc.greater(pc.binary_length(wkb), len(_POLYGON) + _COUNT_BYTES)
+    wkb = pc.if_else(has_content, wkb, None)
     if not as_multi:
         return wkb
-    return pc.if_else(pc.starts_with(wkb, _POLYGON), pc.binary_join_element_wise(_MULTIPOLYGON_OF_ONE, wkb, b""), wkb)
+    wrapped = pc.binary_join_element_wise(_MULTIPOLYGON_OF_ONE, wkb, b"")
+    return pc.if_else(pc.starts_with(wkb, _POLYGON), wrapped, wkb)
