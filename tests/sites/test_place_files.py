@@ -60,4 +60,4 @@ def test_passive_polygons_need_no_antenna_and_read_back(tmp_path):
 
 def test_an_unused_height_is_named(tmp_path):
     places = read_places(save(tmp_path, point(Gebäudehöhe=21, Schüler=300)), ReadingOptions())
-    assert [note.values["columns"] for note in places.notes if note.warning] == ["'Gebäudehöhe'"]
+    assert [note.values["columns"] for note in places.notes if note.warning] == ["'Gebäudehöhe' (21)"]
