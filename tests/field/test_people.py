@@ -6,41 +6,18 @@ from itertools import groupby
 import numpy as np
 import pytest
 import shapely
-from build import GEOD, PARIS, at, line, point, polygon, reaching, save, shared
+from build import GEOD, PARIS, at, line, point, reaching, save, shared
+from landscape import box, raster
 from oracle import assert_plain_buffer, covered, edge_points, scattered_around, share_of_limit
 
 import rnimap
 
-LOCAL_CRS = f"+proj=aeqd +lon_0={PARIS[0]} +lat_0={PARIS[1]} +datum=WGS84"
 AIM = {"gain_dbi": 15, "beamwidth_deg": 65, "vertical_beamwidth_deg": 12}
-
-
-def box(east_m, north_m, side_m=10, **properties):
-    return polygon(
-        [(east_m + side_m * dx, north_m + side_m * dy) for dx, dy in ((0, 0), (1, 0), (1, 1), (0, 1))], **properties
-    )
 
 
 def metres(points):
     azimuth, _, range_m = GEOD.inv(*np.broadcast_to(PARIS, points.shape).T, *points.T)
     return range_m * np.sin(np.radians(azimuth)), range_m * np.cos(np.radians(azimuth))
-
-
-def raster(folder, elevation_m, pixel_m=0.5, half_m=60):
-    """A GeoTIFF of a function of east and north."""
-    rasterio = pytest.importorskip("rasterio")
-    along = np.arange(-half_m, half_m, pixel_m) + pixel_m / 2
-    values = np.broadcast_to(elevation_m(along[None], along[::-1, None]), (len(along),) * 2).astype("float32")
-    grid = {
-        "width": len(along),
-        "height": len(along),
-        "transform": rasterio.Affine(pixel_m, 0, -half_m, 0, -pixel_m, half_m),
-    }
-    with rasterio.open(
-        folder / "ground.tif", "w", count=1, dtype="float32", crs=LOCAL_CRS, nodata=-9999, **grid
-    ) as file:
-        file.write(values, 1)
-    return folder / "ground.tif"
 
 
 @pytest.fixture
