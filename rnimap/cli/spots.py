@@ -21,6 +21,7 @@ _DEGREE_DIGITS = 9
 
 def read_spots(texts: Sequence[str]) -> Places:
     lat, lon, low_m, high_m = np.array([_spot(text) for text in texts]).T
+    states_a_base = np.array([":" in _fields(text.strip())[-1] for text in texts])
     number = language().number
     names = [
         say("spot.name", lat=number(north, _DEGREE_DIGITS), lon=number(east, _DEGREE_DIGITS))
@@ -31,6 +32,7 @@ def read_spots(texts: Sequence[str]) -> Places:
         name=names,
         low_m=low_m,
         high_m=high_m,
+        may_be_on_a_roof=~np.isnan(high_m) & ~states_a_base,
         ground_elevation_m=np.full(len(texts), np.nan),
         parts=shapely.points(lon, lat),
         part_place=np.arange(len(texts)),

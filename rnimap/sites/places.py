@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Geometries, Indices, Metres, group_max, group_min
+from rnimap.common.arrays import Geometries, Indices, Mask, Metres, group_max, group_min
 from rnimap.common.errors import InputError, Problem, refusal
 from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.readers.properties import place_meaning_of
 from rnimap.readers.sources import InputFile, Source, read_tables
-from rnimap.sites.buildings.attributes import STOREY_M
+from rnimap.sites.buildings.heights import STOREY_M
 from rnimap.sites.columns.candidates import candidate_notes
 from rnimap.sites.columns.meanings import headers_of
 from rnimap.sites.columns.understanding import understand
@@ -28,6 +28,8 @@ class Places:
     name: list[str]
     low_m: Metres
     high_m: Metres
+    may_be_on_a_roof: Mask
+    """It states a top, and nothing that says whether this counts from the street or from a roof."""
     ground_elevation_m: Metres
     parts: Geometries
     part_place: Indices
@@ -41,7 +43,7 @@ class Places:
 
     def followed_by(self, typed: "Places") -> "Places":
         """With more places, which come from no file."""
-        arrays = ("low_m", "high_m", "ground_elevation_m", "parts")
+        arrays = ("low_m", "high_m", "may_be_on_a_roof", "ground_elevation_m", "parts")
         return replace(
             self,
             name=self.name + typed.name,
@@ -57,8 +59,9 @@ def read_places(source: Source | Sequence[Source], reading: ReadingOptions) -> P
         raise InputError(say("places.none", files=", ".join(each.name for each in inputs) or "GeoDataFrame"))
     headers = headers_of(tables)
     records = understand(tables, reading.columns, place_meaning_of)
-    low_m, high_m = _heights(records)
-    kept, problems = np.ones(len(records), dtype=bool), [problem for _, problem in records.faults]
+    low_m, high_m, may_be_on_a_roof = _heights(records)
+    problems = [problem for _, problem in records.faults]
+    kept = np.ones(len(records), dtype=bool)
     kept[[record for record, _ in records.faults]] = False
     if problems and not (reading.skip_invalid and kept.any()):
         raise refusal(problems)
@@ -69,6 +72,7 @@ def read_places(source: Source | Sequence[Source], reading: ReadingOptions) -> P
         name=names,
         low_m=low_m[kept],
         high_m=high_m[kept],
+        may_be_on_a_roof=may_be_on_a_roof[kept],
         ground_elevation_m=records["ground_elevation_m"][kept],
         parts=parts[kept[record]],
         part_place=(np.cumsum(kept) - 1)[record[kept[record]]],
@@ -80,8 +84,8 @@ def read_places(source: Source | Sequence[Source], reading: ReadingOptions) -> P
     )
 
 
-def _heights(records: Records) -> tuple[Metres, Metres]:
-    """The lowest and highest of all the heights that each place states."""
+def _heights(records: Records) -> tuple[Metres, Metres, Mask]:
+    """The lowest and highest of all the heights that each place states, and whether it may be on a roof."""
     parts, record = records.parts()
     is_area = np.bincount(record, shapely.get_dimensions(parts) == 2, len(records)) > 0
     base_m, storeys = records["base_height_m"], records["storeys"]
@@ -92,12 +96,13 @@ def _heights(records: Records) -> tuple[Metres, Metres]:
     stated_m = np.fmax(stated_m, np.where(storeys > 0, STOREY_M * (storeys + 1), np.nan))
 
     lowest_z_m, highest_z_m = _heights_from_z(records)
+    # A height that falls short of z may be that of something which stands up there, so the two are added.
     may_stand_at_z = stated_m < highest_z_m - HEIGHT_AGREEMENT_M
     high_m = np.where(may_stand_at_z, highest_z_m + stated_m, np.fmax(stated_m, highest_z_m))
     # A polygon's z may be its roof, with people on every floor below.
     from_ground = np.isnan(base_m) & (np.isfinite(stated_m) | (is_area & np.isfinite(highest_z_m)))
     low_m = np.where(from_ground, 0.0, np.fmin(base_m, lowest_z_m))
-    return low_m, np.where(high_m < base_m, np.nan, high_m)
+    return low_m, np.where(high_m < base_m, np.nan, high_m), from_ground & np.isnan(highest_z_m)
 
 
 def _heights_from_z(records: Records) -> tuple[Metres, Metres]:

@@ -7,6 +7,8 @@ import numpy as np
 from rnimap.common.language import say
 from rnimap.common.notes import Concern
 from rnimap.readers.sources import Source
+from rnimap.sites.buildings.column_options import refuse_missing_columns
+from rnimap.sites.buildings.roles import building_options
 from rnimap.sites.inventory import Sites
 from rnimap.sites.places import Places, read_places
 from rnimap.sites.read import read_inventory
@@ -27,20 +29,28 @@ def start_study(
 
     `Sites` that are read already keep the reading options that they were given.
     """
-    settings, selection = options.settings(), Selection.of(options.site_ids, options.bbox)
+    settings = options.settings()
+    selection = Selection.of(options.site_ids, options.bbox)
     reading = sites._inventory.reading if isinstance(sites, Sites) else reading or ReadingOptions()
     places = more_places
     if options.places is not None:
         progress(say("step.reading_places"))
         from_files = read_places(options.places, reading)
         places = from_files.followed_by(more_places) if more_places else from_files
+    place_headers = places.headers if places else []
+    # The building files are read last, since the sites decide which part of them is needed.
+    checked_later = building_options(reading.columns) if settings.buildings else {}
     if isinstance(sites, Sites):
         inventory = sites._inventory
     else:
         progress(say("step.reading_sites"))
-        inventory = read_inventory(sites, reading, settings.needed_levels, places.headers if places else ())
+        inventory = read_inventory(sites, reading, settings.needed_levels, place_headers, checked_later)
     inventory = inventory.concerning(_concerns(settings, places))
-    return Study(Calculation(vetted(inventory, settings), settings, progress), places, selection)
+    calculation = Calculation(vetted(inventory, settings), settings, progress)
+    if checked_later:
+        files = calculation.surroundings.building_files
+        refuse_missing_columns(checked_later, [*inventory.records.headers, *place_headers, *files.headers])
+    return Study(calculation, places, selection)
 
 
 def _concerns(settings: Settings, places: Places | None) -> list[Concern]:

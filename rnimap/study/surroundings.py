@@ -3,21 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
-from rnimap.common.arrays import Metres, group_max
+from rnimap.common.arrays import Metres
 from rnimap.common.geodesy import to_earth
-from rnimap.common.language import say
 from rnimap.field.geometry.discs import Discs
 from rnimap.field.geometry.heights import ANY_HEIGHT, Heights
 from rnimap.field.ground.people import People
 from rnimap.field.ground.roofs import Roofs
 from rnimap.physics.formula import field_at_one_metre_v_m
 from rnimap.readers.sources import InputFile
-from rnimap.readers.table import cells
-from rnimap.sites.buildings.read import Buildings, read_buildings
+from rnimap.sites.buildings.building_table import Buildings
+from rnimap.sites.buildings.column_options import options_for_buildings
+from rnimap.sites.buildings.drawn_roofs import drawn_roofs
+from rnimap.sites.buildings.read import BuildingFiles, read_buildings
 from rnimap.sites.inventory import Inventory
-from rnimap.sites.structure.elements import stated_ground_m
 from rnimap.sites.terrain.elevations import Terrain, read_terrain
 from rnimap.study.settings import Settings
 
@@ -29,27 +28,28 @@ NEAR_M = (500.0, 3000.0)
 @dataclass(frozen=True)
 class Surroundings:
     buildings: Buildings
+    building_files: BuildingFiles
     terrain: Terrain | None
 
     @classmethod
     def read(cls, inventory: Inventory, settings: Settings, zones: list[Discs], distance_m: Metres) -> "Surroundings":
         """Buildings near the sites and under the `zones`. Gaps in the terrain matter within the antennas' distances."""
-        buildings, terrain, input_crs = [_own_buildings(inventory)], None, inventory.reading.input_crs
+        files, terrain, input_crs = BuildingFiles(), None, inventory.reading.input_crs
         if settings.buildings:
             near = Discs.join([neighbourhoods(inventory), *zones])
-            buildings.append(read_buildings(settings.buildings, input_crs, *near.as_circles()))
+            files = read_buildings(settings.buildings, input_crs, *near.as_circles(), options_for_buildings(inventory))
         if settings.terrain:
             near = _site_discs(inventory).widened(np.sqrt(np.bincount(inventory.antennas.site_index, distance_m**2)))
             terrain = read_terrain(settings.terrain, input_crs, *near.as_circles())
-        return cls(Buildings.join(buildings), terrain)
+        return cls(Buildings.join([drawn_roofs(inventory), files.buildings]), files, terrain)
 
     @property
     def inputs(self) -> list[InputFile]:
-        return self.buildings.inputs + (self.terrain.inputs if self.terrain else [])
+        return self.building_files.inputs + (self.terrain.inputs if self.terrain else [])
 
     @property
     def building_inputs(self) -> list[InputFile]:
-        return self.buildings.inputs
+        return self.building_files.inputs
 
     def people(self, heights: Heights | None) -> People:
         """Heights that start at the ground also cover every storey and roof."""
@@ -57,22 +57,6 @@ class Surroundings:
         if heights is not None and heights[0] == 0 and len(buildings):
             roofs = Roofs(buildings.footprint, np.fmin(buildings.height_m, np.inf))
         return People(heights or ANY_HEIGHT, self.terrain, roofs)
-
-
-def _own_buildings(inventory: Inventory) -> Buildings:
-    """The passive polygons of the site files that have a height."""
-    areas, records = inventory.passive_areas, inventory.records
-    _, _, top_m, area = areas.vertices()
-    height_m = group_max(area, np.nan_to_num(top_m), len(areas))
-    areas, height_m = areas.take(height_m > 0), height_m[height_m > 0]
-    names = [
-        records["name"][row] or records["site"][row] or say("footprints.unnamed", number=row + 1)
-        for row in areas.record
-    ]
-    footprint = shapely.force_2d(areas.geometry)
-    broken = ~shapely.is_valid(footprint)
-    footprint[broken] = shapely.buffer(shapely.convex_hull(footprint[broken]), 1e-7)
-    return Buildings(footprint, height_m, cells(names), stated_ground_m(records, areas))
 
 
 def _site_discs(inventory: Inventory) -> Discs:

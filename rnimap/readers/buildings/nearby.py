@@ -3,7 +3,7 @@
 import json
 import mmap
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
@@ -22,20 +22,23 @@ import shapely
 from rnimap.common.arrays import Floats
 from rnimap.common.crs import fits_degrees, parse_crs
 from rnimap.common.errors import InputError
-from rnimap.common.files import opened, read_start
+from rnimap.common.files import MOST_INPUT_BYTES, opened, read_start
 from rnimap.common.language import say
 from rnimap.common.notes import Note
+from rnimap.common.unpacking import Unpacked
 from rnimap.readers.buildings import osm
 from rnimap.readers.formats import gis
 from rnimap.readers.geojson import feature_bounds
 from rnimap.readers.geojson import features as geojson
+from rnimap.readers.other_formats import refuse_unread_format
 from rnimap.readers.sources import InputFile, Source, move_to_wgs84, read_tables, shapefile_companions
 from rnimap.readers.table import Table
 from rnimap.readers.vicinity import Vicinity, merged_boxes, overlapping
 
 LAYER = "buildings"
-_BUILDING_LAYER = re.compile("(?i)building|b[aâ]ti|geb(ä|ae?)ude|edifici")
+_BUILDING_LAYER = re.compile("(?i)building|b[aâ]ti|geb(ä|ae?)ude|edifici|(^|[ _])parts?$")
 _MOST_BOXES = 64
+"""Each box is one query. Merging them keeps the queries few, at the price of some buildings that are not near."""
 _MOST_BOXES_UNINDEXED = 2
 """Without a spatial index, each box costs a pass over the file."""
 _EVERYWHERE = np.array([[-1e30, -1e30, 1e30, 1e30]])
@@ -47,37 +50,43 @@ class RegionalReader:
 
     vicinity: Vicinity
     input_crs: pyproj.CRS | None
-    wants_column: Callable[[str], bool]
+    column_options: Mapping[str, str]
+    """The pairs of --column, which may name the positions in a table."""
+    is_read: Callable[[str], bool]
+    """Whether a column is worth reading even if it is nested, which is slow."""
     marks_buildings: Callable[[str], bool]
     """Whether a column shows that its layer holds buildings."""
 
     def read(self, source: Source) -> tuple[list[Table], list[InputFile]]:
-        tables, inputs = None, []
+        tables = None
+        inputs = []
         if isinstance(source, gpd.GeoDataFrame):
             tables = [self._frame(source)]
         elif isinstance(source, str | PathLike) and (path := Path(source)).is_file():
-            start = read_start(path)
             try:
-                tables = self._file(path, start)
+                with Unpacked(path, MOST_INPUT_BYTES) as plain:
+                    tables = self._file(plain.path, str(path))
             except InputError as error:
                 raise InputError(say("file.named", file=path, message=error)) from None
             inputs = [] if tables is None else [InputFile.at(path, is_named=True), *shapefile_companions(path)]
         if tables is None:
-            return read_tables(source, {}, self.input_crs, LAYER)
+            return read_tables(source, self.column_options, self.input_crs, LAYER)
         for table in tables:
             move_to_wgs84(table, self.input_crs)
         return tables, inputs
 
-    def _file(self, path: Path, start: bytes) -> list[Table] | None:
-        """None for a file that can only be read whole."""
+    def _file(self, path: Path, file: str) -> list[Table] | None:
+        """None for a file that can only be read whole. `file` is its name in messages: `path` may be a copy."""
+        start = read_start(path)
+        refuse_unread_format(start)
         if start.startswith(gis.GDAL_SIGNATURES):
-            return self._layers(path, start)
+            return self._layers(path, file, start)
         if start.startswith(gis.PARQUET_SIGNATURE):
-            return self._parquet(path)
+            return self._parquet(path, file)
         if osm.is_extract(start):
-            return [osm.read_buildings(path, start, self._boxes("EPSG:4326", None, 1))]
+            return [osm.read_buildings(path, file, self._boxes("EPSG:4326", None, 1))]
         if path.stat().st_size > geojson.LARGE_BYTES and start.lstrip().startswith(b"{"):
-            return self._geojson(path)
+            return self._geojson(path, file)
         return None
 
     def _boxes(self, crs: Any, bounds: Any, most: int = _MOST_BOXES) -> Floats:
@@ -100,17 +109,19 @@ class RegionalReader:
         table.row_numbers = rows + 1
         return table
 
-    def _layers(self, path: Path, start: bytes) -> list[Table]:
+    def _layers(self, path: Path, file: str, start: bytes) -> list[Table]:
         source = gis.require_companions(path) if start.startswith(gis.SHAPEFILE_SIGNATURE) else path.resolve()
-        with gis.gdal_reading(str(path)) as notes:
+        with gis.gdal_reading(file) as notes:
             kinds = {name: kind for name, kind in pyogrio.list_layers(source) if kind}
-            chosen = self._building_layers(source, kinds)
-            frames = [self._layer(source, name, notes) for name in chosen]
-        if len(chosen) < len(kinds):
-            notes.append(
-                Note("footprint_layers", {"file": str(path), "layers": ", ".join(chosen), "count": len(chosen)})
-            )
-        tables = [_numbered_table(frame, path) for frame in frames]
+            frames = {name: self._layer(source, file, name, notes) for name in self._building_layers(source, kinds)}
+            # GDAL sorts OSM's features by their shape, and puts the parts of buildings among the lines.
+            for name in [name for name in kinds if name not in frames]:
+                if osm.tag_columns(pyogrio.read_info(source, layer=name)["fields"]):
+                    tagged = osm.tagged_as_buildings(self._layer(source, file, name, notes))
+                    frames |= {name: tagged} if len(tagged) else {}
+        if len(frames) < len(kinds):
+            notes.append(Note("footprint_layers", {"file": file, "layers": ", ".join(frames), "count": len(frames)}))
+        tables = [_numbered_table(frame, path, file) for frame in frames.values()]
         tables[0].notes += notes
         return tables
 
@@ -125,22 +136,22 @@ class RegionalReader:
             raise InputError(say("footprints.which_layer", layers=", ".join(kinds) or "-"))
         return chosen
 
-    def _layer(self, source: Path, name: str, notes: list[Note]) -> gpd.GeoDataFrame:
+    def _layer(self, source: Path, file: str, name: str, notes: list[Note]) -> gpd.GeoDataFrame:
         info = pyogrio.read_info(source, layer=name, force_total_bounds=True)
         most = _MOST_BOXES if info["capabilities"]["fast_spatial_filter"] else _MOST_BOXES_UNINDEXED
-        columns = list(filter(self.wants_column, info["fields"]))
-        read = partial(gis.read_layer, source, str(source), notes, layer=name, columns=columns, fid_as_index=True)
+        read = partial(gis.read_layer, source, file, notes, layer=name, fid_as_index=True)
         boxes = self._boxes(info["crs"], info["total_bounds"], most)
         pieces = [read(bbox=tuple(box)) for box in boxes]
         frame = pd.concat(pieces) if pieces else read(max_features=1)
-        frame.index += info["driver"] != "GPKG"  # the others count from 0
+        if info["driver"] != "GPKG":
+            frame.index += 1  # the other formats count their features from 0
         return frame[~frame.index.duplicated()].sort_index()
 
-    def _parquet(self, path: Path) -> list[Table] | None:
+    def _parquet(self, path: Path, file: str) -> list[Table] | None:
         try:
             with opened(path) as handle:
-                file = pyarrow.parquet.ParquetFile(handle)
-                geo = json.loads(file.metadata.metadata[b"geo"])
+                parquet = pyarrow.parquet.ParquetFile(handle)
+                geo = json.loads(parquet.metadata.metadata[b"geo"])
                 name = geo["primary_column"]
                 details = geo["columns"][name]
                 if details["encoding"] != "WKB":
@@ -148,18 +159,23 @@ class RegionalReader:
                 crs = details.get("crs", "EPSG:4326")
                 crs = None if crs is None else parse_crs(crs)
                 extent = details.get("bbox") if len(details.get("bbox", ())) == 4 else None
-                pieces = list(self._row_groups(file, name, details, self._boxes(crs, extent)))
+                pieces = list(self._row_groups(parquet, name, details, self._boxes(crs, extent)))
         except (pyarrow.ArrowException, KeyError, TypeError, json.JSONDecodeError, NotImplementedError):
             return None  # the general reader says what is wrong
         frame = pd.concat(pieces) if pieces else pd.DataFrame({name: []})
-        return [_numbered_table(gpd.GeoDataFrame(frame, geometry=name, crs=crs), path)]
+        return [_numbered_table(gpd.GeoDataFrame(frame, geometry=name, crs=crs), path, file)]
 
     def _row_groups(self, file: Any, geometry: str, details: dict[str, Any], boxes: Floats) -> Iterator[pd.DataFrame]:
-        columns = [name for name in file.schema_arrow.names if name != geometry and self.wants_column(name)]
+        columns = [
+            each.name
+            for each in file.schema_arrow
+            if each.name != geometry and (self.is_read(each.name) or not pyarrow.types.is_nested(each.type))
+        ]
         next_row = 1
         for group in range(file.num_row_groups):
             metadata = file.metadata.row_group(group)
-            row, next_row = next_row, next_row + metadata.num_rows
+            row = next_row
+            next_row += metadata.num_rows
             if not overlapping(_row_group_bounds(metadata, details), boxes)[0]:
                 continue
             for batch in file.iter_batches(row_groups=[group], columns=[geometry, *columns]):
@@ -169,20 +185,20 @@ class RegionalReader:
                 yield pd.DataFrame(values | {geometry: shapes[near]}, index=row + near, dtype=object)
                 row += len(batch)
 
-    def _geojson(self, path: Path) -> list[Table] | None:
-        with opened(path) as file:
-            collection = feature_bounds.index_collection(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    def _geojson(self, path: Path, file: str) -> list[Table] | None:
+        with opened(path) as handle:
+            collection = feature_bounds.index_collection(mmap.mmap(handle.fileno(), 0, access=mmap.ACCESS_READ))
         if collection is None:
             return None
         rows = np.flatnonzero(overlapping(collection.bounds, self._boxes(collection.crs, collection.extent())))
-        table = geojson.read_geojson(collection.excerpt(rows), str(path), path.parent)
+        table = geojson.read_geojson(collection.excerpt(rows), file, path.parent)
         table.row_numbers = rows + 1
         return [table]
 
 
-def _numbered_table(frame: gpd.GeoDataFrame, path: Path) -> Table:
+def _numbered_table(frame: gpd.GeoDataFrame, path: Path, file: str) -> Table:
     """The frame's index holds the features' numbers in the file."""
-    table = gis.table_of_frame(frame, str(path), path.parent)
+    table = gis.table_of_frame(frame, file, path.parent)
     table.row_numbers = frame.index.to_numpy()
     return table
 

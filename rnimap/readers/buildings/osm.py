@@ -2,12 +2,13 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
+import geopandas as gpd
 import numpy as np
 import pyogrio
 import shapely
@@ -15,7 +16,7 @@ from defusedxml import ElementTree
 
 from rnimap.common.arrays import Floats
 from rnimap.common.errors import InputError
-from rnimap.common.files import opened
+from rnimap.common.files import opened, read_start
 from rnimap.common.language import say
 from rnimap.readers.formats.gis import gdal_reading
 from rnimap.readers.table import Table, cells, frame_columns
@@ -23,6 +24,8 @@ from rnimap.readers.vicinity import overlapping
 
 BUILDING_KEYS = ("building", "building:part")
 _IS_BUILDING = " OR ".join(f'("{key}" IS NOT NULL AND "{key}" <> \'no\')' for key in BUILDING_KEYS)
+_TAG_LISTS = ("other_tags", "all_tags")
+_BUILDING_TAG = r'"building(?::part)?"=>"(?!no")'
 _QUOTED = r'"((?:[^"\\]|\\.)*)"'
 
 Building = tuple[str, dict[str, str], Any]
@@ -43,14 +46,27 @@ def parse_tags(text: str) -> dict[str, str]:
     return {key: re.sub(r"\\(.)", r"\1", value) for key, value in re.findall(f"{_QUOTED}=>{_QUOTED}", text)}
 
 
-def read_buildings(path: Path, start: bytes, boxes: Floats) -> Table:
-    """Those that overlap `boxes`, which is one box in degrees."""
-    with gdal_reading(str(path)) as notes:
-        buildings = list(_from_pbf(path, boxes[0]) if _is_pbf(start) else _from_xml(path))
+def tag_columns(headers: Iterable[str]) -> list[str]:
+    """Those columns of a layer made from OSM that can tag a feature as a building."""
+    return [header for header in headers if header in (*_TAG_LISTS, *BUILDING_KEYS, "building_part")]
+
+
+def tagged_as_buildings(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    is_building = np.zeros(len(frame), dtype=bool)
+    for header in tag_columns(frame.columns):
+        values = frame[header].fillna("").astype(str)
+        is_building |= values.str.contains(_BUILDING_TAG) if header in _TAG_LISTS else ~values.isin(["", "no"])
+    return frame[is_building]
+
+
+def read_buildings(path: Path, file: str, boxes: Floats) -> Table:
+    """Those that overlap `boxes`, which is one box in degrees. `file` is the name to give in messages."""
+    with gdal_reading(file) as notes:
+        buildings = list(_from_pbf(path, boxes[0]) if _is_pbf(read_start(path)) else _from_xml(path))
     shapes = cells([shape for _, _, shape in buildings])
     near = np.flatnonzero(overlapping(shapely.bounds(shapes), boxes))
     columns = {"id": cells([buildings[row][0] for row in near]), "tags": cells([buildings[row][1] for row in near])}
-    table = Table(str(path), path.parent, columns, near + 1, crs="EPSG:4326", notes=notes)
+    table = Table(file, path.parent, columns, near + 1, crs="EPSG:4326", notes=notes)
     table.set_geometries(shapes[near])
     return table
 
@@ -91,7 +107,8 @@ class _Document:
 
     def resolved(self) -> Iterator[Building]:
         order = np.argsort(self.node_ids)
-        ids, positions = np.array(self.node_ids)[order], np.array(self.node_positions).reshape(-1, 2)[order]
+        ids = np.array(self.node_ids)[order]
+        positions = np.array(self.node_positions).reshape(-1, 2)[order]
 
         def path_of(way: Element) -> Any:
             """The positions that the file holds: written in the way itself, or in its nodes."""
@@ -106,9 +123,8 @@ class _Document:
                 shape = shapely.Point(_position(element)) if "lon" in element.attrib else None
             else:
                 ways = [element] if element.tag == "way" else element.findall("member[@type='way']")
-                outer, inner = (
-                    [path_of(w) for w in ways if (w.get("role") == "inner") == hole] for hole in (False, True)
-                )
+                outer = [path_of(way) for way in ways if way.get("role") != "inner"]
+                inner = [path_of(way) for way in ways if way.get("role") == "inner"]
                 shape = _area(outer, inner)
             tags = {tag.get("k", ""): tag.get("v", "") for tag in element.iter("tag")}
             yield f"{element.tag}/{element.get('id')}", tags, shape

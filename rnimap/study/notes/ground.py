@@ -9,6 +9,7 @@ from rnimap.common.notes import Figure, Note
 from rnimap.field.geometry.bodies import has_radiating
 from rnimap.field.geometry.discs import Discs
 from rnimap.field.geometry.heights import gap_m
+from rnimap.sites.buildings.column_options import shared_column_notes
 from rnimap.sites.places import Places
 from rnimap.sites.structure.elements import MAST, stated_ground_m
 from rnimap.sites.terrain.elevations import Terrain
@@ -21,8 +22,12 @@ _NEAR_A_ROOF_M = 3.0
 
 
 def ground_notes(calculation: Calculation, places: Places | None, shown_sites: Mask) -> list[Note]:
-    buildings, terrain = calculation.surroundings.buildings, calculation.surroundings.terrain
-    notes = [*buildings.notes, *_missing_roofs(calculation, shown_sites)]
+    buildings, terrain = calculation.surroundings.building_files, calculation.surroundings.terrain
+    notes = [
+        *buildings.notes,
+        *shared_column_notes(calculation.inventory, buildings.headers),
+        *_missing_roofs(calculation, shown_sites),
+    ]
     if calculation.settings.buildings:
         notes.append(Note("buildings_are_bounds"))
     if terrain:

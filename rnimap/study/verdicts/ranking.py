@@ -20,11 +20,7 @@ class RankedBuildings:
         parts, owner = shapely.get_parts(self.buildings.footprint, return_index=True)
         self.doubts = doubts(parts, owner, len(self.buildings), study.inventory.skipped)
         self._tables_v_m = np.unique(study.calculation.distances(self.main_level).e_ref_v_m)
-
-    @property
-    def skipped_count(self) -> int:
-        """The buildings whose shape or row could not be read."""
-        return sum(int(str(note.values["count"])) for note in self.buildings.notes if note.key == "footprints_faulty")
+        self.skipped_count = study.calculation.surroundings.building_files.skipped_count
 
     def limit(self, building: int) -> FieldLimit:
         """At the main level."""
