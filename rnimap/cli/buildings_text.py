@@ -6,6 +6,7 @@ from typing import Any
 from rnimap.cli import terminal
 from rnimap.common.language import language, say
 from rnimap.common.notes import Remark
+from rnimap.outputs.buildings_layer import building_columns
 from rnimap.study.verdicts.margins import Basis
 from rnimap.study.verdicts.ranking import RankedBuildings
 from rnimap.study.verdicts.verdict import gravest
@@ -25,8 +26,11 @@ def show_buildings(ranked: RankedBuildings, every_one: bool) -> list[Remark]:
     if len(listed) < len(ranked.order):
         terminal.show(say("building.more", count=len(ranked.order) - len(listed)), "dim")
     terminal.show("")
-    is_mixed = any(ranked.limit(building).basis is Basis.EQUIVALENT for building in listed)
-    return [Remark(say("against.equivalent_means"), warning=False)] * is_mixed
+    doubts = [doubt for verdicts in ranked.verdicts.values() for doubt in verdicts.doubt[listed] if doubt]
+    texts = list(dict.fromkeys(say("building.undecided_because", reason=each.text(language())) for each in doubts))
+    if any(ranked.limit(building).basis is Basis.EQUIVALENT for building in listed):
+        texts.append(say("against.equivalent_means"))
+    return [Remark(text, warning=False) for text in texts]
 
 
 def _cells(ranked: RankedBuildings, building: int) -> list[str]:
@@ -67,23 +71,10 @@ def show_most_exposed(ranked: RankedBuildings) -> None:
 
 
 def building_rows(ranked: RankedBuildings) -> list[dict[str, Any]]:
-    """For JSON: the columns of the `buildings` layer, and the doubt that a place would have."""
-    rows = []
-    for building in ranked.order:
-        for level, verdicts in ranked.verdicts.items():
-            inside, height_m = bool(verdicts.inside[building]), float(ranked.buildings.height_m[building])
-            doubt = None if inside else ranked.doubts[building]
-            row = {
-                "name": ranked.buildings.name[building],
-                "level": level,
-                "inside": inside,
-                "cleared": not (inside or doubt),
-                "reason": doubt and doubt.text(language()),
-                "field_v_m": float(verdicts.field_v_m[building]),
-                "share_of_limit": float(verdicts.share_of_limit[building]),
-                "worst_height_m": float(verdicts.worst_height_m[building]),
-                "height_m": height_m,
-                "assumed": "height_m" if math.isnan(height_m) else "",
-            }
-            rows.append(row)
-    return rows
+    """For JSON: the rows of the `buildings` layer, most exposed first."""
+    buildings = ranked.buildings.take(ranked.order)
+    by_level = [building_columns(buildings, level, each.take(ranked.order)) for level, each in ranked.verdicts.items()]
+    plain = [{name: values.tolist() for name, values in columns.items()} for columns in by_level]
+    return [
+        {name: values[row] for name, values in columns.items()} for row in range(len(buildings)) for columns in plain
+    ]

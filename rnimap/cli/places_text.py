@@ -7,7 +7,7 @@ from itertools import groupby
 from rnimap.cli import terminal
 from rnimap.common.language import language, say
 from rnimap.common.notes import Remark
-from rnimap.outputs.pages.facts import verdict_facts
+from rnimap.outputs.pages.verdict_facts import verdict_facts
 from rnimap.study.verdicts.margins import Basis
 from rnimap.study.verdicts.verdict import Standing, Verdict, gravest
 

@@ -22,6 +22,7 @@ from rnimap.common.language import Language, language
 from rnimap.common.notes import Flag, flag_texts
 from rnimap.common.progress import counted
 from rnimap.common.quantities import spectrum_text
+from rnimap.outputs.buildings_layer import building_columns
 from rnimap.outputs.elements_layer import elements_layer
 from rnimap.outputs.frames import frame, per_range, per_value, repeated, stacked, typed_extra
 from rnimap.outputs.places_layer import places_layer
@@ -45,9 +46,8 @@ class Layers:
     @property
     def available(self) -> list[str]:
         study = self.study
-        optional = ["places"] * bool(study.places) + ["full_wave"] * study.settings.full_wave
-        optional += ["buildings"] * study.has_buildings
-        return ["zones", "antenna_zones", "antennas", "elements", *optional]
+        optional = {"places": study.places, "full_wave": study.settings.full_wave, "buildings": study.has_buildings}
+        return ["zones", "antenna_zones", "antennas", "elements", *(name for name in optional if optional[name])]
 
     @cached_property
     def zones(self) -> gpd.GeoDataFrame:
@@ -206,14 +206,14 @@ class Layers:
     def buildings(self) -> gpd.GeoDataFrame | None:
         if not self.study.has_buildings:
             return None
-        buildings, shown, frames = self.calculation.surroundings.buildings, self.study.shown_buildings, []
-        for level, verdicts in self.study.building_verdicts.items():
-            columns = {"name": buildings.name, "level": repeated(level, len(buildings)), **vars(verdicts)}
-            assumed = np.where(np.isnan(buildings.height_m), "height_m", "").astype(object)
-            columns |= {"height_m": buildings.height_m, "assumed": assumed}
-            frames.append(
-                self._marked({name: each[shown] for name, each in columns.items()}, buildings.footprint[shown])
+        buildings = self.calculation.surroundings.whole_buildings
+        shown = self.study.shown_buildings
+        frames = [
+            self._marked(
+                building_columns(buildings.take(shown), level, verdicts.take(shown)), buildings.footprint[shown]
             )
+            for level, verdicts in self.study.building_verdicts.items()
+        ]
         return stacked(frames)
 
 

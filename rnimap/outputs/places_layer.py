@@ -19,6 +19,7 @@ def places_layer(places: Places, verdicts: list[Verdict]) -> gpd.GeoDataFrame:
             "base_height_m": float,
             "height_m": float,
             "reason": "str",
+            "on_roof_of": "str",
             "clearance_direction": "str",
             "clearance_to": "str",
         }
@@ -60,4 +61,5 @@ def verdict_row(verdict: Verdict) -> dict[str, Any]:
         ],
         "base_height_m": low_m,
         "height_m": high_m,
+        "on_roof_of": verdict.roof if verdict.roof_governs else None,
     }

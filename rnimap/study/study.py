@@ -24,7 +24,7 @@ from rnimap.study.notes.transmitter_savings import transmitter_notes
 from rnimap.study.settings import Settings
 from rnimap.study.surroundings import neighbourhoods
 from rnimap.study.verdicts.buildings import BuildingVerdicts, judge_buildings
-from rnimap.study.verdicts.doubts import distance_notes, vouched
+from rnimap.study.verdicts.doubts import distance_notes
 from rnimap.study.verdicts.places import judge_places
 from rnimap.study.verdicts.verdict import Verdict
 from rnimap.zones.drawing import Zones
@@ -81,7 +81,7 @@ class Study:
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
-        return vouched(judge_places(self.calculation, self.places), self.places, self.inventory) if self.places else []
+        return judge_places(self.calculation, self.places) if self.places else []
 
     @property
     def has_buildings(self) -> bool:
@@ -95,8 +95,8 @@ class Study:
 
     @cached_property
     def shown_buildings(self) -> Indices:
-        """Those near the sites that are shown."""
-        buildings = self.calculation.surroundings.buildings
+        """Those of the `whole_buildings` that are near the sites shown."""
+        buildings = self.calculation.surroundings.whole_buildings
         if not self.selection:
             return np.arange(len(buildings))
         vicinity = Vicinity.of(*neighbourhoods(self.inventory).take(self.shown_sites).as_circles())
@@ -134,7 +134,7 @@ class Study:
         notes = run_notes(self.calculation) + transmitter_notes(self.calculation, self.shown_sites)
         if self.places:
             notes += self.places.notes + distance_notes(self.places, self.inventory)
-        if doubted := {verdict.place for verdict in self.verdicts if verdict.doubt}:
+        if doubted := {each.place for each in self.verdicts if each.doubt and each.doubt.key.startswith("skipped")}:
             notes.append(Note("not_cleared", {"count": len(doubted)}, warning=True))
         notes += ground_notes(self.calculation, self.places, self.shown_sites)
         if not self.shown_sites.all():

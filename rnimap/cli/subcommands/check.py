@@ -56,7 +56,6 @@ def _check_buildings(given: dict[str, Any]) -> bool:
         from rnimap.cli.refinements import refinements
         from rnimap.outputs.record import study_remarks
         from rnimap.study.verdicts.ranking import RankedBuildings
-        from rnimap.study.verdicts.verdict import Standing
 
         study = study_of(given, progress)
         ranked = RankedBuildings(study)
@@ -69,4 +68,4 @@ def _check_buildings(given: dict[str, Any]) -> bool:
     terminal.show_remarks(told, given["quiet"], given["verbose"])
     if is_chatty(given):
         show_count("buildings", standings, ranked.skipped_count)
-    return set(standings) <= {Standing.CLEAR} and not ranked.skipped_count
+    return ranked.are_all_cleared

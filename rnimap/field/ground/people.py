@@ -1,6 +1,6 @@
 """Where people stand: on the ground, on every storey and on roofs. It belongs to the question, not to the antennas.
 
-With a terrain model, heights count from sea level. Without one, they count from flat ground.
+With a terrain model, the heights given to cells count from sea level. Without one, they count from flat ground.
 """
 
 from dataclasses import dataclass, replace
@@ -8,12 +8,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from rnimap.common.arrays import Metres, group_max
+from rnimap.common.arrays import Metres
 from rnimap.common.geodesy import Frames
 from rnimap.field.evaluate.cells import Cells
 from rnimap.field.geometry.discs import Discs
 from rnimap.field.geometry.heights import ANY_HEIGHT, Bands, Heights
 from rnimap.field.ground.roofs import Roofs
+from rnimap.field.ground.stances import Stances
 from rnimap.sites.terrain.elevations import Terrain
 
 PERSON_M = 2.0
@@ -33,22 +34,23 @@ class People:
 
     @property
     def on_roofs_m(self) -> float:
-        """How far above a roof they reach."""
-        return min(self.heights[1], PERSON_M) if self.heights[0] == 0 else PERSON_M
+        """How far above a roof they reach: the height of a person, unless the run asks for less above the ground."""
+        low_m, high_m = self.heights
+        return min(high_m, PERSON_M) if low_m == 0 else PERSON_M
 
     def standing_in(self, cells: SomeCells, frames: Frames) -> SomeCells:
-        """The cells, with the heights that people can reach in each. `frames` are those of the blocks."""
+        """The cells, with the heights that people can reach anywhere in each. `frames` are those of the blocks."""
         if self.at_any_height:
             return cells
-        low_m, high_m = self.above_ground(cells, frames)
-        lowest_m, highest_m = self.ground_m(cells, frames)
-        return replace(cells, low_m=low_m + lowest_m, high_m=high_m + highest_m)
+        low_m, high_m = self.stances_in(cells, frames).elevations_m(*self.ground_m(cells, frames))
+        return replace(cells, low_m=low_m, high_m=high_m)
 
-    def above_ground(self, cells: Cells, frames: Frames) -> tuple[Metres, Metres]:
-        low_m, high_m = (np.full((len(cells), 1, 1), end) for end in self.heights)
+    def stances_in(self, cells: Cells, frames: Frames) -> Stances:
+        """On the open ground, and in every building that each cell touches."""
+        in_the_open = self._in_the_open((len(cells), 1, 1))
         if self.roofs is None or not len(cells):
-            return low_m, high_m
-        return low_m, np.maximum(high_m, self.roofs.highest_m(cells, frames) + self.on_roofs_m)
+            return in_the_open
+        return in_the_open.united_with(self.roofs.stances_in(cells, frames))
 
     def ground_m(self, cells: Cells, frames: Frames) -> tuple[Metres, Metres]:
         """The lowest and highest ground in each cell; infinite where the model has no data."""
@@ -60,14 +62,21 @@ class People:
         return self.terrain.elevation_range_m(lon, lat, cells.radius_m)
 
     def within(self, discs: Discs) -> Bands:
-        low_m, high_m = (np.full(len(discs), end) for end in self.heights)
-        rise_m: Metres = np.zeros(len(discs))
+        """As `standing_in`, for discs on the Earth. It is quicker and looser, since it takes each roof as a disc."""
+        in_the_open = self._in_the_open((len(discs),))
+        zeros: Metres = np.zeros(len(discs))
         if self.at_any_height or not len(discs):
-            return Bands(low_m, high_m, rise_m)
-        if self.roofs is not None:
-            disc, roof = self.roofs.near(discs)
-            rise_m = group_max(disc, self.roofs.height_m[roof] + self.on_roofs_m - self.heights[1], len(discs))
-        if self.terrain is None:
-            return Bands(low_m, high_m + rise_m, rise_m)
-        lowest_m, highest_m = self.terrain.elevation_range_m(*discs.as_circles())
-        return Bands(low_m + lowest_m, high_m + rise_m + highest_m, rise_m + highest_m - lowest_m)
+            return Bands(in_the_open.low_m, in_the_open.high_m, zeros)
+        lowest_ground_m = highest_ground_m = zeros
+        if self.terrain is not None:
+            lowest_ground_m, highest_ground_m = self.terrain.elevation_range_m(*discs.as_circles())
+        stances = in_the_open if self.roofs is None else in_the_open.united_with(self.roofs.stances_near(discs))
+        low_m, high_m = stances.elevations_m(lowest_ground_m, highest_ground_m)
+        # Each end is furthest from the band's own on open ground: the top in a hollow, and the bottom on a crest.
+        least_high_m = in_the_open.high_m + lowest_ground_m
+        greatest_low_m = in_the_open.low_m + highest_ground_m
+        return Bands(low_m, high_m, rise_m=np.maximum(high_m - least_high_m, greatest_low_m - low_m))
+
+    def _in_the_open(self, shape: tuple[int, ...]) -> Stances:
+        low_m, high_m = self.heights
+        return Stances.above_ground(np.full(shape, float(low_m)), np.full(shape, float(high_m)))

@@ -1,11 +1,15 @@
-"""The greatest field over each region, by branch and bound."""
+"""The greatest field over each region, by branch and bound.
+
+A region is cut into patches. Each has an upper bound, over the disc round it, and a true value at its centre. A patch
+is cut again until its bound is within the tolerance of the greatest true value. The result is the greatest bound left.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from rnimap.common.arrays import Columns, Floats, Mask, Metres, batches, group_max
+from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, batches, first_rows, group_max
 from rnimap.common.parallel import in_threads
 from rnimap.field.evaluate.bounds import Exposure
 from rnimap.field.evaluate.probes import Probe
@@ -13,9 +17,14 @@ from rnimap.field.scene import Scene
 from rnimap.field.search.regions import Regions
 
 MOST_PATCHES = 20_000
+"""For one region. Stopping there leaves its bound looser than the tolerance, and still a bound."""
 _SMALLEST_M = 1e-5
+"""A patch that straddles a step, such as the edge of a roof, never gets a tight bound. It is cut no finer than this."""
 _ON_THE_STRUCTURE = 1e10
-_PAIRS_AT_ONCE, _REGIONS_AT_ONCE = 300_000, 500
+"""A squared share that is reached only at a hundred-thousandth of the safety distance, so in contact."""
+_PAIRS_AT_ONCE = 300_000
+_REGIONS_AT_ONCE = 500
+"""These two only limit the memory in use."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,16 @@ class Peaks(Columns):
     xy: Metres
     """Where it is, in the region's frame."""
     within_floor: Mask
+    """The region comes within the near-field floor of an antenna, whatever the field."""
+
+    @property
+    def inside(self) -> Mask:
+        return (self.share >= 1) | self.within_floor
+
+    def worst_regions(self, owner: Indices) -> Indices:
+        """For each owner of regions, such as a place, the region that governs. Of equals, it is the first."""
+        worst_first = np.lexsort((-self.share, ~self.inside))
+        return worst_first[first_rows(owner[worst_first], int(owner.max()) + 1)]
 
 
 def in_batches(scene: Scene, regions: Regions) -> list[Regions]:
@@ -52,19 +71,24 @@ def _search(
     probe: Probe, regions: Regions, tolerance: float, measure: Callable[[Exposure], Floats]
 ) -> tuple[Floats, Metres]:
     """An upper bound on the measure over each region, and where the greatest value was seen."""
-    patches, count = regions.patches, len(regions)
-    seen, settled, worst = np.zeros(count), np.zeros(count), np.zeros((count, 2))
+    count = len(regions)
+    greatest_seen = np.zeros(count)
+    seen_at = np.zeros((count, 2))
+    greatest_bound = np.zeros(count)  # over the patches that are cut no further
+    patches = regions.patches
     while len(patches):
         region, centre, radius_m = patches.region, patches.centre, patches.radius_m
-        upper = measure(probe.at(region, regions.cells(region, centre, radius_m)))
-        tried = np.flatnonzero(upper >= seen[region])
-        actual = measure(probe.at(region[tried], regions.cells(region[tried], centre[tried])))
-        seen = np.maximum(seen, group_max(region[tried], actual, count))
-        leading = tried[actual >= seen[region[tried]]]
-        worst[region[leading]] = centre[leading]
+        bound = measure(probe.at(region, regions.cells(region, centre, radius_m)))
+        tried = np.flatnonzero(bound >= greatest_seen[region])
+        at_centre = measure(probe.at(region[tried], regions.cells(region[tried], centre[tried])))
+        greatest_seen = np.maximum(greatest_seen, group_max(region[tried], at_centre, count))
+        leading = tried[at_centre >= greatest_seen[region[tried]]]
+        seen_at[region[leading]] = centre[leading]
 
-        is_open = (upper > seen[region] * (1 + tolerance)) & (radius_m > _SMALLEST_M)
-        is_open &= ((4 * np.bincount(region, is_open, count) <= MOST_PATCHES) & (seen < _ON_THE_STRUCTURE))[region]
-        settled = np.maximum(settled, group_max(region[~is_open], upper[~is_open], count))
-        patches = patches.take(is_open).halved().halved()
-    return np.maximum(seen, settled), worst
+        is_loose = (bound > greatest_seen[region] * (1 + tolerance)) & (radius_m > _SMALLEST_M)
+        next_count = 4 * np.bincount(region[is_loose], minlength=count)
+        goes_on = (next_count <= MOST_PATCHES) & (greatest_seen < _ON_THE_STRUCTURE)
+        is_cut = is_loose & goes_on[region]
+        greatest_bound = np.maximum(greatest_bound, group_max(region[~is_cut], bound[~is_cut], count))
+        patches = patches.take(is_cut).halved().halved()
+    return np.maximum(greatest_seen, greatest_bound), seen_at

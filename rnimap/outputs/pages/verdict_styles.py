@@ -6,7 +6,7 @@ from typing import Any
 
 from rnimap.common.language import Language
 from rnimap.outputs import styles
-from rnimap.outputs.pages.facts import verdict_facts
+from rnimap.outputs.pages.verdict_facts import verdict_facts
 from rnimap.study.study import Study
 from rnimap.study.verdicts.verdict import Standing, Verdict, gravest
 

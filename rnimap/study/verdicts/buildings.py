@@ -5,19 +5,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Columns, Floats, Mask, Metres
+from rnimap.common.arrays import Array, Columns, Floats, Indices, Mask, Metres
 from rnimap.common.language import say
 from rnimap.field.evaluate.cells import by_block
 from rnimap.field.evaluate.probes import Probe
+from rnimap.field.ground.stances import Stances
 from rnimap.field.scene import Scene
 from rnimap.field.search.peaks import in_batches, peaks
-from rnimap.field.search.regions import Regions, Storeys
-from rnimap.physics.limits import PEAK_FIELD
+from rnimap.field.search.regions import Regions
+from rnimap.physics.limits import PEAK_FIELD, Level
+from rnimap.readers.table import cells
 from rnimap.study.calculation import Calculation
+from rnimap.study.verdicts.doubts import Doubts
+from rnimap.study.verdicts.verdict import Standing, standing_of
 
 TOLERANCE = 0.02
-"""On the square of the field. The value given is an upper bound."""
-_SLICES, _ROUNDS = 8, 4
+"""On the square of the field, so 1 % on the field. The value given is an upper bound."""
+_SLICES = 8
+_ROUNDS = 4
+"""The worst slice is sliced again so many times, which finds the height to 1 part in 4096: 1 cm in 40 m."""
 
 
 @dataclass(frozen=True)
@@ -25,66 +31,106 @@ class BuildingVerdicts(Columns):
     """At one level, for each building. Field and share are infinite for one that touches a structure."""
 
     inside: Mask
+    doubt: Array
+    """A `Note` on why a building that is not inside still cannot be called clear, or None."""
     field_v_m: Floats
     share_of_limit: Floats
     worst_height_m: Metres
     """Above the ground there."""
 
+    @property
+    def cleared(self) -> Mask:
+        is_sure = np.array([doubt is None for doubt in self.doubt], dtype=bool)
+        return np.asarray(is_sure & ~self.inside)
 
-def building_regions(calculation: Calculation) -> Regions:
-    """Every storey, and a person on the roof."""
-    buildings, people = calculation.surroundings.buildings, calculation.people
-    high_m = np.fmin(buildings.height_m + people.on_roofs_m, np.inf)
-    storeys = Storeys(np.zeros(len(buildings)), high_m, buildings.ground_elevation_m)
-    parts, building = shapely.get_parts(buildings.footprint, return_index=True)
-    return Regions.of(parts, building, storeys, people)
+    def standing(self, building: int, level: Level) -> Standing:
+        return standing_of(self.inside[building], self.doubt[building] is not None, level.is_threshold)
+
+
+def building_regions(calculation: Calculation) -> tuple[Regions, Indices]:
+    """Every storey, and a person on the roof; and the whole building that each region belongs to.
+
+    The first regions have the very heights that the zones give to each building. On flat ground, those allow for the
+    stated ground of the nearby sites only. So a building that states its ground gets a second region, which stands at
+    its true level against every antenna, however far.
+    """
+    surroundings, people = calculation.surroundings, calculation.people
+    buildings = surroundings.buildings
+    as_in_zones = surroundings.building_stances(people)
+    implied_ground_m = buildings.roof_elevation_m - buildings.height_m
+    ground_m = np.fmin(buildings.ground_elevation_m, implied_ground_m)
+    can_be_levelled = surroundings.terrain is None and len(surroundings.site_grounds) > 0
+    levelled = np.flatnonzero(~np.isnan(ground_m) & can_be_levelled)
+    top_m = np.fmax(as_in_zones.high_m, buildings.roof_elevation_m - ground_m + people.on_roofs_m)
+    as_stated = Stances.above_ground(as_in_zones.low_m, top_m).take(levelled)
+
+    building = np.concatenate([np.arange(len(buildings)), levelled])
+    parts, region = shapely.get_parts(buildings.footprint[building], return_index=True)
+    stated_ground_m = np.concatenate([np.full(len(buildings), np.nan), ground_m[levelled]])
+    regions = Regions.of(parts, region, Stances.join([as_in_zones, as_stated]), stated_ground_m, people)
+    return regions, surroundings.whole_building[building]
 
 
 def judge_buildings(calculation: Calculation) -> dict[str, BuildingVerdicts]:
-    """By level name."""
+    """By level name, for each of the `whole_buildings`."""
+    settings = calculation.settings
     if not len(calculation.surroundings.buildings):
-        none = BuildingVerdicts(np.zeros(0, bool), *np.zeros((3, 0)))
-        return {level.name: none for level in calculation.settings.levels}
+        none = BuildingVerdicts(np.zeros(0, bool), cells([]), *np.zeros((3, 0)))
+        return {level.name: none for level in settings.levels}
     calculation.progress(say("progress.buildings"))
-    regions, summed = building_regions(calculation), calculation.settings.summed
+    regions, building = building_regions(calculation)
+    doubts = Doubts(calculation, regions, building)
 
-    field_scene = calculation.scene_in_space(PEAK_FIELD, summed)
-    field = peaks(field_scene, regions, summed, TOLERANCE)
-    worst_height_m, verdicts = _worst_heights_m(field_scene, regions, field.xy, summed), {}
-    for level in calculation.settings.levels:
-        found = peaks(calculation.scene_in_space(level, summed), regions, summed, TOLERANCE)
+    field_scene = calculation.scene_in_space(PEAK_FIELD, settings.summed)
+    field = peaks(field_scene, regions, settings.summed, TOLERANCE)
+    strongest = field.worst_regions(building)
+    worst_height_m = _worst_heights_m(field_scene, regions, field.xy, settings.summed)
+    verdicts = {}
+    for level in settings.levels:
+        found = peaks(calculation.scene_in_space(level, settings.summed), regions, settings.summed, TOLERANCE)
+        worst = found.take(found.worst_regions(building))
+        doubt = cells(doubts.at(level))
+        doubt[worst.inside] = None
         verdicts[level.name] = BuildingVerdicts(
-            (found.share >= 1) | found.within_floor, field.share, found.share, worst_height_m
+            worst.inside, doubt, field.share[strongest], worst.share, worst_height_m[strongest]
         )
     return verdicts
 
 
 def _worst_heights_m(scene: Scene, regions: Regions, xy: Metres, summed: bool) -> Metres:
-    """Where the field is greatest, up the column at one position in each region."""
+    """The height at which the field is greatest, up the column at one position in each region."""
     found: list[Metres] = []
     for batch in in_batches(scene, regions):
         start = sum(map(len, found))
         probe = Probe.over(scene, batch.discs, batch.frames, batch.datum_m, summed)
-        found.append(_worst_slices_m(probe, batch, xy[start : start + len(batch)]))
+        found.append(_worst_in_columns_m(probe, batch, xy[start : start + len(batch)]))
     return np.concatenate(found)
 
 
-def _worst_slices_m(probe: Probe, regions: Regions, xy: Metres) -> Metres:
-    each, terms = np.arange(len(regions)), probe.terms
-    column, region = regions.cells(each, xy), np.repeat(each, _SLICES)
-    ground_m, top_m = np.nan_to_num(column.low_m.ravel(), neginf=0), regions.storeys.high_m
+def _worst_in_columns_m(probe: Probe, regions: Regions, xy: Metres) -> Metres:
+    each = np.arange(len(regions))
+    column = regions.cells(each, xy)
+    foot_m = np.nan_to_num(column.low_m.ravel(), neginf=0)
     # A building of unknown height is searched up to the highest antenna.
-    antennas_m = np.full(len(regions), 0.0)
-    np.fmax.at(antennas_m, terms.frame, terms.top_m.max(axis=1) - ground_m[terms.frame])
-    top_m = np.where(np.isinf(top_m), antennas_m, top_m)
-    low_m, span_m = (
-        np.zeros(len(regions)),
-        np.where(np.isinf(column.high_m.ravel()), top_m, column.high_m.ravel() - ground_m),
-    )
+    to_antennas_m = np.zeros(len(regions))
+    np.fmax.at(to_antennas_m, probe.terms.frame, probe.terms.top_m.max(axis=1) - foot_m[probe.terms.frame])
+    height_m = np.where(np.isinf(regions.stances.high_m), to_antennas_m, regions.stances.high_m)
+    head_m = column.high_m.ravel()
+
+    bottom_m = foot_m
+    thickness_m = np.where(np.isinf(head_m), height_m, head_m - foot_m)
+    region = np.repeat(each, _SLICES)
     for _ in range(_ROUNDS):
-        span_m = span_m / _SLICES
-        bottoms_m = (ground_m + low_m)[:, None] + span_m[:, None] * np.arange(_SLICES)
-        slices = replace(column.take(region), low_m=by_block(bottoms_m), high_m=by_block(bottoms_m + span_m[:, None]))
+        thickness_m = thickness_m / _SLICES
+        bottoms_m = bottom_m[:, None] + thickness_m[:, None] * np.arange(_SLICES)
+        tops_m = bottoms_m + thickness_m[:, None]
+        slices = replace(column.take(region), low_m=by_block(bottoms_m), high_m=by_block(tops_m))
         squared = probe.at(region, slices).sums.squared_share.reshape(-1, _SLICES)
-        low_m = low_m + span_m * (_SLICES - 1 - squared[:, ::-1].argmax(axis=1))  # of equals, the highest
-    return np.minimum(np.round(low_m + span_m, 2), top_m)
+        worst_slice = _SLICES - 1 - squared[:, ::-1].argmax(axis=1)  # of equals, the highest
+        bottom_m = bottoms_m[each, worst_slice]
+    worst_m = bottom_m + thickness_m
+
+    # The column spans every reading of the ground. The height counts from the stated one, if that lies below.
+    floor_m = regions.stances.floor_m
+    ground_m = np.where(floor_m <= worst_m, floor_m, foot_m)
+    return np.minimum(np.round(worst_m - ground_m, 2), np.fmax(height_m, regions.stances.ceiling_m - ground_m))

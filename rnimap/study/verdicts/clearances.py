@@ -52,11 +52,12 @@ def clearances(calculation: Calculation, level: Level, regions: Regions, is_clea
 
 
 def _has_the_zones_heights(regions: Regions) -> Mask:
-    own, people = regions.storeys, regions.people
+    """The regions whose clearance can be measured to the zones as they are drawn."""
+    own, people = regions.stances, regions.people
     if people.at_any_height:
-        return np.isnan(own.high_m)
+        return ~regions.has_own_heights
     is_same = (own.low_m == people.heights[0]) & (own.high_m == people.heights[1]) & (people.roofs is None)
-    return np.asarray((np.isnan(own.high_m) | is_same) & np.isnan(own.ground_m))
+    return np.asarray((~regions.has_own_heights | is_same) & np.isnan(regions.stated_ground_m))
 
 
 def _search(

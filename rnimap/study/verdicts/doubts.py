@@ -1,6 +1,4 @@
-"""The reasons for which a place outside every zone still cannot be called clear."""
-
-from dataclasses import replace
+"""The reasons for which a place or building outside every zone still cannot be called clear."""
 
 import numpy as np
 import shapely
@@ -8,40 +6,53 @@ import shapely
 from rnimap.common.arrays import Floats, Geometries, Indices, Metres, first_rows, group_max, norm
 from rnimap.common.geodesy import GEOD, Frames, to_earth
 from rnimap.common.notes import Figure, Note
+from rnimap.field.search.regions import Regions
+from rnimap.physics.limits import Level
 from rnimap.sites.inventory import Inventory, Skipped
 from rnimap.sites.places import Places
-from rnimap.study.verdicts.verdict import Verdict
+from rnimap.study.calculation import Calculation
 
 SKIPPED_REACH_M = 1000.0
+"""How far a skipped antenna is taken to matter. It is the formula's distance for 13 MW of EIRP against 28 V/m."""
 IMPLAUSIBLY_FAR_M = 50_000.0
 _SAMPLED_PLACES = 50
 
 
-def vouched(verdicts: list[Verdict], places: Places, inventory: Inventory) -> list[Verdict]:
-    """The verdicts, each with its doubt if a skipped antenna could change it."""
-    if not inventory.skipped:
-        return verdicts
-    found = doubts(places.parts, places.part_place, len(places.name), inventory.skipped)
-    return [each if each.inside else replace(each, doubt=found[each.place]) for each in verdicts]
+class Doubts:
+    """The one rule for places and buildings. `owner` says to which of them each region belongs."""
+
+    def __init__(self, calculation: Calculation, regions: Regions, owner: Indices) -> None:
+        self._calculation = calculation
+        self._regions = regions
+        self._owner = owner
+        self._of_skipped = _skipped_antenna_doubts(regions, calculation.inventory.skipped)
+
+    def at(self, level: Level) -> list[Note | None]:
+        """For each place or building, the first doubt on any of its regions. It matters only if that is not inside."""
+        found: list[Note | None] = [None] * (int(self._owner.max()) + 1)
+        for by_region in (self._of_skipped,):
+            for owner, doubt in zip(self._owner.tolist(), by_region, strict=True):
+                found[owner] = found[owner] or doubt
+        return found
 
 
-def doubts(shapes: Geometries, shape_place: Indices, count: int, skipped: list[Skipped]) -> list[Note | None]:
-    """For each of `count` places or buildings, made of these shapes, the skipped antenna that may be near it."""
-    found: list[Note | None] = [None] * count
-    if not (skipped and count):
+def _skipped_antenna_doubts(regions: Regions, skipped: list[Skipped]) -> list[Note | None]:
+    """For each region, the skipped antenna that may be near it."""
+    found: list[Note | None] = [None] * len(regions)
+    if not skipped:
         return found
     if lost := next((each for each in skipped if not each.parts), None):
-        return [Note("skipped_anywhere", {"antenna": lost.label})] * count
+        return [Note("skipped_anywhere", {"antenna": lost.label})] * len(regions)
     parts = np.array([part for each in skipped for part in each.parts], dtype=object)
-    owner = np.repeat(np.arange(len(skipped)), [len(each.parts) for each in skipped])
+    labels = [each.label for each in skipped for _ in each.parts]
     centres, radii_m = _spheres(parts)
-    for part, place, centre, radius_m in zip(shapes, shape_place, *_spheres(shapes), strict=True):
+    for region, (centre, radius_m) in enumerate(zip(regions.discs.centre, regions.discs.radius_m, strict=True)):
         near = np.flatnonzero(norm(centres - centre) - radii_m - radius_m <= SKIPPED_REACH_M)
         if len(near):
-            frame = Frames.at(centre[None])
-            apart_m = shapely.distance(_flat(np.array([part]), frame), _flat(parts[near], frame))
+            flat_parts = _flat(parts[near], regions.frames.take(np.array([region])))
+            apart_m = shapely.distance(regions.flat[region], flat_parts)
             if apart_m.min() <= SKIPPED_REACH_M:
-                found[place] = Note("skipped_nearby", {"antenna": skipped[owner[near[apart_m.argmin()]]].label})
+                found[region] = Note("skipped_nearby", {"antenna": labels[near[apart_m.argmin()]]})
     return found
 
 

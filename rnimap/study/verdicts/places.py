@@ -1,31 +1,36 @@
 """The verdict on each place: its greatest field, who causes it, and how far it is from the zones."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from rnimap.common.arrays import Floats, Metres, group_max, offsets_of
+from rnimap.common.arrays import Floats, Metres, first_rows, group_max, offsets_of
 from rnimap.common.language import round_up, say
 from rnimap.field.evaluate.bounds import each_term
 from rnimap.field.evaluate.cells import Cells
 from rnimap.field.evaluate.probes import Probe
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.geometry.heights import Heights
-from rnimap.field.ground.people import PERSON_M
 from rnimap.field.scene import Scene
 from rnimap.field.search.peaks import in_batches, peaks
-from rnimap.field.search.regions import Regions, Storeys
+from rnimap.field.search.regions import Regions
 from rnimap.field.sums import Sums
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.sites.places import Places
 from rnimap.study.calculation import Calculation
 from rnimap.study.verdicts.clearances import clearances
+from rnimap.study.verdicts.doubts import Doubts
 from rnimap.study.verdicts.margins import FieldLimit, clearing_power, peak_limit, with_averaging
+from rnimap.study.verdicts.standpoints import NO_ROOF, Standpoints
 from rnimap.study.verdicts.verdict import Verdict
 
 TOLERANCE = 0.002
-"""On the square of the field. The value given is an upper bound."""
+"""On the square of the field, so 0.1 % on the field. The value given is an upper bound."""
 _MAIN_CONTRIBUTORS = 3
+_LEAST_PART_NAMED = 0.01
+_REDUCTION_MARGIN_DB = 0.01
+"""More than TOLERANCE, which is 0.009 dB, so that a run at the reduced power does clear the place."""
 
 
 class Causes(NamedTuple):
@@ -36,63 +41,89 @@ class Causes(NamedTuple):
     is_magnetic: bool
 
 
-def place_storeys(places: Places, heights: Heights | None) -> Storeys:
-    """A place with a base alone is a floor that people stand on. With no heights asked for, it counts at any height."""
-    high_m = places.high_m
-    if heights is not None:
-        standing_m = np.maximum(places.low_m + max(heights[1] - heights[0], PERSON_M), heights[1])
-        high_m = np.where(np.isnan(high_m), standing_m, high_m)
-    return Storeys(np.where(np.isnan(high_m), np.nan, places.low_m), high_m, places.ground_elevation_m)
-
-
 def judge_places(calculation: Calculation, places: Places) -> list[Verdict]:
+    """A verdict for each place and level, sorted by place."""
     calculation.progress(say("progress.places"))
-    inventory, settings = calculation.inventory, calculation.settings
-    storeys = place_storeys(places, settings.heights)
-    regions, has_heights = (
-        Regions.of(places.parts, places.part_place, storeys, calculation.people),
-        ~np.isnan(storeys.high_m),
-    )
-    in_plan = calculation.people.at_any_height and not has_heights.any()
+    judge = _Judge(calculation, places)
+    verdicts = [verdict for level in calculation.settings.levels for verdict in judge.verdicts_at(level)]
+    return sorted(verdicts, key=lambda verdict: verdict.place)
 
-    def scene_at(level: Level) -> Scene:
-        """Antennas are not merged, so that each can be named."""
-        return calculation.by_transmitter(calculation.antenna_scene(level, in_plan))
 
-    fields_v_m, verdicts = peaks(scene_at(PEAK_FIELD), regions, settings.summed, TOLERANCE).share, []
-    for level in settings.levels:
-        scene = scene_at(level)
-        found = peaks(scene, regions, settings.summed, TOLERANCE)
-        inside = (found.share >= 1) | found.within_floor
-        clearance = clearances(calculation, level, regions, ~inside)
-        causes = _causes(scene, regions, found.xy, settings.summed)
-        tables_v_m = calculation.distances(level).e_ref_v_m
-        for index, name in enumerate(places.name):
-            field_v_m, share, main = float(fields_v_m[index]), float(found.share[index]), causes[index].antennas
-            reduction_db = np.inf if found.within_floor[index] else _reduction_db(share)
+class _Judge:
+    """Searches every way in which each place may stand. The worst of them governs the place's verdict."""
+
+    def __init__(self, calculation: Calculation, places: Places) -> None:
+        self._calculation = calculation
+        self._names = places.name
+        self._summed = calculation.settings.summed
+        self._standpoints = Standpoints.of(places, calculation.surroundings, calculation.people)
+        self._regions = self._standpoints.regions
+        self._doubts = Doubts(calculation, self._regions, self._standpoints.place)
+        fields_v_m = peaks(self._scene(PEAK_FIELD), self._regions, self._summed, TOLERANCE).share
+        self._fields_v_m = group_max(self._standpoints.place, fields_v_m, len(self._names))
+
+    def verdicts_at(self, level: Level) -> Iterator[Verdict]:
+        inventory = self._calculation.inventory
+        owner = self._standpoints.place
+        scene = self._scene(level)
+        found = peaks(scene, self._regions, self._summed, TOLERANCE)
+        worst = found.worst_regions(owner)
+        is_inside = found.inside[worst]
+        clearance = clearances(self._calculation, level, self._regions, is_clear=~is_inside[owner])
+        nearest_first = np.argsort(clearance.distance_m, kind="stable")
+        nearest = nearest_first[first_rows(owner[nearest_first], len(self._names))]
+        causes = _causes(scene, self._regions, found.xy, self._summed)
+        tables_v_m = self._calculation.distances(level).e_ref_v_m
+        doubts = self._doubts.at(level)
+        roofs = self._worst_roofs(found.share)
+
+        for place, region in enumerate(worst.tolist()):
+            field_v_m = float(self._fields_v_m[place])
+            share = float(found.share[region])
+            main = causes[region].antennas
+            reduction_db = np.inf if found.within_floor[region] else _reduction_db(share)
             can_be_cleared = main and 0 < reduction_db < np.inf
-            verdict = Verdict(
-                place=index,
-                name=name,
+            yield Verdict(
+                place=place,
+                name=self._names[place],
                 level=level.name,
                 is_threshold=level.is_threshold,
-                heights=(float(storeys.low_m[index]), float(storeys.high_m[index]))
-                if has_heights[index]
-                else settings.heights,
-                inside=bool(inside[index]),
+                heights=self._heights(region),
+                roof=roofs.get(place),
+                roof_governs=bool(self._standpoints.roof[region] != NO_ROOF),
+                inside=bool(is_inside[place]),
                 field_v_m=field_v_m,
                 share_of_limit=share,
-                limit=_limit(field_v_m, share, causes[index], tables_v_m, inventory.antennas.duty),
-                clearance_m=float(clearance.distance_m[index]),
-                clearance_direction=clearance.direction[index],
-                clearance_to=list(inventory.site_ids[clearance.sites[index]]),
+                limit=_limit(field_v_m, share, causes[region], tables_v_m, inventory.antennas.duty),
+                clearance_m=float(clearance.distance_m[nearest[place]]),
+                clearance_direction=clearance.direction[nearest[place]],
+                clearance_to=list(inventory.site_ids[clearance.sites[nearest[place]]]),
                 reduction_db=reduction_db,
                 power=clearing_power(inventory, main[0][0], reduction_db) if can_be_cleared else None,
                 contributors=[(*inventory.label(antenna), part) for antenna, part in main],
-                is_magnetic=causes[index].is_magnetic,
+                is_magnetic=causes[region].is_magnetic,
+                doubt=None if is_inside[place] else doubts[place],
             )
-            verdicts.append(verdict)
-    return sorted(verdicts, key=lambda verdict: verdict.place)
+
+    def _scene(self, level: Level) -> Scene:
+        """Antennas are not merged, so that each can be named."""
+        in_plan = self._regions.people.at_any_height and not self._regions.has_own_heights.any()
+        return self._calculation.by_transmitter(self._calculation.antenna_scene(level, in_plan))
+
+    def _heights(self, region: int) -> Heights | None:
+        """None stands for any height."""
+        stance = self._regions.stances.take(region)
+        if np.isnan(stance.high_m):
+            return self._calculation.settings.heights
+        return None if np.isinf(stance.high_m) else (float(stance.low_m), float(stance.high_m))
+
+    def _worst_roofs(self, shares: Floats) -> dict[int, str]:
+        """For each place that was checked on roofs, the name of the building where its share is greatest."""
+        surroundings = self._calculation.surroundings
+        names = surroundings.whole_buildings.name[surroundings.whole_building]
+        on_roofs = np.flatnonzero(self._standpoints.roof != NO_ROOF)
+        worst_last = on_roofs[np.argsort(shares[on_roofs])]
+        return {int(self._standpoints.place[each]): names[self._standpoints.roof[each]] for each in worst_last}
 
 
 def _limit(field_v_m: float, share: float, causes: Causes, tables_v_m: Floats, duty: Floats) -> FieldLimit:
@@ -105,7 +136,7 @@ def _limit(field_v_m: float, share: float, causes: Causes, tables_v_m: Floats, d
 
 def _reduction_db(share: float) -> float:
     reduction_db = float(20 * np.log10(max(share, 1)))
-    return round_up(reduction_db + 0.01, 2) if 0 < reduction_db < np.inf else reduction_db
+    return round_up(reduction_db + _REDUCTION_MARGIN_DB, 2) if 0 < reduction_db < np.inf else reduction_db
 
 
 def _causes(scene: Scene, regions: Regions, xy: Metres, summed: bool) -> list[Causes]:
@@ -113,7 +144,8 @@ def _causes(scene: Scene, regions: Regions, xy: Metres, summed: bool) -> list[Ca
     found: list[Causes] = []
     for batch in in_batches(scene, regions):
         probe = Probe.over(scene, batch.discs, batch.frames, batch.datum_m, summed)
-        terms, offsets = probe.terms, offsets_of(probe.terms.frame, len(batch))
+        terms = probe.terms
+        offsets = offsets_of(terms.frame, len(batch))
         cells = batch.cells(np.arange(len(batch)), xy[len(found) : len(found) + len(batch)]).take(terms.frame)
         added = each_term(scene, terms, cells).map(np.ravel)
         for region in range(len(batch)):
@@ -125,14 +157,18 @@ def _causes(scene: Scene, regions: Regions, xy: Metres, summed: bool) -> list[Ca
 
 
 def _leaders(scene: Scene, terms: Terms, cells: Cells, added: Sums, background: Sums) -> Causes:
+    """The antennas that add most to the governing sum at one position. `added` is what each term adds there."""
     emitters, emitter = np.unique(terms.emitter, return_inverse=True)
     totals = added.map(lambda each: group_max(emitter, each, len(emitters)).sum()) + background
-    by_stimulation = totals.stimulation**2 > totals.heating
-    parts = added.stimulation / totals.stimulation if by_stimulation else added.heating / totals.heating
-    order = np.argsort(-parts, kind="stable")
-    leaders = order[np.sort(np.unique(emitter[order], return_index=True)[1])][:_MAIN_CONTRIBUTORS]
-    antennas, first = scene.emissions.antenna[terms.emission[leaders]], leaders[:1]
+    stimulation_governs = totals.stimulation**2 > totals.heating
+    parts = added.stimulation / totals.stimulation if stimulation_governs else added.heating / totals.heating
+    greatest_first = np.argsort(-parts, kind="stable")
+    _, first_of_each_emitter = np.unique(emitter[greatest_first], return_index=True)
+    leaders = greatest_first[np.sort(first_of_each_emitter)][:_MAIN_CONTRIBUTORS]
+    named = leaders[parts[leaders] >= _LEAST_PART_NAMED]
+    antennas = scene.emissions.antenna[terms.emission[named]]
+    first = leaders[:1]
     return Causes(
-        [(int(antenna), float(part)) for antenna, part in zip(antennas, parts[leaders], strict=True) if part >= 0.01],
+        list(zip(antennas.tolist(), parts[named].tolist(), strict=True)),
         len(first) > 0 and scene.models[terms.model[first[0]]].is_magnetic(terms.take(first), cells.take(first)),
     )

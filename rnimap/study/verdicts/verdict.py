@@ -41,6 +41,11 @@ class Verdict:
     level: str
     is_threshold: bool
     heights: Heights | None
+    """Those that govern, above the ground. None stands for any height."""
+    roof: str | None
+    """The building on whose roof the place was checked too. Of several, it is the worst."""
+    roof_governs: bool
+    """The place fares worse on that roof than on the ground."""
     inside: bool
     field_v_m: float
     share_of_limit: float
@@ -49,7 +54,7 @@ class Verdict:
     """Horizontal at the place's heights, unless a zone is nearer in another direction."""
     clearance_direction: Direction
     clearance_to: list[str]
-    """The sites of that zone. None for a place that is inside."""
+    """The sites of that zone. There are none for a place that is inside."""
     reduction_db: float
     power: Power | None
     """Set where less power would clear the place."""

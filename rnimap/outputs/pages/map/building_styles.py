@@ -62,10 +62,12 @@ class ShownBuildings:
         }
 
     def standings(self, level: Level) -> Texts:
-        """While an antenna is skipped, no building can be called clear."""
-        is_doubted = bool(self.study.inventory.skipped)
-        inside = self.by_level[level]["inside"].to_numpy(dtype=bool)
-        return per_value(inside, lambda each: standing_of(each, is_doubted, level.is_threshold).value)
+        rows = self.by_level[level]
+        standings = [
+            standing_of(inside, is_doubted=not cleared, is_threshold=level.is_threshold).value
+            for inside, cleared in zip(rows["inside"], rows["cleared"], strict=True)
+        ]
+        return np.array(standings, dtype=object)
 
     def shares(self, level: Level) -> Texts:
         """Empty for a threshold, which is no limit."""

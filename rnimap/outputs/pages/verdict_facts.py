@@ -1,0 +1,68 @@
+"""The verdict on a place in words, for the terminal, the map and the report."""
+
+import math
+
+import numpy as np
+
+from rnimap.common.language import Language, round_down
+from rnimap.outputs.pages.facts import SPACE
+from rnimap.outputs.places_layer import contributors_text
+from rnimap.study.verdicts.verdict import Verdict
+
+_NAMED_SITES = 3
+_POWER_DIGITS = 3
+
+
+def verdict_facts(verdict: Verdict, words: Language) -> dict[str, str]:
+    remarks = [words.say("place.magnetic")] if verdict.is_magnetic else []
+    if verdict.roof is not None:
+        remarks.append(
+            words.say("place.roof_governs" if verdict.roof_governs else "place.ground_governs", roof=verdict.roof)
+        )
+    return {
+        "name": verdict.name,
+        "level": words.level(verdict.level),
+        "verdict": words.say(f"place.{verdict.standing}"),
+        "heights": _heights(verdict, words),
+        "field": f"{words.up(verdict.field_v_m)}{SPACE}V/m",
+        "share": f"{words.up(100 * verdict.share_of_limit)}{SPACE}%",
+        "advice": " ".join(remarks + _advice(verdict, words)),
+        "contributors": contributors_text(verdict),
+    }
+
+
+def _heights(verdict: Verdict, words: Language) -> str:
+    if verdict.heights is None:
+        return words.say("place.any_height")
+    low, high = (words.number(end) for end in verdict.heights)
+    return words.say("place.heights", low=low, high=high)
+
+
+def _advice(verdict: Verdict, words: Language) -> list[str]:
+    """The sentences on how to clear a place, or on how far it is from a zone."""
+    if verdict.inside:
+        if not np.isfinite(verdict.reduction_db):
+            return [words.say("place.no_reduction")]
+        key = "place.reduce_to_threshold" if verdict.is_threshold else "place.reduce"
+        return [words.say(key, db=words.up(verdict.reduction_db)), *_in_watts(verdict, words)]
+    if verdict.doubt:
+        return [verdict.doubt.text(words)]
+    if not np.isfinite(verdict.clearance_m):
+        return [words.say("place.never_above" if verdict.is_threshold else "place.no_zone")]
+    if verdict.is_threshold:
+        return [words.say("place.to_threshold", distance=words.down(verdict.clearance_m))]
+    sites = ", ".join(verdict.clearance_to[:_NAMED_SITES])
+    if len(verdict.clearance_to) > _NAMED_SITES:
+        sites += "…"
+    return [words.say(f"place.{verdict.clearance_direction}", distance=words.down(verdict.clearance_m), sites=sites)]
+
+
+def _in_watts(verdict: Verdict, words: Language) -> list[str]:
+    if (power := verdict.power) is None:
+        return []
+    clearing_w = round_down(power.clearing_w, _POWER_DIGITS - 1 - math.floor(math.log10(power.clearing_w)))
+    clearing, present = (
+        words.say(f"place.as_{power.quantity}", watts=words.number(watts)) for watts in (clearing_w, power.present_w)
+    )
+    key = "place.power_alone" if power.is_alone else "place.power_shared"
+    return [words.say(key, antenna=" / ".join(verdict.contributors[0][:2]), clearing=clearing, present=present)]
