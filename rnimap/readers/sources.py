@@ -21,9 +21,10 @@ from rnimap.common.notes import Note
 from rnimap.common.unpacking import Unpacked
 from rnimap.readers.archives import Archive
 from rnimap.readers.formats import gis, gml, kml, sheets, workbooks
+from rnimap.readers.formats.position_columns import chosen_positions, main_columns
+from rnimap.readers.formats.positions import locate_rows
 from rnimap.readers.geojson import features as geojson
 from rnimap.readers.other_formats import refuse_unread_format, what_to_do_with
-from rnimap.readers.properties import position_of
 from rnimap.readers.registers import is_register_header, translate_registers
 from rnimap.readers.table import Table
 
@@ -55,7 +56,7 @@ def as_list(one_or_several: Any) -> list[Any]:
 def read_tables(
     sources: Source | Sequence[Source], columns: Mapping[str, str], input_crs: Any, preferred_layer: str
 ) -> tuple[list[Table], list[InputFile]]:
-    positions = {meaning.property.name: theirs for name, theirs in columns.items() if (meaning := position_of(name))}
+    positions = chosen_positions(columns)
     fallback_crs = None if input_crs is None else parse_crs(input_crs)
     tables: list[Table] = []
     inputs: list[InputFile] = []
@@ -72,7 +73,10 @@ def read_tables(
     tables = translate_registers(tables)
     for table in tables:
         if table.row_noun == "row":
-            sheets.locate_rows(table, sheets.position_columns(list(table.columns), positions))
+            try:
+                locate_rows(table, columns)
+            except InputError as error:
+                raise InputError(say("file.named", file=table.file, message=error)) from None
         move_to_wgs84(table, fallback_crs)
     return tables, inputs
 
@@ -122,8 +126,8 @@ def _read_format(
 ) -> list[Table]:
     """The content decides the format: file names often mislead, and standard input has none."""
 
-    def is_header(headers: list[str]) -> bool:
-        return bool(sheets.position_columns(headers, positions)) or is_register_header(headers)
+    def is_header(headers: list[str], below: list[list[Any]]) -> bool:
+        return bool(main_columns(headers, positions, below)) or is_register_header(headers)
 
     if data.startswith(gis.GDAL_SIGNATURES):
         return gis.read_layers(data, path, file, folder, layer)

@@ -65,6 +65,9 @@ class Table:
     part_row: Indices = field(default_factory=lambda: np.empty(0, dtype=int))
     crs: Any = None
     position_texts: list[str] = field(default_factory=list)
+    """Some coordinates as written. They show the file's decimal mark."""
+    position_headers: list[str] = field(default_factory=list)
+    """The columns that went into the geometry. Those of minutes, seconds and hemispheres are still in `columns`."""
     coded: dict[str, Distinct] = field(default_factory=dict)
     """Columns whose distinct values the reader knows already."""
     feature_ids: list[Any] = field(default_factory=list)

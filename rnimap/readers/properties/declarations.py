@@ -148,6 +148,11 @@ _OF_POSITIONS = (
     Property("latitude", "angle", "latitude lat y northing", "deg"),
     Property("longitude", "angle", "longitude lon long lng x easting", "deg"),
     Property("wkt", "text", "wkt geometry geom the_geom geometrie wkt_geom"),
+    Property("lat_lon", "text", "lat_lon lat_long lat_lng latitude_longitude geo_point_2d geo_point"),
+    Property("lon_lat", "text", "lon_lat long_lat lng_lat longitude_latitude xy coordonnees_xy"),
+    Property("coordinates", "text", "coordinates coordonnees coordonnees_gps coordonnees_geo coordonnees_geographiques "
+             "coordinate coords coord koordinaten coordenadas coordinaten gps gps_coordinates geolocation "
+             "geolocalisation position position_gps location localisation"),
 )
 """The columns of a sheet that become its geometry."""
 # fmt: on

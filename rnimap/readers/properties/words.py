@@ -1,6 +1,7 @@
-"""The words and units in a column's name."""
+"""The words and units in a column's name, and how to name a column in an option."""
 
 import re
+import shlex
 
 from rnimap.common.quantities import UNITS, plain, unit_named
 
@@ -33,3 +34,9 @@ def without_unit_word(header: str) -> list[str] | None:
     words = " ".join(words).split()
     others = [word for word in words if not _UNIT_WORDS.fullmatch(word)]
     return [word for word in others if word not in ("de", "of", "la", "di")] if len(others) < len(words) else None
+
+
+def column_option(name: str, header: str) -> str:
+    """The option, quoted so that it can be pasted into a shell."""
+    pair = f"{name}={header.strip()}"
+    return f"--column '{pair}'" if "'" not in pair else f"--column {shlex.quote(pair)}"

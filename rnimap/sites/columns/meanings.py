@@ -1,6 +1,5 @@
 """Which of a table's columns holds which property, and in what unit."""
 
-import shlex
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from rnimap.readers.properties import (
     position_of,
     unit_ending,
 )
+from rnimap.readers.properties.words import column_option as column_option
 from rnimap.readers.properties.words import unit_in
 from rnimap.readers.registers.published_table import PublishedTable
 from rnimap.readers.table import Table
@@ -125,13 +125,9 @@ def column_uses(
             fate = "unit"
         elif header in ignored:
             fate = "ignored"
+        elif header in table.position_headers or not (header in table.columns or header in published.translations):
+            fate = "position"
         else:
-            fate = "unused" if header in table.columns or header in published.translations else "position"
+            fate = "unused"
         uses.append(ColumnUse(header, fate, read[0] if read else None, first_value(column), unit_columns.get(header)))
     return uses
-
-
-def column_option(name: str, header: str) -> str:
-    """The option, quoted so that it can be pasted into a shell."""
-    pair = f"{name}={header.strip()}"
-    return f"--column '{pair}'" if "'" not in pair else f"--column {shlex.quote(pair)}"

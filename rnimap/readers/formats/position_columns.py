@@ -1,0 +1,210 @@
+"""Which columns of a sheet give its positions. Where that is in doubt the file is refused, since no reading is safe."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from rnimap.common.errors import InputError, quoted
+from rnimap.common.language import say
+from rnimap.common.quantities import plain
+from rnimap.readers.formats.coordinates import side_named, split_pair
+from rnimap.readers.properties import meaning_of, position_of
+from rnimap.readers.properties.words import column_option, without_unit_word, words_of
+from rnimap.readers.table import Distinct, Table
+
+HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+PAIRS = ("lat_lon", "lon_lat", "coordinates")
+"""The properties of a column that holds both coordinates. The last does not say which comes first."""
+
+_AXIS = r"(?:(?P<latitude>latitud[eio]?(?:ne)?|lat|breite)|(?P<longitude>longitud[eio]?(?:ne)?|long|lon|lng|lae?nge))"
+_PARTS = {
+    "degrees": "degrees|degree|degres|degre|deg|dg|d|grad[io]?s?|graus",
+    "minutes": "minutes|minute|minut[io]s?|minuten|mins|min|mn|m",
+    "seconds": "seconds|second|secondes|seconde|secondi|segundos|sekunden|secs|sec|seg|sek|sc|s",
+    "side": "hemisphere|hemi|hem|direction|dir|ref|cardinal|sign|signe|ns|ew|we|eo|oe|ow|wo",
+}
+_PART = "(?:" + "|".join(f"(?P<{part}>{names})" for part, names in _PARTS.items()) + ")"
+_PART_NAMES = (re.compile(_AXIS + _PART), re.compile(_PART + _AXIS))
+_FILLERS = {"cor", "nb", "cd", "de", "of", "wgs", "tx", "site", "coord"}
+"""ANFR's tables, for one, write COR_NB_DG_LAT and COR_CD_NS_LAT."""
+_SIDE_ALONE = re.compile(r"ns|sn|ew|we|eo|oe|ow|wo|northsouth|eastwest|nordsud|estouest|ostwest|hemi?(sphere)?\w*")
+_SIXTIETHS = re.compile(r"""[0-5]?\d([.,]\d+)?(\s*['′]\s*([0-5]?\d([.,]\d+)?)?)?\s*("|''|′′)?""")
+_WHOLE = re.compile(r"[-+]?\d{1,3}([.,]0)?\s*[°'′]?")
+"""A spreadsheet may add ".0". More zeros than that are a stated precision."""
+
+
+@dataclass(frozen=True)
+class AxisColumns:
+    """The headers of one coordinate. `degrees` may hold all of it, or a projected coordinate."""
+
+    degrees: str
+    minutes: str | None = None
+    seconds: str | None = None
+    side: str | None = None
+
+    @property
+    def headers(self) -> list[str]:
+        return [header for header in (self.degrees, self.minutes, self.seconds, self.side) if header]
+
+
+def chosen_positions(columns: Mapping[str, str]) -> dict[str, str]:
+    """What --column says of positions, by property."""
+    return {meaning.property.name: theirs for name, theirs in columns.items() if (meaning := position_of(name))}
+
+
+def main_columns(
+    headers: Sequence[str], chosen: Mapping[str, str], below: Sequence[Sequence[object]]
+) -> dict[str, str]:
+    """The header of the WKT, of each coordinate's degrees, or of a pair. Empty if the row is no such header.
+
+    `chosen` is the user's word on it, and `below` holds some of the rows that follow.
+    """
+    by_user = {name: listed[0] for name, theirs in chosen.items() if (listed := _listed(theirs, headers))}
+    if "latitude" in by_user and by_user["latitude"] == by_user.get("longitude"):
+        by_user = {"coordinates": by_user["latitude"]}
+    if pair := {name: by_user[name] for name in PAIRS if name in by_user}:
+        return pair
+
+    parts = {header: named for header in headers if (named := _part_named(header))}
+    found = {axis: header for header, (axis, part) in parts.items() if part == "degrees"}
+    wholes = [header for header in headers if header not in parts or parts[header][1] == "degrees"]
+    ranked = sorted(((meaning, each) for each in wholes if (meaning := position_of(each))), key=lambda x: -x[0].rank)
+    found |= {meaning.property.name: header for meaning, header in ranked if meaning.property.name not in PAIRS}
+    if by_user.keys() & HEMISPHERES.keys():
+        found.pop("wkt", None)
+    found |= by_user
+    if "wkt" in found or HEMISPHERES.keys() <= found.keys():
+        return found
+
+    # "Position" and "Location" are common words, so the cells must agree.
+    for meaning, header in reversed(ranked):
+        index = headers.index(header)
+        cells = [row[index] for row in below if index < len(row)]
+        if meaning.property.name in PAIRS and any(map(split_pair, cells)):
+            return {meaning.property.name: header}
+        if meaning.property.name in PAIRS and any(str(cell).upper().startswith("POINT") for cell in cells):
+            return {"wkt": header}
+    return {}
+
+
+def axis_columns(
+    table: Table, main: Mapping[str, str], chosen: Mapping[str, str], claimed: Collection[str]
+) -> dict[str, AxisColumns]:
+    """All the columns of the latitude and of the longitude. `claimed` are the headers that any --column names."""
+    headers = list(table.columns)
+    spare = [each for each in headers if each not in main.values() and each.strip().casefold() not in claimed]
+    axes = {}
+    for axis in HEMISPHERES:
+        listed = _listed(chosen.get(axis, ""), headers)
+        axes[axis] = _in_order(table, listed) if len(listed) > 1 else _by_name(table, axis, main[axis], spare)
+    used = {header for columns in axes.values() for header in columns.headers}
+    unused = [each for each in spare if each not in used and not meaning_of(each) and without_unit_word(each) is None]
+    _refuse_unread_parts(table, axes, unused)
+    return axes
+
+
+def _listed(theirs: str, headers: Sequence[str]) -> list[str]:
+    """The headers that the right side of a --column names."""
+    by_key = {header.strip().casefold(): header for header in reversed(headers)}
+    names = [theirs] if theirs.strip().casefold() in by_key else theirs.split(",")
+    return [by_key[key] for name in names if (key := name.strip().casefold()) and key in by_key]
+
+
+def _part_named(header: str) -> tuple[str, str] | None:
+    """The axis and the part of it, for a name such as "Lat (min)"."""
+    marked = header.replace("°", " deg ").replace('"', " sec ").replace("''", " sec ").replace("'", " min ")
+    key = "".join(word for word in words_of(marked) if word not in _FILLERS)
+    if "(m)" in header.lower() or not (found := _PART_NAMES[0].fullmatch(key) or _PART_NAMES[1].fullmatch(key)):
+        return None
+    return "latitude" if found["latitude"] else "longitude", next(part for part in _PARTS if found[part])
+
+
+def _in_order(table: Table, listed: list[str]) -> AxisColumns:
+    """The user lists the degrees, then any minutes and seconds. The hemisphere is known by its letters."""
+    side = next((header for header in listed[1:] if not any(map(_has_digit, _values(table, header)))), None)
+    degrees, minutes, seconds, *_ = [*(header for header in listed if header != side), None, None]
+    return AxisColumns(degrees or listed[0], minutes, seconds, side)
+
+
+def _by_name(table: Table, axis: str, degrees: str, spare: list[str]) -> AxisColumns:
+    parts = {named[1]: each for each in reversed(spare) if (named := _part_named(each)) and named[0] == axis}
+    sides = [parts["side"]] if "side" in parts else []
+    sides += [header for header in spare if _SIDE_ALONE.fullmatch("".join(words_of(header)))]
+    side = next((header for header in sides if _may_hold_sides(table, header, axis)), None)
+    columns = AxisColumns(degrees, side=side)
+    # Beside decimal degrees, "lat_min" is a copy in another form, or the edge of a box.
+    if "minutes" in parts and any(_is_whole(cell) for cell in _values(table, degrees)):
+        return replace(columns, minutes=parts["minutes"], seconds=parts.get("seconds"))
+    return columns
+
+
+def _may_hold_sides(table: Table, header: str, axis: str) -> bool:
+    """A column that is named for its axis may also hold signs, or letters that we do not know and will refuse."""
+    values = _values(table, header)
+    if any(side_named(cell) in tuple(HEMISPHERES[axis]) for cell in values):
+        return True
+    return bool(_part_named(header) and values) and all(len(str(cell).strip().lstrip("-+")) <= 1 for cell in values)
+
+
+def _refuse_unread_parts(table: Table, axes: dict[str, AxisColumns], unused: list[str]) -> None:
+    """Refuse whole degrees, or unsigned coordinates, beside columns that could complete them."""
+    following = dict(pairwise(table.columns))
+    sixtieths = [header for header in unused if _holds_sixtieths(table, header)]
+    are_whole = [all(map(_is_whole, _values(table, each.minutes or each.degrees))) for each in axes.values()]
+    doubtful = []
+    if all(are_whole) and len(sixtieths) >= 2 and not any(each.minutes for each in axes.values()):
+        doubtful += sixtieths
+    elif all(are_whole):
+        ends = [each.minutes or each.degrees for each in axes.values() if not each.seconds]
+        doubtful += [
+            following[end] for end in ends if len(ends) == 2 and {following.get(e) for e in ends} <= {*sixtieths}
+        ]
+
+    letters = {axis: [each for each in unused if _holds_only_sides(table, each, axis)] for axis in axes}
+    is_pair = all(letters[axis] or columns.side for axis, columns in axes.items())
+    for axis, columns in axes.items():
+        if columns.side or not _is_unsigned(table, columns.degrees):
+            continue
+        for header in letters[axis]:
+            sides = set(map(side_named, _values(table, header)))
+            # A lone column of W may be watts, and one of O may mean "oui".
+            is_telling = is_pair or len(sides) == 2 or following.get(columns.headers[-1]) == header
+            if HEMISPHERES[axis][1] in sides and is_telling:
+                doubtful.append(header)
+    if doubtful:
+        raise InputError(
+            say(
+                "position.in_doubt",
+                read=", ".join(quoted(header) for columns in axes.values() for header in columns.headers),
+                columns=", ".join(f"{quoted(header)} ({_values(table, header)[0]})" for header in doubtful),
+                ignore=column_option("ignore", ",".join(doubtful)),
+            )
+        )
+
+
+def _values(table: Table, header: str) -> list[object]:
+    """The column's distinct cells that are not blank."""
+    return [cell for cell in Distinct.of(table.columns[header]).values if str(cell).strip()]
+
+
+def _has_digit(cell: object) -> bool:
+    return any(map(str.isdigit, str(cell)))
+
+
+def _is_whole(cell: object) -> bool:
+    return bool(_WHOLE.fullmatch(plain(str(cell))))
+
+
+def _is_unsigned(table: Table, header: str) -> bool:
+    return not any(re.search(r"[-A-Za-z]", plain(str(cell))) for cell in _values(table, header))
+
+
+def _holds_sixtieths(table: Table, header: str) -> bool:
+    values = _values(table, header)
+    return bool(values) and all(_SIXTIETHS.fullmatch(plain(str(cell))) for cell in values)
+
+
+def _holds_only_sides(table: Table, header: str, axis: str) -> bool:
+    values = _values(table, header)
+    return bool(values) and all(side_named(cell) in tuple(HEMISPHERES[axis]) for cell in values)
