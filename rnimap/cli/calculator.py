@@ -112,7 +112,10 @@ class Answer:
             if doubted_w := [power_w for power_w in powers_w if power_w is not None]:
                 at, power = words.number(self.at_m), words.down(min(doubted_w))
                 texts.append(phrase("distance.reactive_power", at=at, power=power))
-        return [Remark(text, warning=True) for text in texts]
+        remarks = [Remark(text, warning=True) for text in texts]
+        if wires_m := [distance_m for working in self.workings if (distance_m := working.if_a_wire_m)]:
+            remarks.append(Remark(phrase("distance.if_a_wire", distance=words.up(max(wires_m))), warning=False))
+        return remarks
 
     def _on_gain(self, phrase: _Phrase) -> list[Remark]:
         highest = min(self.workings, key=lambda working: working.wavelength_m)

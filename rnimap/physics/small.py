@@ -1,14 +1,16 @@
-"""A bound on the near field of antennas under a quarter wavelength: small loops and short whips.
+"""A bound on the near field of small loops, short whips and shortened wires.
 
-It comes from the exact fields of the elementary dipole and loop, so it needs no solver.
+It comes from the exact fields of the elementary dipole and loop, so it needs no solver. A wire that is only a little
+short stays far under it, and has a lower ceiling of its own.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rnimap.common.arrays import Floats, Indices, Metres
+from rnimap.common.arrays import Columns, Floats, Indices, Metres
 from rnimap.common.quantities import Spectrum
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ, LOWEST_DUTY, field_at_one_metre_v_m
 from rnimap.physics.limits import FREE_SPACE_IMPEDANCE_OHM, Curve, Level
@@ -17,6 +19,7 @@ DIRECTIVITY = 1.5
 LEAST_K = 2.0
 """On the ground, a small antenna and its image fill half the space. A quoted gain may include that, but P cannot."""
 _NEWTON_STEPS = 6
+"""The first guess is within a third of the root, so six steps reach the precision of a float."""
 
 
 def radiated_power_w(power_w: ArrayLike, eirp_w: ArrayLike) -> Floats:
@@ -50,34 +53,63 @@ def bound_distance_m(power_w: ArrayLike, k: ArrayLike, frequency_mhz: ArrayLike,
     return np.where(np.greater(power_w, 0), 1 / (beta * np.sqrt(np.minimum(broadside, axial))), 0.0)
 
 
-def bound_distances_m(
-    level: Level, spectra: Sequence[Spectrum], spectrum: Indices, power_w: ArrayLike, k: ArrayLike, duty: ArrayLike
-) -> tuple[Metres, Metres]:
-    """The distances at which the bound meets a level's heating and its stimulation limits, for each antenna.
+@dataclass(frozen=True)
+class Bound(Columns):
+    """The bound of some antennas against the limits of one sum.
+
+    The first two columns are (antenna, case): each frequency at which the bound can be worst, and the limit there.
+    """
+
+    frequency_mhz: Floats
+    limit_v_m: Floats
+    power_w: Floats
+    k: Floats
+    ceiling_m: Metres
+    """A short wire's field over its limit never exceeds this over the distance. Infinite for any other antenna."""
+
+    @classmethod
+    def of(cls, frequency_mhz: Floats, limit_v_m: Floats, power_w: Floats, k: Floats, excess_per_m2: Floats) -> "Bound":
+        has_ceiling = np.isfinite(excess_per_m2)
+        excess = np.where(has_ceiling, excess_per_m2, 0)[:, None] * (LIGHT_SPEED_M_MHZ / frequency_mhz) ** 2
+        ceiling_m = _amplitude_v(power_w, k) * (excess / limit_v_m).max(axis=1)
+        return cls(frequency_mhz, limit_v_m, power_w, k, np.where(has_ceiling, ceiling_m, np.inf))
+
+    def share_at(self, distance_m: Metres) -> Floats:
+        """The field over its limit, at the worst frequency."""
+        power_w, k = self.power_w[..., None], self.k[..., None]
+        field_v_m = field_bound_v_m(power_w, k, self.frequency_mhz, distance_m[..., None])
+        return np.asarray(np.minimum((field_v_m / self.limit_v_m).max(axis=-1), self.ceiling_m / distance_m))
+
+    @property
+    def distance_m(self) -> Metres:
+        """Where that share falls to 1. It is 0 where the sum does not apply, or the frequency is unknown."""
+        applies = np.isfinite(self.limit_v_m)
+        power_w, limit_v_m = np.where(applies, self.power_w[:, None], 0), np.where(applies, self.limit_v_m, 1)
+        each_m = bound_distance_m(power_w, self.k[:, None], self.frequency_mhz, limit_v_m)
+        return np.asarray(np.minimum(each_m.max(axis=1), self.ceiling_m))
+
+
+def bounds_at_level(
+    level: Level,
+    spectra: Sequence[Spectrum],
+    spectrum: Indices,
+    power_w: ArrayLike,
+    k: ArrayLike,
+    duty: ArrayLike,
+    excess_per_m2: ArrayLike = np.inf,
+) -> tuple[Bound, Bound]:
+    """The bound of each antenna against a level's heating limits, and against its stimulation limits.
 
     `spectrum` indexes `spectra`, whose worst frequency governs. The limit is the lower of that for E and 377 times
-    that for H. Duty scales heating alone. The distance is 0 where a curve does not apply, or the frequency is unknown.
+    that for H. Duty scales heating alone. `excess_per_m2` is that of `nearfield.Builds`.
     """
-    peak_w, each_k, _ = np.broadcast_arrays(power_w, k, spectrum)
+    peak_w, each_k, excess, _ = np.broadcast_arrays(power_w, k, excess_per_m2, spectrum)
     mean_w = peak_w * np.maximum(duty, LOWEST_DUTY)
-    heating_mhz, heating_v_m = critical_limits(level.heating, level.magnetic_heating, spectra)
-    stimulation_mhz, stimulation_v_m = critical_limits(level.stimulation, level.magnetic_stimulation, spectra)
+    heating_mhz, heating_v_m = _critical_table(level.heating, level.magnetic_heating, spectra)
+    stimulation_mhz, stimulation_v_m = _critical_table(level.stimulation, level.magnetic_stimulation, spectra)
     return (
-        worst_distance_m(heating_mhz[spectrum], heating_v_m[spectrum], mean_w, each_k),
-        worst_distance_m(stimulation_mhz[spectrum], stimulation_v_m[spectrum], peak_w, each_k),
-    )
-
-
-def greatest_power_w(level: Level, spectrum: Spectrum, k: float, duty: float, distance_m: float) -> float:
-    """The peak power at one antenna for which the bound just meets a level at this distance."""
-    effects = (
-        (_critical_limits(level.heating, level.magnetic_heating, spectrum), max(duty, LOWEST_DUTY)),
-        (_critical_limits(level.stimulation, level.magnetic_stimulation, spectrum), 1.0),
-    )
-    return min(
-        float(limit_v_m / field_bound_v_m(counted_w, k, frequency_mhz, distance_m)) ** 2
-        for limits, counted_w in effects
-        for frequency_mhz, limit_v_m in limits
+        Bound.of(heating_mhz[spectrum], heating_v_m[spectrum], mean_w, each_k, excess),
+        Bound.of(stimulation_mhz[spectrum], stimulation_v_m[spectrum], peak_w, each_k, excess),
     )
 
 
@@ -93,19 +125,12 @@ def _critical_limits(electric: Curve, magnetic: Curve, spectrum: Spectrum) -> li
     ]
 
 
-def critical_limits(electric: Curve, magnetic: Curve, spectra: Sequence[Spectrum]) -> tuple[Floats, Floats]:
+def _critical_table(electric: Curve, magnetic: Curve, spectra: Sequence[Spectrum]) -> tuple[Floats, Floats]:
     """Those frequencies and limits for many spectra, as (spectrum, case). Spare cases have an infinite limit."""
     cases = [sorted(set(_critical_limits(electric, magnetic, each))) for each in spectra]
     most = max(1, *map(len, cases))
     table = np.array([each + [(1.0, np.inf)] * (most - len(each)) for each in cases])
     return table[..., 0], table[..., 1]
-
-
-def worst_distance_m(frequency_mhz: Floats, limit_v_m: Floats, power_w: Floats, k: Floats) -> Metres:
-    """The greatest `bound_distance_m` of each antenna, given its rows of `critical_limits`."""
-    applies = np.isfinite(limit_v_m)
-    each_m = bound_distance_m(power_w[:, None] * applies, k[:, None], frequency_mhz, np.where(applies, limit_v_m, 1))
-    return np.asarray(each_m.max(axis=1))
 
 
 def _wavenumber(frequency_mhz: ArrayLike) -> Floats:

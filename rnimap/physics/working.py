@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rnimap.common.arrays import Metres, Texts
 from rnimap.common.notes import Flag
 from rnimap.common.quantities import Spectrum
 from rnimap.physics import aperture, formula, nearfield, small
-from rnimap.physics.limits import FREE_SPACE_IMPEDANCE_OHM, Level, Limit
+from rnimap.physics.limits import FREE_SPACE_IMPEDANCE_OHM, PEAK_FIELD, Level, Limit
 
 _ONLY_SPECTRUM = np.zeros(1, dtype=int)
 
@@ -47,6 +46,8 @@ class Working:
     spectrum: Spectrum = ()
     kind: str = ""
     size_m: float = math.nan
+    feed: str | None = None
+    """With "base", the antenna is a vertical, and `size_m` its height."""
     floor: bool = False
 
     @property
@@ -106,13 +107,12 @@ class Working:
 
     @cached_property
     def bound_m(self) -> float:
-        """The distance if this is a small antenna, whether or not it is taken for one."""
-        each_m = small.bound_distances_m(self.level, [self.spectrum], _ONLY_SPECTRUM, self._small_w, self.k, self.duty)
-        return float(np.max(each_m))
+        """The distance if this is a small or short antenna, whether or not it is taken for one."""
+        return max(float(bound.distance_m[0]) for bound in self._bounds(self.level, self.duty))
 
     @property
     def takes_bound(self) -> bool:
-        return bool(nearfield.takes_small_bound(*self._body, self.floor))
+        return bool(self._build.takes_bound)
 
     @property
     def distance_m(self) -> float:
@@ -120,7 +120,16 @@ class Working:
 
     @property
     def reactive(self) -> nearfield.ReactiveRemarks:
-        return nearfield.reactive_remarks(*self._body, np.array(self.formula_m), np.array(self.bound_m), self.floor)
+        return self._build.reactive_remarks(np.array(self.formula_m), np.array(self.bound_m))
+
+    @property
+    def if_a_wire_m(self) -> float | None:
+        """The longer distance that it needs if it is a short wire, where its size would also suit a full vertical."""
+        if self.feed or self.takes_bound or self.reactive.warned:
+            return None
+        as_wire = replace(self, feed="end")
+        is_short = as_wire._build.is_short and self.formula_m < self.wavelength_m
+        return self.bound_m if is_short and self.bound_m > self.distance_m else None
 
     @cached_property
     def cap(self) -> Cap | None:
@@ -139,20 +148,20 @@ class Working:
         near_field = nearfield.near_field_flags(
             [self.spectrum], _ONLY_SPECTRUM, self.formula_m, np.array(self.gain_ratio), self.size_m, self.k, False
         )
-        flags = int(near_field[0])
-        flags |= Flag.GAIN_ASSUMED * (self.gain_is_assumed and self.kind != "dish")
-        flags |= Flag.FLOOR_APPLIED * (self.distance_m == self.floor_m > self.formula_m)
-        flags |= Flag.FREQUENCY_UNKNOWN * (not self.spectrum and not self.level.is_threshold)
-        flags |= Flag.PULSE_RULE * (self.duty < formula.LOWEST_DUTY)
-        return Flag(flags)
+        is_directive = np.array(self.gain_ratio >= nearfield.DIRECTIVE_GAIN_RATIO and self.feed is None)
+        cases = {
+            Flag.GAIN_ASSUMED: self.gain_is_assumed and self.kind != "dish",
+            Flag.FLOOR_APPLIED: self.distance_m == self.floor_m > self.formula_m,
+            Flag.FREQUENCY_UNKNOWN: not self.spectrum and not self.level.is_threshold,
+            Flag.PULSE_RULE: self.duty < formula.LOWEST_DUTY,
+            Flag.SIZE_TOO_SMALL: bool(self._build.is_too_small_for_a_beam(is_directive)),
+        }
+        return Flag(int(near_field[0]) | sum(flag for flag, applies in cases.items() if applies))
 
     def field_v_m(self, at_m: float) -> float:
         """The peak field at a distance."""
         field_v_m = self._formula_field_v_m(at_m)
-        if self.takes_bound:
-            ends_mhz = [self.lowest_mhz, self.highest_mhz]
-            return max(field_v_m, float(small.field_bound_v_m(self._small_w, self.k, ends_mhz, at_m).max()))
-        return field_v_m
+        return max(field_v_m, self._bound_share(PEAK_FIELD, 1.0, at_m)) if self.takes_bound else field_v_m
 
     def greatest_power_w(self, at_m: float) -> float:
         """The greatest value of `stated_w` whose safety distance is within `at_m`."""
@@ -172,13 +181,28 @@ class Working:
         return self.stated_w * (at_m / self.formula_m) ** 2
 
     def _greatest_if_small_w(self, at_m: float) -> float:
-        allowed_w = small.greatest_power_w(self.level, self.spectrum, self.k, self.duty, at_m)
-        return min(self._greatest_by_formula_w(at_m), self.stated_w * allowed_w / self._small_w)
+        share = self._bound_share(self.level, self.duty, at_m)
+        return min(self._greatest_by_formula_w(at_m), self.stated_w / share**2)
 
-    @property
-    def _small_w(self) -> float:
-        return float(small.radiated_power_w(self.fed_w, self.eirp_w))
+    def _bound_share(self, level: Level, duty: float, at_m: float) -> float:
+        return max(float(bound.share_at(np.array([at_m]))[0]) for bound in self._bounds(level, duty))
 
-    @property
-    def _body(self) -> tuple[Texts, Metres, Metres]:
-        return np.array(self.kind), np.array(self.size_m), np.array(self.wavelength_m)
+    def _bounds(self, level: Level, duty: float) -> tuple[small.Bound, small.Bound]:
+        power_w, excess_per_m2 = small.radiated_power_w(self.fed_w, self.eirp_w), self._build.excess_per_m2
+        return small.bounds_at_level(level, [self.spectrum], _ONLY_SPECTRUM, power_w, self.k, duty, excess_per_m2)
+
+    @cached_property
+    def _build(self) -> nearfield.Builds:
+        """With no feed, the size may be that of a wire or of a vertical. `if_a_wire_m` covers the first."""
+        is_monopole = self.feed == "base"
+        wire_m = 2 * self.size_m if is_monopole else self.size_m
+        return nearfield.Builds(
+            kind=np.array(self.kind),
+            size_m=np.array(self.size_m),
+            wire_m=np.array(wire_m if self.feed else math.nan),
+            feed=np.array(self.feed, dtype=object),
+            is_monopole=np.array(is_monopole),
+            longest_m=np.array(self.wavelength_m),
+            longest_short_wave_m=np.array(nearfield.longest_short_wave_m(self.spectrum)),
+            floor=self.floor,
+        )

@@ -12,9 +12,13 @@ from rnimap.physics.limits import Level, load_limits
 PUBLIC = load_limits("eu").level("public")
 
 
+def by_sum_m(*antennas):
+    return [bound.distance_m for bound in small.bounds_at_level(*antennas)]
+
+
 def distances_m(power_w, low_mhz, high_mhz=None, level=PUBLIC, k=2, duty=1):
     spectra = [((low_mhz, high_mhz or low_mhz),)]
-    return np.concatenate(small.bound_distances_m(level, spectra, np.zeros(1, int), power_w, k, duty))
+    return np.concatenate(by_sum_m(level, spectra, np.zeros(1, int), power_w, k, duty))
 
 
 @pytest.mark.parametrize(
@@ -37,7 +41,7 @@ def test_the_distance_inverts_the_bound_at_every_range():
 def test_a_range_counts_by_its_worst_frequency(name, power_w):
     level = load_limits(name).level("public")
     spectra = [((each, each),) for each in [*np.geomspace(0.5, 500, 300), 1.34, 10, 30, 400]]
-    each_m = small.bound_distances_m(level, spectra, np.arange(len(spectra)), power_w, 2, 0.3)
+    each_m = by_sum_m(level, spectra, np.arange(len(spectra)), power_w, 2, 0.3)
     assert distances_m(power_w, 0.5, 500, level, duty=0.3) == pytest.approx(np.max(each_m, axis=1))
 
 
@@ -52,7 +56,7 @@ def test_duty_leaves_stimulation_alone():
 
 
 def test_no_power_or_no_frequency_gives_no_distance():
-    found = small.bound_distances_m(Level.threshold(6), [(), ((7, 7),)], np.array([0, 1]), np.array([100, 0]), 2, 1)
+    found = by_sum_m(Level.threshold(6), [(), ((7, 7),)], np.array([0, 1]), np.array([100, 0]), 2, 1)
     assert not np.any(found)
 
 
@@ -92,9 +96,12 @@ def test_a_whip_on_the_ground_is_covered_even_with_k_1(tmp_path):
     ],
 )
 def test_what_is_said_of_the_reactive_field_on_20_metres(kind, size_m, formula_m, bound_m, floor, outcome):
-    antenna = np.array([kind]), np.array([size_m]), np.array([300 / 14.2])
-    found = nearfield.reactive_remarks(*antenna, np.array([formula_m]), np.array([bound_m]), floor)._asdict()
-    found["bounded"] = nearfield.takes_small_bound(*antenna, floor)
+    unknown, wavelength_m = np.array([np.nan]), np.array([300 / 14.2])
+    wire = {"wire_m": unknown, "feed": np.array([None]), "is_monopole": np.array([False])}
+    wavelengths_m = {"longest_m": wavelength_m, "longest_short_wave_m": wavelength_m}
+    build = nearfield.Builds(np.array([kind]), np.array([size_m]), **wire, **wavelengths_m, floor=floor)
+    found = build.reactive_remarks(np.array([formula_m]), np.array([bound_m]))._asdict()
+    found["bounded"] = build.takes_bound
     assert [name for name, applies in found.items() if applies[0]] == ([outcome] if outcome else [])
 
 

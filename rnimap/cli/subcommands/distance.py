@@ -39,6 +39,7 @@ from rnimap.readers.properties import ANTENNA_KINDS, antenna_kind
 @click.option("--mode", multiple=True, metavar="NAME")
 @click.option("--kind", "--antenna-kind", metavar="panel|dish|small")
 @click.option("--size", "size_m", metavar="M", callback=quantity("length", "m"))
+@click.option("--feed", type=click.Choice(["center", "base", "end"]))
 @limits_option
 @click.option("--level", metavar="NAME")
 @click.option("--e-ref", metavar="V", callback=quantity("number", ""))
@@ -86,6 +87,7 @@ def _antenna(given: dict[str, Any], level: Level) -> Working:
         k=DEFAULT_K if given["k"] is None else float(checked("--k", given["k"], 1, 100)),
         kind=kind,
         size_m=float(checked("--size", given["size_m"], 1e-6, 1e9)) if given["size_m"] else math.nan,
+        feed=given["feed"],
         floor=given["near_field_floor"],
     )
 
@@ -112,6 +114,8 @@ def _duties(given: dict[str, Any]) -> list[Duty]:
 def _checked(working: Working) -> Working:
     if working.kind == "dish" and math.isnan(working.size_m):
         raise InputError(say("distance.dish_needs_size"))
+    if working.feed and (math.isnan(working.size_m) or not working.spectrum):
+        raise InputError(say("distance.feed_needs_size"))
     if working.kind in ("dish", "small") and not working.spectrum:
         raise InputError(say("distance.kind_needs_frequency", kind=working.kind))
     checked("P·G", working.eirp_w, 1e-15, 1e22)

@@ -95,8 +95,13 @@ def _drawn_extents_m(inventory: Inventory, owner: Indices) -> tuple[Metres, Metr
     radiators = np.bincount(owner[is_own & (elements.role == RADIATOR)], minlength=count)[owner]
     counted = is_own & np.where(radiators > 0, elements.role == RADIATOR, elements.role == MAST)
     counted &= ~_is_speck(elements) | (radiators > 1)
-    lon_lat, base_m, top_m, element = elements.take(counted).vertices()
-    sized, antenna = np.unique(owner[counted][element], return_inverse=True)
+    return extents_m(elements.take(counted), owner[counted], count)
+
+
+def extents_m(elements: Elements, owner: Indices, count: int) -> tuple[Metres, Metres]:
+    """The size of each of `count` antennas' elements, on the map and upright. It is 0 for one that has none."""
+    lon_lat, base_m, top_m, element = elements.vertices()
+    sized, antenna = np.unique(owner[element], return_inverse=True)
     across_m, tall_m = np.zeros((2, count))
     across_m[sized] = 2 * Discs(to_earth(*lon_lat.T), np.zeros(len(antenna))).enclosing(antenna, len(sized)).radius_m
     highest_m = group_max(antenna, np.nan_to_num(top_m), len(sized))

@@ -10,6 +10,7 @@ from rnimap.physics.formula import DEFAULT_K, LIGHT_SPEED_M_MHZ
 from rnimap.physics.nearfield import near_field_flags, wavelengths_m
 from rnimap.sites.structure.elements import GUY, MAST
 from rnimap.study.calculation import Calculation
+from rnimap.study.notes.short_antennas import short_antenna_notes
 
 _REACTIVE = Flag.REACTIVE_FIELD | Flag.REACTIVE_LARGE
 
@@ -59,7 +60,7 @@ def run_notes(calculation: Calculation) -> list[Note]:
         notes.append(Note("union"))
     if any(level.is_threshold for level in settings.levels):
         notes.append(Note("threshold"))
-    notes += _limit_notes(calculation)
+    notes += _limit_notes(calculation) + short_antenna_notes(calculation)
     if settings.full_wave and not calculation.solved:
         notes.append(Note("no_models", warning=True))
     for antenna, result in calculation.solved.items():
