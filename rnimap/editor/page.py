@@ -6,8 +6,10 @@ from importlib.resources import files
 from typing import Any
 
 import jinja2
+import shapely
 
 from rnimap.common.amateur import MODE_DUTIES
+from rnimap.common.france import rough_outline
 from rnimap.common.language import LANGUAGES, Language, language
 from rnimap.editor.collection import properties_of
 from rnimap.editor.downloads import FORMATS
@@ -44,6 +46,7 @@ def page_html(storage: Storage, tiles: tuple[str, ...], has_buildings: bool, wor
         "bands": USUAL_BANDS,
         "modes": list(MODE_DUTIES),
         "backgrounds": aerial_backgrounds(tiles, words),
+        "france": _french_rings(),
         "fileNames": {"places": PLACES_FILE} | {name: file.target.name for name, file in storage.files.items()},
         "styles": {
             "roles": {role: asdict(style) for role, style in styles.ROLE_STYLES.items()},
@@ -63,6 +66,12 @@ def page_html(storage: Storage, tiles: tuple[str, ...], has_buildings: bool, wor
         has_buildings=has_buildings,
         styles=styles,
     )
+
+
+def _french_rings() -> list[Any]:
+    """By these the page chooses its backgrounds and its geocoder, without asking anyone."""
+    rings = shapely.get_rings(shapely.get_parts(rough_outline()))
+    return [shapely.get_coordinates(ring).round(3).tolist() for ring in rings]
 
 
 def opening_data(loaded: Loaded, words: Language) -> dict[str, Any]:

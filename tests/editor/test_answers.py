@@ -117,8 +117,10 @@ def test_lengths_are_read_with_their_units(editor, text, metres):
     assert editor.post("quantity", text=text).json == pytest.approx(metres)
 
 
-def test_photos_come_first_and_own_tiles_replace_them_all():
+def test_photos_come_first_in_france_and_own_tiles_replace_them_all():
     usual = aerial_backgrounds((), language())
-    assert "World_Imagery" in usual["world"][0]["url"]
+    assert ["openstreetmap" in each["url"] for each in usual["world"] if not each["onRequest"]] == [True]
+    esri = [each for each in usual["world"] + usual["france"] if "arcgis" in each["url"]]
+    assert {(each["onRequest"], "Master Agreement" in each["credit"]) for each in esri} == {(True, True)}
     assert ("ORTHOPHOTOS" in usual["france"][0]["url"], "CADASTRAL" in usual["france"][0]["overlay"]) == (True, True)
-    assert aerial_backgrounds(("none",), language()) == {"world": [], "france": [], "franceBoxes": []}
+    assert aerial_backgrounds(("none",), language()) == {"world": []}

@@ -53,13 +53,16 @@ export function addLocator(map) {
   };
 }
 
+/** A ray from the point crosses the outline an odd number of times if the point is inside. */
+function isInFrance({ lat, lng }) {
+  const crosses = ([x0, y0], [x1, y1]) => y0 > lat !== y1 > lat && lng < x0 + ((lat - y0) / (y1 - y0)) * (x1 - x0);
+  return data.france.flatMap((ring) => ring.slice(1).filter((end, index) => crosses(ring[index], end))).length % 2 === 1;
+}
+
+export const looksAtFrance = (map) => map.getZoom() >= LEAST_FRENCH_ZOOM && isInFrance(map.getCenter().wrap());
+
 export function addAerialBackgrounds(map) {
-  const { world, france, franceBoxes } = data.backgrounds;
-  const wanted = () => {
-    const { lat, lng } = map.getCenter().wrap();
-    const inFrance = franceBoxes.some(([west, south, east, north]) => lng >= west && lat >= south && lng <= east && lat <= north);
-    return inFrance && map.getZoom() >= LEAST_FRENCH_ZOOM ? france : world;
-  };
+  const { world, france = world } = data.backgrounds, wanted = () => (looksAtFrance(map) ? france : world);
   const offer = addBackgrounds(map, wanted());
   map.on("moveend", () => offer(wanted()));
 }

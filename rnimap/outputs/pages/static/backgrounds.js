@@ -1,4 +1,5 @@
 // Tile backgrounds. One that gives no tile hands over to the next, and the last to the grid.
+// One that is `onRequest` needs a licence that the user may not have, so it is shown only when chosen.
 
 import { fill, node, words } from "./page.js";
 import { addControl } from "./view.js";
@@ -11,7 +12,8 @@ export function addBackgrounds(map, firstChoices) {
   const notice = Object.assign(node("div", "notice"), { id: "tile-notice", role: "status" });
   addControl(map, "topleft", notice);
   // From disk a page sends no Referer. OpenStreetMap then answers with a picture of its refusal, which would load.
-  const cannotWork = (choice) => !navigator.onLine && /^https:/.test(choice.url) || choice.needsReferrer && !/^http/.test(location.protocol);
+  const isFromDisk = !/^http/.test(location.protocol);
+  const cannotWork = (choice) => !navigator.onLine && /^https:/.test(choice.url) || choice.needsReferrer && isFromDisk;
   const failed = new Set();
   let choices, chosenName, layer, timer;
 
@@ -34,14 +36,15 @@ export function addBackgrounds(map, firstChoices) {
 
   function giveUp(index) {
     failed.add(index);
-    const next = choices.findIndex((_, other) => !failed.has(other));
-    notice.textContent = next < 0 ? words.no_tiles : fill(words.other_tiles, { failed: choices[index].name, shown: choices[next].name });
+    const next = choices.findIndex((choice, other) => !failed.has(other) && !choice.onRequest);
+    const isOnlyRefused = isFromDisk && navigator.onLine && choices[0].needsReferrer;
+    notice.textContent = next < 0 ? (isOnlyRefused ? words.osm_from_disk : words.no_tiles) : fill(words.other_tiles, { failed: choices[index].name, shown: choices[next].name });
     show(next);
   }
 
   select.onchange = () => {
     failed.clear();
-    notice.textContent = "";
+    notice.textContent = choices[select.value]?.onRequest ? words.esri_notice : "";
     chosenName = select.selectedOptions[0].text;
     show(Number(select.value));
   };
@@ -57,7 +60,7 @@ export function addBackgrounds(map, firstChoices) {
     notice.textContent = "";
     select.replaceChildren(...choices.map((choice, index) => new Option(choice.name, index)), new Option(words.grid, -1));
     const chosen = choices.findIndex((choice) => choice.name === chosenName); // a street map stays one across a border
-    show(chosen >= 0 ? chosen : choices.findIndex((choice) => !choice.needsReferrer || !cannotWork(choice)));
+    show(chosen >= 0 ? chosen : choices.findIndex((choice) => !choice.onRequest));
   }
   offer(firstChoices);
   return offer;
