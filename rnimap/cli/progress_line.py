@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from rnimap.cli.terminal import console
 from rnimap.common.language import language, printable, say
@@ -11,17 +11,19 @@ from rnimap.common.progress import watching
 
 
 @contextmanager
-def showing_progress(quiet: bool = False) -> Iterator[Callable[[str], None]]:
+def showing_progress(quiet: bool = False, with_bar: bool = False) -> Iterator[Callable[[str], None]]:
     """Yields the function that names each step. Do slow imports inside it, and print only after it."""
     screen = console(stderr=True)
     texts = [TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[count]}")]
-    columns = SpinnerColumn(), *texts, TimeElapsedColumn()
+    columns = SpinnerColumn(), *texts, *([BarColumn(20)] if with_bar else []), TimeElapsedColumn()
     with Progress(*columns, console=screen, transient=True, disable=quiet or not screen.is_terminal) as shown:
         task = shown.add_task(say("step.starting"), total=None, count="")
 
         def show_count(done: int, total: int) -> None:
             fixed = language().fixed
             shown.update(task, count=say("step.count", done=fixed(done, 0), total=fixed(total, 0)))
+            if with_bar:  # never quite full: rich would take the whole run for finished, and stop its clock
+                shown.update(task, completed=done, total=total + 1)
 
         with watching(show_count):
             yield lambda step: shown.update(task, description=printable(step), count="", refresh=True)

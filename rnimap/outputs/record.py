@@ -12,11 +12,21 @@ from rnimap.common.notes import Flag, Note, flag_remark, flag_texts, in_order
 from rnimap.common.notes import Remark as Remark
 from rnimap.readers.sources import InputFile
 from rnimap.sites.inventory import Inventory
+from rnimap.study.provenance import provenances
 from rnimap.study.settings import DEFAULT_PATTERN_CAP_DB
 from rnimap.study.study import Study
 
 NAMED_ANTENNAS = 3
 NAMED_SKIPPED = 200
+
+
+def skipped_remarks(inventory: Inventory, words: Language, hints: bool) -> list[Remark]:
+    skipped = inventory.skipped[:NAMED_SKIPPED]
+    skipped = skipped if hints else [each.for_pages() for each in skipped]
+    found = [Remark(words.say("note.skipped", what=str(each)), True) for each in skipped]
+    if len(inventory.skipped) > NAMED_SKIPPED:
+        found.append(Remark(words.say("note.more_skipped", count=len(inventory.skipped) - NAMED_SKIPPED), True))
+    return found
 
 
 def remarks(
@@ -28,11 +38,7 @@ def remarks(
     small_bounds_m: Metres | None = None,
 ) -> list[Remark]:
     """Everything to tell the user, warnings first. Antennas with the same note are named together."""
-    skipped = inventory.skipped[:NAMED_SKIPPED]
-    skipped = skipped if hints else [each.for_pages() for each in skipped]
-    found = [Remark(words.say("note.skipped", what=str(each)), True) for each in skipped]
-    if len(inventory.skipped) > NAMED_SKIPPED:
-        found.append(Remark(words.say("note.more_skipped", count=len(inventory.skipped) - NAMED_SKIPPED), True))
+    found = skipped_remarks(inventory, words, hints)
     found += [Remark(note.text(words, hints), note.warning) for note in notes]
     for flag in Flag(int(np.bitwise_or.reduce(flags))):
         antennas = np.flatnonzero(flags & flag)
@@ -51,7 +57,7 @@ def study_remarks(study: Study, words: Language, more: list[Note] | None = None,
 
 
 def assumptions(study: Study, words: Language) -> list[str]:
-    """The options that shape the zones, in plain words."""
+    """The options that shape the zones, in plain words, then the credit for any fetched data."""
     settings = study.settings
     low, high = (words.number(end) for end in settings.heights or (0, 0))
     keys = [
@@ -62,9 +68,17 @@ def assumptions(study: Study, words: Language) -> list[str]:
         *["floor"] * settings.near_field_floor,
         *["full_wave"] * settings.full_wave,
     ]
-    return [
-        words.say(f"assumption.{key}", low=low, high=high, cap=words.number(settings.pattern_cap_db)) for key in keys
+    cap = words.number(settings.pattern_cap_db)
+    credits = [
+        words.say("fetch.credit", attribution=each.attribution, date=each.fetched.date().isoformat())
+        for each in provenances(study.calculation.surroundings.inputs)
     ]
+    return [words.say(f"assumption.{key}", low=low, high=high, cap=cap) for key in keys] + credits
+
+
+def attributions(study: Study) -> list[str]:
+    """Whom a map must credit for the fetched data that it shows."""
+    return list(dict.fromkeys(each.attribution for each in provenances(study.calculation.surroundings.inputs)))
 
 
 def limits_title(study: Study, words: Language) -> str:

@@ -46,6 +46,7 @@ def build_map(layers: Layers, words: Language, tiles: tuple[str, ...]) -> folium
     polar = np.abs(lat) > MERCATOR_LIMIT_DEG
     data["pole"] = int(np.sign(lat[0])) if polar.any() and (lat * np.sign(lat[0]) > 60).all() else 0
     data["backgrounds"] = [] if data["pole"] else backgrounds(tiles, lon, lat, words)
+    data["attributions"] = record.attributions(study)
     unshown = [Note("beyond_mercator", warning=True)] * bool(polar.any() and not data["pole"])
     shown = study.shown_sites[study.inventory.antennas.site_index[study.inventory.link_antenna]]
     elements = study.inventory.elements.take(study.inventory.link_element[shown])

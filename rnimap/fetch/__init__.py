@@ -1,0 +1,1 @@
+"""Buildings, ground and addresses from public services. No other package opens a connection."""
