@@ -23,7 +23,7 @@ from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
 from rnimap.study.sideview.all_round_shadow import projected
 from rnimap.study.sideview.directional_shadow import carved
-from rnimap.study.sideview.planes import Plane, Space
+from rnimap.study.sideview.planes import ACROSS, Plane, Space
 from rnimap.zones.polygons import flattened
 
 _FAINT = 0.002
@@ -59,6 +59,16 @@ def _footprint(calculation: Calculation, level: Level, site: int, frame: Frames)
 
 def side_view(calculation: Calculation, level: Level, site: int, plane: Plane, unknown_m: Metres) -> SideView:
     """An element of unknown height fills the two heights of `unknown_m`, and all between."""
+    space, is_unknown = space_around(calculation, level, site, plane, unknown_m)
+    is_all_round = all(space.scene.models[model].is_all_round for model in np.unique(space.terms.model))
+    zone = projected(space) if is_all_round else carved(space)
+    return SideView(zone, (space.low[ACROSS], space.high[ACROSS]), bool(is_unknown.any()))
+
+
+def space_around(
+    calculation: Calculation, level: Level, site: int, plane: Plane, unknown_m: Metres
+) -> tuple[Space, Mask]:
+    """A box that holds the site's zone, and which of its terms have no known height. Those fill `unknown_m`."""
     summed = calculation.settings.summed
     scene = calculation.scene_in_space(level, summed)
     corners = plane.turned(_footprint(calculation, level, site, plane.frame))
@@ -73,10 +83,7 @@ def side_view(calculation: Calculation, level: Level, site: int, plane: Plane, u
     )
     bottom_m, top_m = sources.heights_reached_m(scene, terms, float(norm(high - low)))
     terms, background = (terms, sources.rest) if summed else (replace(terms, emitter=terms.frame), Sums.zeros(1))
-    space = Space(scene, terms, background, plane, np.append(low, bottom_m), np.append(high, top_m))
-    is_all_round = all(scene.models[model].is_all_round for model in np.unique(terms.model))
-    zone = projected(space) if is_all_round else carved(space)
-    return SideView(zone, (low[1], high[1]), bool(is_unknown.any()))
+    return Space(scene, terms, background, plane, np.append(low, bottom_m), np.append(high, top_m)), is_unknown
 
 
 @dataclass(frozen=True)
