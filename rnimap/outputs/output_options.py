@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import LANGUAGES, Language, language, say
 
-FORMATS = ("geojson", "gpkg", "html", "shp", "kml", "dxf", "fgb", "parquet", "csv", "report", "sign")
+FORMATS = ("geojson", "gpkg", "html", "shp", "kml", "dxf", "fgb", "parquet", "csv", "report", "sign", "3d")
 DEFAULT_FORMATS = FORMATS[:3]
 LAYERS = ("zones", "antenna_zones", "antennas", "elements", "places", "full_wave", "buildings")
 NO_TILES = "none"
@@ -36,8 +37,15 @@ class OutputOptions:
         from rnimap.common.crs import parse_crs
 
         chosen = _among(formats, FORMATS, "format") or DEFAULT_FORMATS
+        if "3d" in chosen:
+            require_3d_viewer()
         target = None if crs is None else parse_crs(crs)
         return cls(chosen, _among(layers, LAYERS, "layer"), target, chosen_language(lang), tile_urls(tiles), overwrite)
+
+
+def require_3d_viewer() -> None:
+    if find_spec("plotly") is None:
+        raise InputError(say("view3d.needs_extra"))
 
 
 def _listed(names: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from rnimap.outputs.output_options import LAYERS
 RUN_FILE = "run.json"
 _OUTPUT_NAME = re.compile(
     rf"({'|'.join(LAYERS)})(_points|_lines|_polygons)?\.(geojson|gpkg|shp|shx|dbf|prj|cpg|qix|kml|dxf|fgb|parquet)"
-    r"|(map|report|sign)\.html|(distances|skipped)\.csv|run\.json"
+    r"|(map|report|sign|view3d)\.html|(distances|skipped)\.csv|run\.json"
 )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from rnimap.common.errors import InputError
+from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.outputs import record
@@ -30,6 +30,7 @@ from rnimap.outputs.overview import SiteRow, site_rows
 from rnimap.outputs.pages.map.page_data import TooLargeForMap
 from rnimap.outputs.pages.report.document import refuse_too_many, report_html
 from rnimap.outputs.pages.report.signs import sign_html
+from rnimap.outputs.pages.view3d.page import View3d
 from rnimap.outputs.staging import RUN_FILE, hand_over, plan_handover, staging_folder
 from rnimap.outputs.styles import level_styles
 from rnimap.study.study import Study
@@ -46,12 +47,19 @@ class Written:
     run: dict[str, Any]
 
 
+def refuse_too_many_sites(study: Study, options: OutputOptions) -> None:
+    """For the formats that draw each site. It needs no zones, so a command can ask before it works them out."""
+    if {"report", "sign"} & set(options.formats):
+        refuse_too_many(int(study.shown_sites.sum()))
+    if "3d" in options.formats and len(ids := study.inventory.site_ids[study.shown_sites]) > 1:
+        raise InputError(say("view3d.one_site", count=len(ids), ids=quoted(list(ids[:40]), 400)))
+
+
 def write_outputs(layers: Layers, directory: Path, options: OutputOptions) -> Written:
     study = layers.study
     for name in set(options.layers) - set(layers.available):
         raise InputError(say("write.layer_needs", layer=name, option=_LAYER_NEEDS[name]))
-    if {"report", "sign"} & set(options.formats):
-        refuse_too_many(int(study.shown_sites.sum()))
+    refuse_too_many_sites(study, options)
     if directory.exists() and not directory.is_dir():
         raise InputError(say("write.not_a_folder", path=directory))
     with staging_folder(directory) as stage:
@@ -158,6 +166,10 @@ class _Writer:
                 (stage / "report.html").write_text(report_html(self.layers, words), "utf-8")
             case "sign":
                 (stage / "sign.html").write_text(sign_html(self.study, words), "utf-8")
+            case "3d":
+                view = View3d(self.layers, int(self.study.shown_sites.argmax()), words)
+                (stage / "view3d.html").write_text(view.html(), "utf-8")
+                self.notes += view.notes
 
     def write_drawing(self) -> None:
         inventory, shown = self.study.inventory, self.study.shown_antennas

@@ -37,14 +37,15 @@ def zones(**given: Any) -> None:
         from rnimap.cli.places_text import place_standings, show_count, show_verdicts, verdict_remarks
         from rnimap.cli.refinements import refinements
         from rnimap.outputs.layers import Layers
-        from rnimap.outputs.write import write_outputs
+        from rnimap.outputs.write import refuse_too_many_sites, write_outputs
         from rnimap.study.verdicts.ranking import RankedBuildings
 
         options = OutputOptions.of(
             given["formats"], given["layers"], given["crs"], language().code, given["tiles"], given["overwrite"]
         )
-        study = study_of(given, progress).finish()
-        written = write_outputs(Layers(study), given["output"], options)
+        study = study_of(given, progress)
+        refuse_too_many_sites(study, options)
+        written = write_outputs(Layers(study.finish()), given["output"], options)
         told = written.remarks + refinements(study, "zones" if study.settings.heights is None else None)
         ranked = RankedBuildings(study) if given["buildings"] and is_chatty(given) else None
     if given["as_json"]:
@@ -87,5 +88,6 @@ def _show_sites(written: "Written", study: "Study", verbose: bool) -> None:
 def _show_files(files: list[Path], folder: Path, after_a_count: bool) -> None:
     names = [path.name for path in files if path.suffix not in _SIDECARS]
     terminal.show("\n" * after_a_count + say("zones.written", folder=folder, files=", ".join(names)))
-    if "map.html" in names:
-        terminal.show(say("zones.open", path=folder / "map.html"), "bold", to_copy=True)
+    for page in ("map.html", "view3d.html"):
+        if page in names:
+            terminal.show(say("zones.open", path=folder / page), "bold", to_copy=True)

@@ -1,0 +1,1 @@
+"""A site's zone as a solid."""
