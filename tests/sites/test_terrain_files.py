@@ -1,5 +1,7 @@
 """Bounds on the ground, against the pixels themselves and SciPy's bilinear interpolation."""
 
+import gzip
+import shutil
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +16,8 @@ from scipy.ndimage import map_coordinates
 
 import rnimap
 from rnimap.common.language import LANGUAGES, language
+from rnimap.readers.formats import ascii_grids
+from rnimap.readers.formats.rasters import describe_raster
 from rnimap.sites.terrain import pixels as terrain_pixels
 from rnimap.sites.terrain.elevations import read_terrain
 
@@ -143,6 +147,109 @@ def test_hole_is_unbounded_unless_another_tile_fills_it(tmp_path, mark, declared
     assert not filled.notes
 
 
+def west_and_east_m(path):
+    """The highest ground at a point in each half of a model of 20 by 20 pixels."""
+    return list(load(path).elevation_range_m(*lon_lat([5, 15], 10), 1)[1])
+
+
+@pytest.mark.parametrize(
+    ("dtype", "opaque", "hidden", "is_marked_as_alpha"),
+    [("float32", 255, 80, True), ("int16", 32767, 80, True), ("float64", 1, 0, True), ("float32", 255, 0, False)],
+)
+def test_transparent_pixels_are_no_data(tmp_path, dtype, opaque, hidden, is_marked_as_alpha):
+    bands = np.array([FLAT - 70, np.full_like(FLAT, opaque)], dtype=dtype)
+    bands[:, :, 10:] = [[[hidden]], [[0]]]
+    options = {"alpha": "yes"} if is_marked_as_alpha else {}
+    with rasterio.open(tmp_path / "a.tif", "w", "GTiff", 20, 20, 2, "EPSG:2154", LAMBERT, dtype, **options) as file:
+        file.write(bands)
+    assert west_and_east_m(tmp_path / "a.tif") == pytest.approx([30, np.inf])
+
+
+@pytest.mark.parametrize("is_inside", [True, False])
+def test_masked_pixels_are_no_data(tmp_path, is_inside):
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=is_inside), rasterio.open(write(tmp_path / "a.tif", FLAT), "r+") as file:
+        file.write_mask(np.tile(np.arange(20) < 10, (20, 1)))
+    assert (tmp_path / "a.tif.msk").exists() != is_inside
+    assert west_and_east_m(tmp_path / "a.tif") == pytest.approx([100, np.inf])
+
+
+@pytest.mark.parametrize(
+    ("land_m", "mark", "expected_m"), [(300, 0, np.inf), (300, -99, np.inf), (90, 255, np.inf), (20, 0, 0), (0, 0, 0)]
+)
+def test_an_undeclared_mark_is_no_data_unless_the_ground_comes_near_it(tmp_path, land_m, mark, expected_m):
+    values = np.tile(np.where(np.arange(20) < 10, land_m, mark), (20, 1)).astype("int16")
+    assert west_and_east_m(write(tmp_path / "a.tif", values)) == pytest.approx([land_m, expected_m])
+
+
+@pytest.mark.parametrize(("name", "driver"), [("a.tif", "GTiff"), ("a.asc", "AAIGrid")])
+@pytest.mark.parametrize(
+    "recorded",
+    [
+        "<GeoTransform>599900, 10, 1, 6650100, 0.5, -10</GeoTransform>",
+        "<SRS>EPSG:32631</SRS><GeoTransform>4e5, 5, 0, 52e5, 0, -5</GeoTransform>",
+        '<PAMRasterBand band="1"><Scale>0.5</Scale><Offset>7</Offset></PAMRasterBand>',
+    ],
+)
+def test_aux_xml_is_followed_as_gdal_follows_it(tmp_path, name, driver, recorded):
+    path = write(tmp_path / name, ROUGH[:20, :20], driver=driver)
+    (tmp_path / f"{name}.aux.xml").write_text(f"<PAMDataset>{recorded}</PAMDataset>")
+    with rasterio.open(path) as gdal:
+        centre = lon_lat(7.5, 3.5, gdal.crs.to_wkt(), gdal.transform)
+        expected_m = gdal.read(1)[3, 7] * gdal.scales[0] + gdal.offsets[0]
+    assert load(path, where=centre).elevation_range_m(*centre, 0) == pytest.approx((expected_m,) * 2, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "recorded",
+    ["<GeoTransform>1, 2, 3</GeoTransform>", '<GCPList><GCP Pixel="0" Line="0" X="1" Y="2"/></GCPList>', "<"],
+)
+def test_aux_xml_that_cannot_be_followed_is_refused(tmp_path, recorded):
+    (tmp_path / "a.tif.aux.xml").write_text(f"<PAMDataset>{recorded}</PAMDataset>")
+    shutil.copy(write(tmp_path / "b.tif", FLAT), tmp_path / "a.tif")
+    with pytest.raises(rnimap.InputError, match=r"a\.tif\.aux\.xml"):
+        load(tmp_path / "a.tif")
+
+
+def ascii_grid(folder, values, size=3, no_data="-9999"):
+    header = f"NCOLS {size}\r\nNROWS {size}\r\nxllcorner 6e5\nyllcorner 6649985\ncellsize 5\nNODATA_value {no_data}\n"
+    (folder / "a.asc").write_text(header + values)
+    return folder / "a.asc"
+
+
+@pytest.mark.parametrize(
+    ("values", "size", "words"),
+    [
+        ("100.25 " * 8, 3, "9 values, but it holds 8"),
+        ("100.25 " * 4 + "\0" * 99, 3, "holds 4"),
+        ("100.25 " * 12, 3, "holds 12"),
+        ("", 3, "holds 0"),
+        ("100.25 " * 9, 2_000_000_000, "holds 9"),
+        ("100.25 " * 8 + "NA", 3, "'na'"),
+    ],
+)
+def test_an_ascii_grid_must_hold_what_its_header_promises(tmp_path, values, size, words):
+    with pytest.raises(rnimap.InputError, match=f"a.asc: .*{words}"):
+        describe_raster(ascii_grid(tmp_path, values, size), pyproj.CRS(2154))
+
+
+@pytest.mark.parametrize(("last", "no_data"), [("nan", "nan"), ("*", "*"), ("-9999\r\n\x1a", "-9999")])
+def test_a_whole_ascii_grid_is_read_however_it_is_laid_out(tmp_path, monkeypatch, last, no_data):
+    monkeypatch.setattr(ascii_grids, "_BLOCK_BYTES", 5)
+    path = ascii_grid(tmp_path, " 100.25\t1.0025e2\n" * 4 + last, no_data=no_data)
+    highest_m = load(path, "EPSG:2154").elevation_range_m(*lon_lat([0.5, 2.5], [0.5, 2.5]), 0)[1]
+    assert list(highest_m) == pytest.approx([100.25, np.inf])
+
+
+def test_packed_models_are_read_with_their_companions(tmp_path):
+    (folder := tmp_path / "plain").mkdir()
+    path = write(folder / "a.asc", FLAT, driver="AAIGrid")
+    zipped = shutil.make_archive(tmp_path / "tile", "zip", folder)
+    (folder / "a.asc.gz").write_bytes(gzip.compress(path.read_bytes()))
+    for packed, names in ((zipped, ["tile.zip"]), (folder / "a.asc.gz", ["a.asc.gz", "a.prj"])):
+        assert west_and_east_m(packed) == pytest.approx([100, 100])
+        assert [each.path.name for each in load(packed).inputs] == names
+
+
 def test_scale_offset_and_feet(tmp_path):
     def elevation_m(path):
         return load(path).elevation_range_m(*lon_lat(10, 10), 1)[1]
@@ -198,7 +305,8 @@ def test_lorient_sample():
 def test_refusals(tmp_path, monkeypatch):
     whole = write(tmp_path / "whole.tif", ROUGH).read_bytes()
     for name, content, words in [
-        ("a.xyz", b"1 2 3", "GeoTIFF, .asc or .hgt"),
+        ("a.dem", b"1 2 3", "GeoTIFF, .asc or .hgt"),
+        ("a.xyz", b"1 2 3\n" * 9, "XYZ.*gdal_translate"),
         ("a.asc", b"\xef\xbb\xbfncols 2", "byte-order mark"),
         ("a.hgt", b"\0\0", "N45E005"),
         ("N45E005.hgt", b"\0\0", "not readable"),
