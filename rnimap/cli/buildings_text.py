@@ -27,7 +27,9 @@ def show_buildings(ranked: RankedBuildings, every_one: bool) -> list[Remark]:
         terminal.show(say("building.more", count=len(ranked.order) - len(listed)), "dim")
     terminal.show("")
     doubts = [doubt for verdicts in ranked.verdicts.values() for doubt in verdicts.doubt[listed] if doubt]
-    texts = list(dict.fromkeys(say("building.undecided_because", reason=each.text(language())) for each in doubts))
+    texts = list(
+        dict.fromkeys(say("building.undecided_because", reason=each.text(language(), hints=True)) for each in doubts)
+    )
     if any(ranked.limit(building).basis is Basis.EQUIVALENT for building in listed):
         texts.append(say("against.equivalent_means"))
     return [Remark(text, warning=False) for text in texts]

@@ -40,7 +40,7 @@ def show_verdicts(verdicts: list[Verdict]) -> None:
 
 
 def _facts(verdict: Verdict) -> dict[str, str]:
-    facts = {key: text.replace("\u00a0", " ") for key, text in verdict_facts(verdict, language()).items()}
+    facts = {key: text.replace("\u00a0", " ") for key, text in verdict_facts(verdict, language(), hints=True).items()}
     return facts | {"level": terminal.level_text(verdict.level)}
 
 
@@ -60,7 +60,7 @@ def verdict_remarks(verdicts: list[Verdict]) -> list[Remark]:
     is_used = any(
         each.limit.basis is Basis.EQUIVALENT and not (each.is_magnetic or each.is_threshold) for each in verdicts
     )
-    return [Remark(say("against.equivalent_means"), warning=False)] * is_used
+    return [Remark(say("against.equivalent_means"), warning=False)] if is_used else []
 
 
 def place_standings(verdicts: list[Verdict]) -> list[Standing]:
@@ -71,6 +71,7 @@ def show_count(what: str, standings: Sequence[Standing], skipped: int = 0) -> No
     """`what` is "places" or "buildings". Each counts once, by its gravest standing."""
     counts = Counter(standings)
     parts = [say(f"count.{each}", count=counts[each]) for each in Standing if counts[each] or each is Standing.INSIDE]
-    parts += [say("count.skipped", count=skipped)] * bool(skipped)
+    if skipped:
+        parts.append(say("count.skipped", count=skipped))
     line = say(f"count.{what}", count=len(standings) + skipped, parts=", ".join(parts))
     terminal.show(line, f"bold {STYLES[gravest([*counts, Standing.UNSURE if skipped else Standing.CLEAR])]}")

@@ -11,7 +11,7 @@ from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.field.ground.people import PERSON_M
-from rnimap.readers.formats.sheets import parse_coordinate
+from rnimap.readers.formats.coordinates import parse_coordinate
 from rnimap.sites.places import Places
 from rnimap.study.settings import parse_heights
 
@@ -37,7 +37,7 @@ def read_spots(texts: Sequence[str]) -> Places:
         parts=shapely.points(lon, lat),
         part_place=np.arange(len(texts)),
         inputs=[],
-        notes=[Note("spot_height")] * may_be_a_floor,
+        notes=[Note("spot_height")] if may_be_a_floor else [],
     )
 
 

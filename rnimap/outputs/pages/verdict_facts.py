@@ -13,11 +13,13 @@ _NAMED_SITES = 3
 _POWER_DIGITS = 3
 
 
-def verdict_facts(verdict: Verdict, words: Language) -> dict[str, str]:
+def verdict_facts(verdict: Verdict, words: Language, hints: bool = False) -> dict[str, str]:
+    """`hints` adds the advice that quotes options, for the terminal."""
     remarks = [words.say("place.magnetic")] if verdict.is_magnetic else []
     if verdict.roof is not None:
+        phrase = words.advise if hints else words.say
         remarks.append(
-            words.say("place.roof_governs" if verdict.roof_governs else "place.ground_governs", roof=verdict.roof)
+            phrase("place.roof_governs" if verdict.roof_governs else "place.ground_governs", roof=verdict.roof)
         )
     return {
         "name": verdict.name,
@@ -26,7 +28,7 @@ def verdict_facts(verdict: Verdict, words: Language) -> dict[str, str]:
         "heights": _heights(verdict, words),
         "field": f"{words.up(verdict.field_v_m)}{SPACE}V/m",
         "share": f"{words.up(100 * verdict.share_of_limit)}{SPACE}%",
-        "advice": " ".join(remarks + _advice(verdict, words)),
+        "advice": " ".join(remarks + _advice(verdict, words, hints)),
         "contributors": contributors_text(verdict),
     }
 
@@ -38,7 +40,7 @@ def _heights(verdict: Verdict, words: Language) -> str:
     return words.say("place.heights", low=low, high=high)
 
 
-def _advice(verdict: Verdict, words: Language) -> list[str]:
+def _advice(verdict: Verdict, words: Language, hints: bool) -> list[str]:
     """The sentences on how to clear a place, or on how far it is from a zone."""
     if verdict.inside:
         if not np.isfinite(verdict.reduction_db):
@@ -46,7 +48,7 @@ def _advice(verdict: Verdict, words: Language) -> list[str]:
         key = "place.reduce_to_threshold" if verdict.is_threshold else "place.reduce"
         return [words.say(key, db=words.up(verdict.reduction_db)), *_in_watts(verdict, words)]
     if verdict.doubt:
-        return [verdict.doubt.text(words)]
+        return [verdict.doubt.text(words, hints)]
     if not np.isfinite(verdict.clearance_m):
         return [words.say("place.never_above" if verdict.is_threshold else "place.no_zone")]
     if verdict.is_threshold:

@@ -11,10 +11,12 @@ from rnimap.physics.limits import Level
 from rnimap.sites.inventory import Inventory, Skipped
 from rnimap.sites.places import Places
 from rnimap.study.calculation import Calculation
+from rnimap.study.notes.short_antennas import short_antenna_doubts
 
 SKIPPED_REACH_M = 1000.0
 """How far a skipped antenna is taken to matter. It is the formula's distance for 13 MW of EIRP against 28 V/m."""
 IMPLAUSIBLY_FAR_M = 50_000.0
+"""Nobody checks a place that is so far from every antenna, unless a position is wrong."""
 _SAMPLED_PLACES = 50
 
 
@@ -30,7 +32,8 @@ class Doubts:
     def at(self, level: Level) -> list[Note | None]:
         """For each place or building, the first doubt on any of its regions. It matters only if that is not inside."""
         found: list[Note | None] = [None] * (int(self._owner.max()) + 1)
-        for by_region in (self._of_skipped,):
+        of_short_antennas = short_antenna_doubts(self._calculation, level, self._regions)
+        for by_region in (self._of_skipped, of_short_antennas):
             for owner, doubt in zip(self._owner.tolist(), by_region, strict=True):
                 found[owner] = found[owner] or doubt
         return found
