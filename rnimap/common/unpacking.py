@@ -33,7 +33,8 @@ _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
 _DOCUMENT_PART = re.compile(r"(?i)xl/workbook\.(xml|bin)|content\.xml|.*\.kml")
 """A zip archive with such a member is a workbook or a KMZ, which have readers of their own."""
 _COMPANION = re.compile(
-    r"(?i).*\.(dbf|shx|prj|cpg|cst|qix|qpj|qmd|qml|sb[nx]|idx|fix|lyr|xsd|gfs|ovr|tfw|tifw|wld|(aux|shp|iso|tif)\.xml)"
+    r"(?i).*\.(dbf|shx|prj|cpg|cst|qix|qpj|qmd|qml|sb[nx]|idx|fix|lyr|xsd|gfs"
+    r"|ovr|msk|tfw|tiff?w|wld|(aux|shp|iso|tif)\.xml)"
 )
 """A file that completes another of the same name, as a Shapefile's .dbf does."""
 _LITTER = re.compile(r"(?i)(.*/)?(__MACOSX/.*|\.[^/]*|thumbs\.db|desktop\.ini|)")
