@@ -1,27 +1,22 @@
-"""Antennas and verdicts in words, for the map and the report."""
+"""Antennas in words, for the map and the report."""
 
-import math
 
 import numpy as np
 import pandas as pd
 
 from rnimap.common.arrays import Array, Floats, Texts, group_max
-from rnimap.common.language import Language, round_down
+from rnimap.common.language import Language
 from rnimap.common.quantities import Spectrum
 from rnimap.outputs.frames import per_range, per_value
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.places_layer import contributors_text
 from rnimap.readers.properties import ANTENNA_KINDS, ANTENNA_PROPERTIES, PROPERTIES, RANGES, Property
 from rnimap.readers.table import Distinct
 from rnimap.sites.antennas.radio import assumed_bit
 from rnimap.sites.columns.cell_values import as_text
 from rnimap.sites.inventory import Inventory
-from rnimap.study.verdicts.verdict import Verdict
 
 SPACE = "\u00a0"
 _UNIT_SYMBOLS = {"angle": "°", "length": f"{SPACE}m", "loss": f"{SPACE}dB"}
-_NAMED_SITES = 3
-_POWER_DIGITS = 3
 
 
 def metres(value_m: float, words: Language) -> str:
@@ -102,46 +97,3 @@ def extra_facts(layers: Layers) -> dict[str, Texts]:
         return np.array([*(as_text(value) or "" for value in distinct.values), ""], dtype=object)[distinct.code]
 
     return {name: texts(values) for name, values in layers.extras.items() if name != "antenna_kind"}
-
-
-def verdict_facts(verdict: Verdict, words: Language) -> dict[str, str]:
-    low, high = (words.number(end) for end in verdict.heights or (0, 0))
-    advice = [words.say("place.magnetic")] * verdict.is_magnetic + _advice(verdict, words)
-    return {
-        "name": verdict.name,
-        "level": words.level(verdict.level),
-        "verdict": words.say(f"place.{verdict.standing}"),
-        "heights": words.say("place.heights" if verdict.heights else "place.any_height", low=low, high=high),
-        "field": f"{words.up(verdict.field_v_m)}{SPACE}V/m",
-        "share": f"{words.up(100 * verdict.share_of_limit)}{SPACE}%",
-        "advice": " ".join(advice),
-        "contributors": contributors_text(verdict),
-    }
-
-
-def _advice(verdict: Verdict, words: Language) -> list[str]:
-    """The sentences on how to clear a place, or on how far it is from a zone."""
-    if verdict.inside:
-        if not np.isfinite(verdict.reduction_db):
-            return [words.say("place.no_reduction")]
-        key = "place.reduce_to_threshold" if verdict.is_threshold else "place.reduce"
-        return [words.say(key, db=words.up(verdict.reduction_db)), *_in_watts(verdict, words)]
-    if verdict.doubt:
-        return [verdict.doubt.text(words)]
-    if not np.isfinite(verdict.clearance_m):
-        return [words.say("place.never_above" if verdict.is_threshold else "place.no_zone")]
-    if verdict.is_threshold:
-        return [words.say("place.to_threshold", distance=words.down(verdict.clearance_m))]
-    sites = ", ".join(verdict.clearance_to[:_NAMED_SITES]) + "…" * (len(verdict.clearance_to) > _NAMED_SITES)
-    return [words.say(f"place.{verdict.clearance_direction}", distance=words.down(verdict.clearance_m), sites=sites)]
-
-
-def _in_watts(verdict: Verdict, words: Language) -> list[str]:
-    if (power := verdict.power) is None:
-        return []
-    clearing_w = round_down(power.clearing_w, _POWER_DIGITS - 1 - math.floor(math.log10(power.clearing_w)))
-    clearing, present = (
-        words.say(f"place.as_{power.quantity}", watts=words.number(watts)) for watts in (clearing_w, power.present_w)
-    )
-    key = "place.power_alone" if power.is_alone else "place.power_shared"
-    return [words.say(key, antenna=" / ".join(verdict.contributors[0][:2]), clearing=clearing, present=present)]
