@@ -1,8 +1,9 @@
 """Which columns of a sheet give its positions. Where that is in doubt the file is refused, since no reading is safe."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from rnimap.common.errors import InputError, quoted
@@ -11,7 +12,7 @@ from rnimap.common.quantities import plain
 from rnimap.readers.formats.coordinates import side_named, split_pair
 from rnimap.readers.properties import meaning_of, position_of
 from rnimap.readers.properties.words import column_option, without_unit_word, words_of
-from rnimap.readers.table import Distinct, Table
+from rnimap.readers.table import Table
 
 HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 PAIRS = ("lat_lon", "lon_lat", "coordinates")
@@ -100,7 +101,11 @@ def axis_columns(
         axes[axis] = _in_order(table, listed) if len(listed) > 1 else _by_name(table, axis, main[axis], spare)
     used = {header for columns in axes.values() for header in columns.headers}
     unused = [each for each in spare if each not in used and not meaning_of(each) and without_unit_word(each) is None]
-    _refuse_unread_parts(table, axes, unused)
+    if doubtful := _unread_sixtieths(table, axes, unused) + _unread_sides(table, axes, unused):
+        read = ", ".join(quoted(header) for columns in axes.values() for header in columns.headers)
+        samples = ", ".join(f"{quoted(header)} ({str(next(_values(table, header))).strip()})" for header in doubtful)
+        ignore = column_option("ignore", ",".join(doubtful))
+        raise InputError(say("position.in_doubt", read=read, columns=samples, ignore=ignore))
     return axes
 
 
@@ -141,51 +146,46 @@ def _by_name(table: Table, axis: str, degrees: str, spare: list[str]) -> AxisCol
 
 def _may_hold_sides(table: Table, header: str, axis: str) -> bool:
     """A column that is named for its axis may also hold signs, or letters that we do not know and will refuse."""
-    values = _values(table, header)
-    if any(side_named(cell) in tuple(HEMISPHERES[axis]) for cell in values):
+    if any(_is_side_of(axis, cell) for cell in set(_values(table, header))):
         return True
-    return bool(_part_named(header) and values) and all(len(str(cell).strip().lstrip("-+")) <= 1 for cell in values)
+    return bool(_part_named(header)) and _all_cells(table, header, lambda cell: len(str(cell).strip(" -+")) <= 1)
 
 
-def _refuse_unread_parts(table: Table, axes: dict[str, AxisColumns], unused: list[str]) -> None:
-    """Refuse whole degrees, or unsigned coordinates, beside columns that could complete them."""
+def _unread_sixtieths(table: Table, axes: dict[str, AxisColumns], unused: list[str]) -> list[str]:
+    """The columns that could be the minutes of whole degrees, or the seconds of whole minutes."""
+    last_parts = [each.minutes or each.degrees for each in axes.values()]
+    if any(each.seconds for each in axes.values()) or not all(_all_cells(table, end, _is_whole) for end in last_parts):
+        return []
+    candidates = [header for header in unused if _all_cells(table, header, _is_sixtieths)]
+    if any(each.minutes for each in axes.values()):
+        candidates = [right for left, right in pairwise(table.columns) if left in last_parts and right in candidates]
+    return candidates if len(candidates) >= len(axes) else []
+
+
+def _unread_sides(table: Table, axes: dict[str, AxisColumns], unused: list[str]) -> list[str]:
+    """The columns that could move unsigned coordinates to the south or the west."""
+    letters = {axis: [each for each in unused if _all_cells(table, each, partial(_is_side_of, axis))] for axis in axes}
+    both_axes_have_some = all(letters[axis] or columns.side for axis, columns in axes.items())
     following = dict(pairwise(table.columns))
-    sixtieths = [header for header in unused if _holds_sixtieths(table, header)]
-    are_whole = [all(map(_is_whole, _values(table, each.minutes or each.degrees))) for each in axes.values()]
     doubtful = []
-    if all(are_whole) and len(sixtieths) >= 2 and not any(each.minutes for each in axes.values()):
-        doubtful += sixtieths
-    elif all(are_whole):
-        ends = [each.minutes or each.degrees for each in axes.values() if not each.seconds]
-        doubtful += [
-            following[end] for end in ends if len(ends) == 2 and {following.get(e) for e in ends} <= {*sixtieths}
-        ]
-
-    letters = {axis: [each for each in unused if _holds_only_sides(table, each, axis)] for axis in axes}
-    is_pair = all(letters[axis] or columns.side for axis, columns in axes.items())
     for axis, columns in axes.items():
-        if columns.side or not _is_unsigned(table, columns.degrees):
-            continue
-        for header in letters[axis]:
-            sides = set(map(side_named, _values(table, header)))
+        for header in letters[axis] if columns.side is None else ():
+            sides = set(map(side_named, set(_values(table, header))))
             # A lone column of W may be watts, and one of O may mean "oui".
-            is_telling = is_pair or len(sides) == 2 or following.get(columns.headers[-1]) == header
-            if HEMISPHERES[axis][1] in sides and is_telling:
+            is_telling = both_axes_have_some or len(sides) == 2 or following.get(columns.headers[-1]) == header
+            if HEMISPHERES[axis][1] in sides and is_telling and _is_unsigned(table, columns.degrees):
                 doubtful.append(header)
-    if doubtful:
-        raise InputError(
-            say(
-                "position.in_doubt",
-                read=", ".join(quoted(header) for columns in axes.values() for header in columns.headers),
-                columns=", ".join(f"{quoted(header)} ({_values(table, header)[0]})" for header in doubtful),
-                ignore=column_option("ignore", ",".join(doubtful)),
-            )
-        )
+    return doubtful
 
 
-def _values(table: Table, header: str) -> list[object]:
-    """The column's distinct cells that are not blank."""
-    return [cell for cell in Distinct.of(table.columns[header]).values if str(cell).strip()]
+def _values(table: Table, header: str) -> Iterator[object]:
+    """The column's cells that are not blank."""
+    return (cell for cell in table.columns[header] if cell is not None and str(cell).strip())
+
+
+def _all_cells(table: Table, header: str, fits: Callable[[object], object]) -> bool:
+    """False for an empty column."""
+    return next(_values(table, header), None) is not None and all(map(fits, _values(table, header)))
 
 
 def _has_digit(cell: object) -> bool:
@@ -200,11 +200,9 @@ def _is_unsigned(table: Table, header: str) -> bool:
     return not any(re.search(r"[-A-Za-z]", plain(str(cell))) for cell in _values(table, header))
 
 
-def _holds_sixtieths(table: Table, header: str) -> bool:
-    values = _values(table, header)
-    return bool(values) and all(_SIXTIETHS.fullmatch(plain(str(cell))) for cell in values)
+def _is_sixtieths(cell: object) -> bool:
+    return bool(_SIXTIETHS.fullmatch(plain(str(cell))))
 
 
-def _holds_only_sides(table: Table, header: str, axis: str) -> bool:
-    values = _values(table, header)
-    return bool(values) and all(side_named(cell) in tuple(HEMISPHERES[axis]) for cell in values)
+def _is_side_of(axis: str, cell: object) -> bool:
+    return side_named(cell) in tuple(HEMISPHERES[axis])
