@@ -18,6 +18,30 @@ Spectrum = tuple[tuple[float, float], ...]
 """Frequency ranges in MHz, used one at a time. A single frequency is a range of no width."""
 
 
+class JoinedBands(tuple[tuple[float, float], ...]):
+    """A spectrum whose `bands` are on the air together, each at the whole power, as "700+800" says."""
+
+    bands: tuple[Spectrum, ...]
+
+    def __new__(cls, bands: Iterable[Spectrum]) -> "JoinedBands":
+        bands = tuple(bands)
+        self = super().__new__(cls, sorted({each for band in bands for each in band}))
+        self.bands = bands
+        return self
+
+    def __getnewargs__(self) -> tuple[tuple[Spectrum, ...]]:
+        return (self.bands,)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, JoinedBands) and sorted(self.bands) == sorted(other.bands)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(tuple(sorted(self.bands)))
+
+
 def _times(factor: str) -> Callable[[Any], Any]:
     # Dividing keeps "3 kHz" exactly on the band edge 0.003; multiplying by 0.001 would not.
     top, bottom = Decimal(factor).as_integer_ratio()
@@ -65,8 +89,10 @@ _SIGNED_RANGE = re.compile(
 _EITHER_WAY = re.compile(r"(?:±|\+/?-)\s*(.+)")
 _LIST_SEPARATOR = re.compile(r"\s*(?:[;/|+\n](?<![eE]\+)|,\s|\band\b|\bet\b)\s*")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(r"((?:[1-9]\d{0,2}|0(?=\.\d{3},|,\d{3}\.))([ '.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?")
-"""Thousands, then any decimals. Some registers pad with a zero: 0.760,001."""
+_GROUPED = re.compile(r"([1-9]\d{0,2}([ '.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?")
+"""Thousands, then any decimals."""
+_GROUPED_DECIMALS = {".": re.compile(r"[\d,]+\.\d{3}(,\d{1,3})+"), ",": re.compile(r"[\d.]+,\d{3}(\.\d{1,3})+")}
+"""By decimal mark. Some registers group the decimals too: 0.025,000. Only the leading zero gives them away."""
 _LIST_OR_DECIMAL = re.compile(r"\d{4,},[1-9]\d{2,3}")
 MOST_CHARACTERS = 200
 
@@ -88,26 +114,36 @@ class Notation:
     """The decimal marks that a file shows, and the values whose reading rested on them."""
 
     marks: frozenset[str] = frozenset()
+    grouped_after: str | None = None
+    """The decimal mark, in a file that groups the digits after it."""
     read_as_thousands: list[str] = field(default_factory=list)
+    read_as_decimals: list[str] = field(default_factory=list)
 
     @classmethod
     def shown_by(cls, texts: Iterable[str]) -> "Notation":
+        numbers = [digits for text in texts for digits in re.findall(r"\d+(?:[.,]\d+)+", text[:MOST_CHARACTERS])]
+        grouped_after = next(filter(None, map(_mark_before_groups, numbers)), None)
         marks = set()
-        for text in texts:
-            for digits in re.findall(r"\d+(?:[.,]\d+)+", text[:MOST_CHARACTERS]):
-                mark = re.findall("[.,]", digits)[-1]
-                doubtful = _THOUSANDS_OR_DECIMAL.fullmatch(digits) or _LIST_OR_DECIMAL.fullmatch(digits)
-                if digits.count(mark) == 1 and not doubtful:
-                    marks.add(mark)
-        return cls(frozenset(marks))
+        for digits in numbers:
+            mark = re.findall("[.,]", digits)[-1]
+            doubtful = _THOUSANDS_OR_DECIMAL.fullmatch(digits) or _LIST_OR_DECIMAL.fullmatch(digits)
+            if grouped_after and _GROUPED_DECIMALS[grouped_after].fullmatch(digits):
+                marks.add(grouped_after)
+            elif digits.count(mark) == 1 and not doubtful:
+                marks.add(mark)
+        return cls(frozenset(marks), grouped_after)
 
     def number(self, text: str) -> float:
         body, _, exponent = text.strip().lower().partition("e")
-        sign, digits = ("-" if body.startswith("-") else ""), body.lstrip("+-").strip()
-        if _THOUSANDS_OR_DECIMAL.fullmatch(digits):
+        sign = "-" if body.startswith("-") else ""
+        digits = body.lstrip("+-").strip()
+        mark = self.grouped_after or _mark_before_groups(digits)
+        if mark and _GROUPED_DECIMALS[mark].fullmatch(digits):
+            self.read_as_decimals.append(digits)
+            digits = re.sub(rf"[^\d{mark}]", "", digits)
+        elif _THOUSANDS_OR_DECIMAL.fullmatch(digits):
             digits = self._settle(digits)
-        grouped = _GROUPED.fullmatch(digits)
-        if grouped and not _THOUSANDS_OR_DECIMAL.fullmatch(digits):
+        elif grouped := _GROUPED.fullmatch(digits):
             digits = re.sub(r"\D", "", grouped[1]) + (grouped[3] or "")
         try:
             return float(f"{sign}{digits.replace(',', '.')}e{exponent or 0}")
@@ -124,11 +160,16 @@ class Notation:
         return digits
 
 
+def _mark_before_groups(digits: str) -> str | None:
+    is_led_by_zero = digits[:2] in ("0.", "0,")
+    return digits[1] if is_led_by_zero and _GROUPED_DECIMALS[digits[1]].fullmatch(digits) else None
+
+
 def convert(value: Any, unit: str | None, dimension: str) -> Any:
     """A number or array in the dimension's own unit: W, ratio, MHz, m, degrees or dB."""
     units = UNITS[dimension]
     if unit is None:
-        raise InputError(say("quantities.gain_unit"))
+        raise InputError(say("quantities.power_unit" if dimension == "power" else "quantities.gain_unit"))
     if unit == "mw" and dimension == "power":
         raise InputError(say("quantities.milli_or_mega"))
     if unit not in units:

@@ -38,7 +38,7 @@ def warnings_of(inventory):
         ({"TxLevelDbm": 60}, {"eirp": "TxLevelDbm"}, 1000),
         ({"EIRP": 50, "Sensitivity": -90, "Sensitivity unit": "dBm"}, {}, 50),
         ({"Level": 2, "hemisphere": "W"}, {"eirp_kw": "Level"}, 2000),
-        ({"eirp_w": "0.250,500"}, {}, 250.5),
+        ({"eirp_w": "0.250,500"}, {}, 0.2505),
     ],
 )
 def test_a_unit_column_serves_its_own_quantity(read, properties, columns, eirp_w):
@@ -60,8 +60,8 @@ def test_tilts_and_heights_are_sought_where_they_matter(tmp_path):
     path = save(tmp_path, point(**beam, Neigung=6, Masthoehe=60, Quux=24))
     assert not re.search("Neigung|Quux", " ".join(rnimap.compute_zones(path).notes))
     told = " ".join(rnimap.compute_zones(path, directional=True, height=2).notes)
-    assert re.search(r"tilt_deg is assumed[^:]*: 'Neigung' \(6\), 'Quux' \(24\)\.", told)
-    assert re.search(r"height_m is assumed[^:]*: .*'Masthoehe' \(60\)", told)
+    assert re.search(r"tilt_deg is not given[^:]*: 'Neigung' \(6\), 'Quux' \(24\)\.", told)
+    assert re.search(r"height_m is not given[^:]*: .*'Masthoehe' \(60\)", told)
 
 
 @pytest.mark.parametrize("header", ["Receiver gain", "Power supply", "Bearing of max ERP", "height_asl", "Half power"])
