@@ -1,14 +1,14 @@
 """The features of all inputs as one table of understood properties, and the faults found in it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from rnimap.common.arrays import Array, Geometries, Indices, Mask, Row
+from rnimap.common.arrays import Array, Geometries, Indices, Mask, Metres, Row, matches
 from rnimap.common.errors import Problem
 from rnimap.common.notes import Note
 from rnimap.readers.properties import (
@@ -36,7 +36,9 @@ class Records:
     lowest_heights_m: dict[int, float] = field(default_factory=dict)
     """For the records whose columns disagree on the height, the least. `height_m` holds the greatest."""
     unit_guessed: dict[str, Mask] = field(default_factory=dict)
-    """For each way of giving a power, the records that give it with no unit."""
+    """For the frequency and each way of giving a power, the records that give it with no unit."""
+    band_rank: Indices | None = None
+    """Where records were repeated for bands that are joined by "+", the band that each stands for."""
     uses: list[list[ColumnUse]] = field(default_factory=list)
     """For each table, what became of its columns."""
     faults: list[tuple[int, Problem]] = field(default_factory=list)
@@ -47,6 +49,43 @@ class Records:
 
     def __getitem__(self, name: str) -> Array:
         return self.values[name] if name in self.values else empty_column(name, len(self))
+
+    def add_property(self, name: str) -> None:
+        """Give it a column, if it has none yet."""
+        self.values.setdefault(name, self[name])
+        self.refused.setdefault(name, np.zeros(len(self), dtype=bool))
+
+    def greatest_heights_m(self) -> Metres:
+        """Each record's `height_m`, or the greatest in its list."""
+        return np.array([max(each) if isinstance(each, tuple) else each for each in self["height_m"]], dtype=float)
+
+    def header_of(self, table: int, name: str) -> str:
+        """The column of this table that gives the property. Empty if none does."""
+        return next((use.header for use in self.uses[table] if use.meaning and use.meaning.property.name == name), "")
+
+    def is_chosen(self, table: int, name: str) -> bool:
+        """Whether --column named the column that gives the property."""
+        meanings = (use.meaning for use in self.uses[table] if use.meaning)
+        return any(meaning.is_chosen and meaning.property.name == name for meaning in meanings)
+
+    def repeated(self, source: Indices) -> "Records":
+        """With a record for each of `source`, which lists every record at least once, in order."""
+        starts = np.searchsorted(source, self.starts)
+        tables = []
+        for table, old_start, start, stop in zip(self.tables, self.starts, starts, starts[1:], strict=False):
+            rows = source[start:stop] - old_start
+            part_row, part = matches(rows, table.part_row)
+            tables.append(
+                replace(table, row_numbers=table.row_numbers[rows], parts=table.parts[part], part_row=part_row)
+            )
+        by_record = ("values", "extras", "refused", "unit_guessed")
+        columns: dict[str, Any] = {
+            each: {name: column[source] for name, column in getattr(self, each).items()} for each in by_record
+        }
+        lowest_m = {new: self.lowest_heights_m[old] for new, old in enumerate(source) if old in self.lowest_heights_m}
+        fault, record = matches(np.array([record for record, _ in self.faults], dtype=int), source)
+        faults = [(int(new), self.faults[index][1]) for index, new in zip(fault, record, strict=True)]
+        return replace(self, tables=tables, starts=starts, lowest_heights_m=lowest_m, faults=faults, **columns)
 
     def has(self, *names: str) -> Mask:
         """Where any of these properties is present, readable or not."""

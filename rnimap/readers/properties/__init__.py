@@ -3,6 +3,7 @@
 from rnimap.readers.properties.declarations import (
     ANTENNA_KINDS,
     ANTENNA_PROPERTIES,
+    BROADCAST_POWERS,
     PLACE_PROPERTIES,
     POWERS,
     PROPERTIES,
@@ -23,7 +24,7 @@ from rnimap.readers.properties.names import (
 from rnimap.readers.properties.words import squashed
 
 __all__ = [
-    "ANTENNA_KINDS", "ANTENNA_PROPERTIES", "PLACE_PROPERTIES", "POWERS", "PROPERTIES", "RANGES", "SHAPEFILE_NAMES",
-    "Meaning", "Property", "antenna_kind", "known_spelling", "likely_meant", "meaning_of", "place_meaning_of",
-    "position_of", "squashed", "unit_ending",
+    "ANTENNA_KINDS", "ANTENNA_PROPERTIES", "BROADCAST_POWERS", "PLACE_PROPERTIES", "POWERS", "PROPERTIES", "RANGES",
+    "SHAPEFILE_NAMES", "Meaning", "Property", "antenna_kind", "known_spelling", "likely_meant", "meaning_of",
+    "place_meaning_of", "position_of", "squashed", "unit_ending",
 ]  # fmt: skip

@@ -93,7 +93,9 @@ _OF_ANTENNAS = (
              foreign_aliases="beam_steering steering_range steering_angle balayage depointage"),
     Property("pattern_angles", "choice", "pattern_angles", short_name="pat_angles",
              choices={"clockwise": "horaire", "counterclockwise": "anticlockwise antihoraire trigonometrique"}),
-    Property("band", "band", "band bande bands bandes", is_common_word=True),
+    Property("band", "band", "band bande bands bandes", is_common_word=True,
+             foreign_aliases="banda frequency_band freq_band bande_de_frequence bande_de_frequences "
+             "bandes_de_frequences bande_frequence frequenzband"),
 )
 """One value serves a whole antenna, on whichever of its features it stands. The `elements` layer keeps this order."""
 
@@ -132,7 +134,13 @@ _OF_FEATURES = (
 )
 """Each feature has its own."""
 
-PROPERTIES = {each.name: each for each in (*_OF_FEATURES, *_OF_ANTENNAS)}
+_OF_BROADCASTERS = tuple(
+    Property(f"{stem}_w", "power", stem, None, _LEAST_W, _MOST_W, is_common_word=True)
+    for stem in ("erp_h", "erp_v", "eirp_h", "eirp_v", "emrp")
+)
+"""The power of one polarisation, or against a short monopole. They become an `eirp_w` as soon as they are read."""
+
+PROPERTIES = {each.name: each for each in (*_OF_FEATURES, *_OF_ANTENNAS, *_OF_BROADCASTERS)}
 
 _OF_PLACES = (
     PROPERTIES["name"],
@@ -161,6 +169,7 @@ PLACE_PROPERTIES = {each.name: each for each in _OF_PLACES}
 POSITIONS = {each.name: each for each in _OF_POSITIONS}
 ANTENNA_PROPERTIES = tuple(each.name for each in _OF_ANTENNAS)
 POWERS = tuple(each.name for each in _OF_ANTENNAS if each.kind == "power")
+BROADCAST_POWERS = tuple(each.name for each in _OF_BROADCASTERS)
 RANGES = {each.name: each.high_column for each in _OF_ANTENNAS if each.high_column}
 SHAPEFILE_NAMES = {each.name: each.short_name for each in PROPERTIES.values() if each.short_name}
 ANTENNA_KINDS = PROPERTIES["antenna_kind"].choices

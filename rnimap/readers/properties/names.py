@@ -32,6 +32,9 @@ _HARMLESS_WORDS = {
     "use",
 }
 """They leave a power or a gain what rnimap takes it to be."""
+_POLARISATION = re.compile("h|hp|hpol|hor|horiz|horizontale?|v|vp|vpol|ver|vert|verti[ck]ale?")
+_GLUED_POLARISATION = re.compile("^([hv]?)(erp|eirp)([hv]?)(?:pk)?$")
+"""As in ERPH, VERP or ERPVPK, where PK stands for "peak"."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Meaning:
     """Among several names for one text property, the lowest rank is used."""
     tolerant: bool = False
     """The column may be the user's own. It is kept in the outputs, and what it holds never refuses the file."""
+    is_chosen: bool = False
+    """The user named it with --column, which settles any doubt about what it holds."""
 
 
 def _unit_in(ending: str, dimension: str, whole_name: str) -> str | None:
@@ -60,8 +65,9 @@ def _match(header: str, candidates: dict[str, Property]) -> Meaning | None:
         for rank, alias in enumerate(each.aliases.replace("_", "").split()):
             if key.lower() == alias:
                 return Meaning(each, None, rank)
-            if each.is_quantity and key.lower().startswith(alias):
-                unit = _unit_in(key[len(alias) :], each.kind, header)
+            dimension = "frequency" if each.kind == "band" else each.kind
+            if dimension in UNITS and key.lower().startswith(alias):
+                unit = _unit_in(key[len(alias) :], dimension, header)
                 if unit:
                     return Meaning(each, unit, rank)
     return None
@@ -77,7 +83,9 @@ def meaning_of(header: str) -> Meaning | None:
         # The documented name of a quantity carries its unit, so nobody chooses it by chance.
         is_surely_ours = lower == found.property.name and found.property.is_quantity
         return replace(found, tolerant=found.property.is_common_word and not is_surely_ours)
-    return _foreign_meaning(header, PROPERTIES)
+    found = _foreign_meaning(header, PROPERTIES) or _broadcast_meaning(header)
+    is_label = found and found.property.kind == "band" and not found.unit
+    return None if is_label else found
 
 
 def place_meaning_of(header: str) -> Meaning | None:
@@ -91,6 +99,30 @@ def place_meaning_of(header: str) -> Meaning | None:
 def _foreign_meaning(header: str, properties: dict[str, Property]) -> Meaning | None:
     found = _match(header, {name: replace(each, aliases=each.foreign_aliases) for name, each in properties.items()})
     return found and Meaning(properties[found.property.name], found.unit, found.rank + 1, tolerant=True)
+
+
+def polarisation_of(header: str) -> tuple[str | None, str]:
+    """The "h" or "v" that a name such as "In-Use ERP/HP (kW)" holds, and what else it says but for its unit."""
+    words = [word for word in words_of(header) if word not in _HARMLESS_WORDS and not _is_power_unit(word)]
+    words = [part for word in words for part in _GLUED_POLARISATION.sub(r"\1 \2 \3", word).split()]
+    sides = [word[0] for word in words if _POLARISATION.fullmatch(word)]
+    rest = [word for word in words if not _POLARISATION.fullmatch(word) and not word.startswith("pol")]
+    return sides[0] if len(sides) == 1 else None, " ".join(rest)
+
+
+def _is_power_unit(word: str) -> bool:
+    return unit_named(word) in (*UNITS["power"], "mw")
+
+
+def _broadcast_meaning(header: str) -> Meaning | None:
+    side, rest = polarisation_of(header)
+    if side and rest in ("erp", "par", "pra", "eirp", "pire"):
+        name = f"{'eirp' if rest in ('eirp', 'pire') else 'erp'}_{side}_w"
+    elif rest in ("emrp", "parv"):
+        name = "emrp_w"
+    else:
+        return None
+    return Meaning(PROPERTIES[name], unit_in(header, "power"), tolerant=True)
 
 
 def _shortened(header: str) -> Meaning | None:
