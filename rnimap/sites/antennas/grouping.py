@@ -97,7 +97,7 @@ def name_antennas(records: Records, grouping: Grouping, lon: Floats, lat: Floats
     first = homeless[first_rows(spot, spots)]
     taken = set(site)
     hints = [(name[index] or "").strip() or antenna[index] or f"S{n}" for n, index in enumerate(first, 1)]
-    site[homeless] = np.array([_unused(hint, taken) for hint in hints], dtype=object)[spot]
+    site[homeless] = np.array([unused_label(hint, taken) for hint in hints], dtype=object)[spot]
 
     # Twins share an id, and so may two files on one spot. They must stay apart when the elements are read back.
     is_twin = grouping.any_record(grouping.twins.separate)
@@ -111,11 +111,11 @@ def name_antennas(records: Records, grouping: Grouping, lon: Floats, lat: Floats
             labels.setdefault(own_site, set()).add(label)
         for index in unnamed:
             known = labels[site[index]]
-            antenna[index] = _unused((wish[index] or "").strip() or f"A{len(known)}", known)
+            antenna[index] = unused_label((wish[index] or "").strip() or f"A{len(known)}", known)
     return site, antenna
 
 
-def _unused(wish: str, taken: set[str]) -> str:
+def unused_label(wish: str, taken: set[str]) -> str:
     label, number = wish, 1
     while label in taken:
         number = number + 1 if number < 20 else max(number + 1, len(taken))

@@ -22,7 +22,7 @@ from rnimap.common.quantities import (
     split_list,
     split_unit,
 )
-from rnimap.readers.properties import RANGES, Meaning, Property, antenna_kind, squashed
+from rnimap.readers.properties import BROADCAST_POWERS, RANGES, Meaning, Property, antenna_kind, squashed
 from rnimap.readers.table import Distinct, cells
 from rnimap.sites.columns.amateur_values import duty_of_modes, parse_bands, parse_frequencies
 
@@ -119,7 +119,7 @@ def _parser(meaning: Meaning, notation: Notation, folder: Path) -> Callable[[Any
     if each.kind == "frequency":
         return lambda value: parse_frequencies(value, unit, notation)
     if each.kind == "band":
-        return parse_bands
+        return lambda value: parse_bands(value, meaning.unit, notation)
     if each.name == "duty":
         return lambda value: duty_of_modes(value) or _duty(value, each, unit, notation)
     if each.name in RANGES:
@@ -144,11 +144,13 @@ def _heights(value: Any, each: Property, unit: str | None, notation: Notation) -
     return heights[0] if len(heights) == 1 else tuple(heights)
 
 
-def _power(value: Any, each: Property, unit: str | None, notation: Notation) -> float:
+def _power(value: Any, each: Property, unit: str | None, notation: Notation) -> float | None:
     number, own_unit = split_unit(value, notation)
     if (own_unit or unit) in ("dbm", "dbw", "dbk") and number > _MOST_DECIBELS:
         raise InputError(say("values.too_many_decibels"))
     power_w = float(convert(number, own_unit or unit, "power"))
+    if power_w == 0 and each.name in BROADCAST_POWERS:  # a polarisation that is not used
+        return None
     if power_w <= 0:
         raise InputError(say("values.no_power"))
     return _within_bounds(power_w, each)

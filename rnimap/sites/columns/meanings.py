@@ -85,10 +85,11 @@ def chosen_columns(columns: Mapping[str, str], headers: list[str], vocabulary: V
 
 
 def _with_header_unit(meaning: Meaning, header: str, name: str) -> Meaning:
-    unit = unit_ending(header, meaning.property.kind) or unit_in(header, meaning.property.kind)
+    dimension = "frequency" if meaning.property.kind == "band" else meaning.property.kind
+    unit = unit_ending(header, dimension) or unit_in(header, dimension)
     if meaning.unit and unit not in (None, meaning.unit, "db", "mw"):
         raise InputError(say("columns.two_units", name=name, theirs=header))
-    return Meaning(meaning.property, meaning.unit or unit)
+    return Meaning(meaning.property, meaning.unit or unit, is_chosen=True)
 
 
 def column_meanings(table: Table, chosen: dict[str, Meaning | None], vocabulary: Vocabulary) -> dict[str, Meaning]:
