@@ -14,11 +14,11 @@ from rnimap.common.arrays import Array, Floats, Indices, Mask
 from rnimap.common.language import say
 from rnimap.common.notes import Concern, Note
 from rnimap.readers.properties import POWERS, PROPERTIES, known_spelling, likely_meant, meaning_of
-from rnimap.readers.properties.words import words_of
+from rnimap.readers.properties.words import column_option, words_of
 from rnimap.readers.table import Distinct
 from rnimap.sites.columns.cell_values import first_value, looks_numeric, names_its_unit
-from rnimap.sites.columns.meanings import column_option, is_register
-from rnimap.sites.columns.unused import columns_of_numbers, with_samples
+from rnimap.sites.columns.meanings import is_register
+from rnimap.sites.columns.unused import columns_of_numbers, states_another_unit, with_samples
 from rnimap.sites.records import Records
 
 _PLAUSIBLE = {"power": (-30, 1e8), "gain": (-10, 65), "angle": (-30, 30), "length": (0, 2000)}
@@ -122,7 +122,7 @@ def _are_plausible(numbers: Floats, kind: str) -> bool:
 def _may_be_one_of(header: str, kinds: set[str]) -> bool:
     """False for a name that we know to be something else."""
     meaning = meaning_of(known_spelling(header) or header)
-    return meaning is None or meaning.property.kind in kinds
+    return meaning.property.kind in kinds if meaning else not states_another_unit(header, kinds)
 
 
 def _is_named_like(header: str, name: str) -> bool:

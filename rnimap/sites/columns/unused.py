@@ -1,7 +1,7 @@
 """The columns of numbers that nothing reads, and how to show them to the user, who alone knows what they hold."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,8 @@ import numpy as np
 from rnimap.common.arrays import Array, Floats
 from rnimap.common.errors import quoted
 from rnimap.common.language import say
-from rnimap.common.quantities import MOST_CHARACTERS, plain
-from rnimap.readers.properties.words import words_of
+from rnimap.common.quantities import MOST_CHARACTERS, UNITS, plain, unit_named
+from rnimap.readers.properties.words import unit_in, words_of
 from rnimap.readers.table import Distinct
 from rnimap.sites.columns.cell_values import as_text, first_value, is_empty
 
@@ -19,7 +19,7 @@ _SAMPLE_CHARACTERS = 16
 _LEAST_NUMERIC_SHARE = 0.8
 """A register's column of numbers often has a few remarks among them."""
 _ID_WORDS = {"id", "fid", "gid", "objectid", "no", "nr", "num", "numero", "code", "ref"}
-_FIGURE = re.compile(r"'?([-+±]?\d[\d ]*(?:[.,]\d+)?)(?:[.,]\d+)*(?:\s*(?:-|to|;)\s*-?[\d.,]+)?\s*[A-Za-z°%']{0,6}")
+_FIGURE = re.compile(r"'?([-+±]?\d[\d ]*(?:[.,]\d+)?)(?:[.,]\d+)*(?:\s*(?:-|to|;)\s*-?[\d.,]+)?\s*([^\d\s]*)")
 """A number or a range, with any unit."""
 
 
@@ -40,6 +40,12 @@ def columns_of_numbers(columns: Mapping[str, Array]) -> dict[str, Floats]:
     return found
 
 
+def states_another_unit(header: str, dimensions: Collection[str]) -> bool:
+    """Whether its name gives a unit, such as MHz, which is of none of these dimensions."""
+    stated = {dimension for dimension in UNITS if unit_in(header, dimension)}
+    return bool(stated) and stated.isdisjoint(dimensions)
+
+
 def with_samples(columns: Mapping[str, Array]) -> str:
     """Such as "'hgt' (12.5), 'b3_h' (9)", for a message."""
     listed = [f"{quoted(header.strip())} ({_sample(column)})" for header, column in columns.items()]
@@ -57,7 +63,9 @@ def _figure(cell: Any) -> float:
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell) if abs(cell) < 1e300 else np.nan
     found = isinstance(cell, str) and len(cell) <= MOST_CHARACTERS and _FIGURE.fullmatch(plain(cell))
-    return float(found[1].lstrip("±").replace(" ", "").replace(",", ".")) if found else np.nan
+    if not found or not any(unit_named(found[2]) in units for units in UNITS.values()):
+        return np.nan
+    return float(found[1].lstrip("±").replace(" ", "").replace(",", "."))
 
 
 def _are_labels(figures: Floats) -> bool:
