@@ -27,10 +27,11 @@ from rnimap.common.language import say
 from rnimap.common.notes import Flag, Note
 from rnimap.common.quantities import spectrum_text
 from rnimap.physics.limits import Level
-from rnimap.readers.properties import POWERS, meaning_of
+from rnimap.readers.properties import meaning_of
 from rnimap.readers.sources import InputFile, Source, as_list, read_tables
 from rnimap.sites.antennas.antenna_table import Antennas
-from rnimap.sites.antennas.grouping import Grouping, group_records, name_antennas
+from rnimap.sites.antennas.grouping import Grouping, name_antennas
+from rnimap.sites.antennas.joined_bands import group_by_band
 from rnimap.sites.antennas.radio import Radio, resolve_radio
 from rnimap.sites.antennas.review import reviewed
 from rnimap.sites.columns.meanings import check_chosen, headers_of
@@ -39,6 +40,7 @@ from rnimap.sites.inventory import Inventory, Sites
 from rnimap.sites.reading_options import ReadingOptions
 from rnimap.sites.records import Records
 from rnimap.sites.structure.deck_placement import place_decks
+from rnimap.sites.structure.doubtful_heights import without_doubtful_heights
 from rnimap.sites.structure.elements import GROUNDED_BELOW_MHZ, Elements, drawn_elements
 from rnimap.sites.structure.guys import generated_guys
 
@@ -109,11 +111,12 @@ def read_unchecked(
         checked_now = {name: theirs for name, theirs in reading.columns.items() if name not in checked_later}
         check_chosen(checked_now, [*headers_of(tables), *place_headers])
         records = understand(tables, reading.columns)
-    grouping = group_records(records, has_default_power=any(name in default_values for name in POWERS))
+    records, grouping = group_by_band(records, default_values)
     if not len(grouping.main_record) and not records.faults:
         raise nothing
     radio = resolve_radio(records, grouping, default_values)
     elements = _structure(records, grouping, radio, default_values.get("height_m"))
+    radio.forget_frequencies(radio.frequency_in_doubt)
     is_passive_area = ~elements.radiating & (shapely.get_dimensions(elements.geometry) == 2)
     passive_areas = elements.take(is_passive_area & ~np.isin(elements.record, [row for row, _ in records.faults]))
     elements = elements.take(~is_passive_area | np.isin(elements.record, grouping.link_record))
@@ -155,7 +158,8 @@ def _structure(records: Records, grouping: Grouping, radio: Radio, default_heigh
     radio.mark(grouping.any_record(drawn.below_ground), Flag.BELOW_GROUND)
     radio.mark(grouping.any_record(drawn.grounded), Flag.ON_THE_GROUND)
     radio.mark(grouping.any_record(anchors_unknown), Flag.ANCHORS_UNKNOWN)
-    return place_decks(records, grouping, radio, Elements.join([drawn.elements, guys]))
+    elements = place_decks(records, grouping, radio, Elements.join([drawn.elements, guys]))
+    return without_doubtful_heights(records, elements)
 
 
 def _default_notes(reading: ReadingOptions, radio: Radio) -> list[Note]:

@@ -36,7 +36,7 @@ def inspect(**given: Any) -> None:
         progress(say("step.reading_sites"))
         found = inspect_files(given["files"], reading_of(given))
     for table, uses in zip(found.records.tables, found.records.uses, strict=True):
-        terminal.show(say("inspect.file", file=table.file, count=len(table)), "bold")
+        terminal.show(say("inspect.file", file=table.file, count=len(set(table.row_numbers))), "bold")
         terminal.show_table(_headings("column", "read_as", "unit", "sample"), map(_column_row, uses))
         terminal.show("")
     inventory, told = found.inventory, []
@@ -68,14 +68,14 @@ def _column_row(use: "ColumnUse") -> list[str]:
 def _unit(use: "ColumnUse") -> str:
     from rnimap.sites.columns.cell_values import GUESSED_UNITS, names_its_unit
 
-    if use.meaning is None or not use.meaning.property.is_quantity:
+    if use.meaning is None or not (use.meaning.property.is_quantity or use.meaning.unit):
         return ""
     each = use.meaning.property
     if use.unit_column:
         return say("inspect.unit_from", column=use.unit_column)
     if use.meaning.unit is None and names_its_unit(use.sample) and use.sample is not None:
         return say("inspect.unit_in_value")
-    if use.meaning.unit is None and each.kind in GUESSED_UNITS:
+    if use.meaning.unit is None and each.bare_unit and each.kind in GUESSED_UNITS:
         return say("antenna.assumed", value=GUESSED_UNITS[each.kind])
     unit = use.meaning.unit or each.bare_unit
     if (each.kind, unit) == ("gain", "db"):
@@ -99,7 +99,8 @@ def _show_antennas(inventory: "Inventory", sound: "Mask", most: int) -> None:
     from rnimap.outputs.pages.facts import frequencies
 
     words, antennas, rows = language(), inventory.antennas, []
-    totals = {"rows": len(inventory.records), "antennas": len(inventory), "sites": len(inventory.site_ids)}
+    row_count = sum(len(set(table.row_numbers)) for table in inventory.records.tables)  # joined bands repeat a row
+    totals = {"rows": row_count, "antennas": len(inventory), "sites": len(inventory.site_ids)}
     terminal.show(say("inspect.totals", **{key: say(f"inspect.{key}", count=n) for key, n in totals.items()}), "bold")
     for antenna in range(min(len(inventory), most)):
         elements = inventory.link_element[inventory.link_antenna == antenna]

@@ -12,13 +12,14 @@ from rnimap.common.arrays import Array, Floats, Indices, Mask, Texts, first_rows
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Flag
-from rnimap.common.quantities import Spectrum, spectrum_text
+from rnimap.common.quantities import JoinedBands, Spectrum, spectrum_text
 from rnimap.nec.deck.read import Deck, read_deck
 from rnimap.physics.formula import DEFAULT_K, EIRP_PER_ERP, LOWEST_DUTY, UNKNOWN_GAIN_RATIO
 from rnimap.physics.msi import PatternFile, read_pattern
 from rnimap.readers.properties import ANTENNA_PROPERTIES, POWERS, RANGES
 from rnimap.readers.table import cells
 from rnimap.sites.antennas.assumed_gains import implied_gains, outgrows_default_gain, outgrows_gain
+from rnimap.sites.antennas.doubtful_frequencies import doubt_frequencies
 from rnimap.sites.antennas.grouping import Grouping
 from rnimap.sites.columns.candidates import refuse_powerless, suspects
 from rnimap.sites.columns.cell_values import covering
@@ -51,6 +52,12 @@ class Radio:
     assumed: Indices
     patterns: dict[str, PatternFile] = field(default_factory=dict)
     decks: dict[str, Deck] = field(default_factory=dict)
+    frequency_in_doubt: Mask = field(default_factory=lambda: np.zeros(0, dtype=bool))
+
+    def forget_frequencies(self, antennas: Mask) -> None:
+        self.columns["frequency_mhz"][antennas] = cells([()])
+        self.assume(antennas, "frequency_mhz")
+        self.mark(antennas, Flag.FREQUENCY_UNKNOWN)
 
     def edges_mhz(self) -> tuple[Floats, Floats]:
         """The lowest and highest frequency of each antenna."""
@@ -71,8 +78,8 @@ def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]
     radio = Radio(columns, np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64))
     _refuse_mistyped_names(records, grouping)
     _restore_assumptions(radio, records["assumed"][grouping.main_record])
-    for name, guessed in records.unit_guessed.items():
-        radio.assume(grouping.any_record(guessed), name)
+    for name in records.unit_guessed.keys() & set(POWERS):
+        radio.assume(grouping.any_record(records.unit_guessed[name]), name)
     _flag_several_files(radio, records, grouping)
     radio.mark(grouping.any_record(grouping.twins.separate), Flag.SEPARATE_EMITTERS)
     radio.mark(grouping.any_record(grouping.twins.counted_once), Flag.COUNTED_ONCE)
@@ -82,7 +89,10 @@ def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]
     _use_side_files(radio, records, grouping)
     _apply_defaults(radio, defaults)
     _split_ranges(radio.columns)
-    _settle_frequency(radio)
+    if records.band_rank is not None:
+        _take_own_band(radio, records.band_rank[grouping.main_record])
+    radio.forget_frequencies(pd.isna(columns["frequency_mhz"]))
+    radio.frequency_in_doubt = doubt_frequencies(columns, radio.edges_mhz(), records, grouping)
     _settle_power(radio, records, grouping)
     return radio
 
@@ -214,11 +224,13 @@ def _assume_gain(radio: Radio, lacking: Mask) -> None:
     radio.mark(bare & pd.notna(columns["nec_model"]), Flag.DECK_WITHOUT_GAIN)
 
 
-def _settle_frequency(radio: Radio) -> None:
-    unknown = pd.isna(radio.columns["frequency_mhz"])
-    radio.columns["frequency_mhz"][unknown] = cells([()])
-    radio.assume(unknown, "frequency_mhz")
-    radio.mark(unknown, Flag.FREQUENCY_UNKNOWN)
+def _take_own_band(radio: Radio, rank: Indices) -> None:
+    spectra = radio.columns["frequency_mhz"]
+    for antenna, spectrum in enumerate(spectra):
+        if isinstance(spectrum, JoinedBands):
+            spectra[antenna] = spectrum.bands[min(rank[antenna], len(spectrum.bands) - 1)]
+    # Under one transmitter they would count one at a time.
+    radio.columns["transmitter"][rank > 0] = None
 
 
 def transmitter_groups(site_index: Indices, transmitter: Texts) -> Indices:

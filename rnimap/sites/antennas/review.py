@@ -11,9 +11,10 @@ from rnimap.common.notes import Concern, Figure, Flag, Note
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.readers.properties import POWERS, RANGES
 from rnimap.sites.antennas.radio import assumed_bit, spectrum_edges_mhz
-from rnimap.sites.antennas.transmitters import transmitter_flags
+from rnimap.sites.antennas.transmitters import listed_band_notes, transmitter_flags
 from rnimap.sites.columns.candidates import candidate_notes
 from rnimap.sites.inventory import Inventory
+from rnimap.sites.structure.doubtful_heights import MOST_HEIGHT_M
 from rnimap.sites.structure.elements import RADIATOR
 
 METRES_LONG_BELOW_MHZ = 30.0
@@ -23,7 +24,7 @@ NARROW_BEAM_DEG = 45.0
 """Narrower than any fixed sector's beam."""
 _RESULT_COLUMNS = {"distance_m", "e_ref_v_m"}
 _MOST_GAIN_DBI, _MOST_GAIN_BELOW_1_GHZ_DBI, _MOST_GAIN_BELOW_30_MHZ_DBI = 55.0, 32.0, 26.0
-_MOST_POWER_W, _MOST_EIRP_W, _MOST_HEIGHT_M = 2.5e6, 1e8, 700.0
+_MOST_POWER_W, _MOST_EIRP_W = 2.5e6, 1e8
 
 
 def reviewed(inventory: Inventory) -> Inventory:
@@ -32,6 +33,7 @@ def reviewed(inventory: Inventory) -> Inventory:
     found = _shape_flags(inventory, low_mhz) | _beam_flags(inventory) | transmitter_flags(inventory)
     flags = inventory.antennas.flags | sum(applies * int(flag) for flag, applies in found.items())
     notes = _read_back_notes(inventory) + _unused_column_notes(inventory) + _implausible_notes(inventory, high_mhz)
+    notes += listed_band_notes(inventory)
     return replace(inventory, antennas=replace(inventory.antennas, flags=flags), notes=inventory.notes + notes)
 
 
@@ -127,7 +129,7 @@ def _implausible_notes(inventory: Inventory, high_mhz: Floats) -> list[Note]:
         "power": (antennas.power_w > _MOST_POWER_W, antennas.power_w / 1e6),
         "eirp": (np.isnan(antennas.power_w) & (antennas.eirp_w > _MOST_EIRP_W), antennas.eirp_w / 1e6),
         "frequency": (in_gigahertz, high_mhz),
-        "height": (height_m > _MOST_HEIGHT_M, height_m),
+        "height": (height_m > MOST_HEIGHT_M, height_m),
     }
     notes = []
     for name, (doubtful, values) in doubts.items():

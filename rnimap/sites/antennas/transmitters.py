@@ -7,9 +7,10 @@ import pandas as pd
 
 from rnimap.common.amateur import BAND_EDGES_MHZ
 from rnimap.common.arrays import Indices, Mask, first_rows, number_rows
-from rnimap.common.notes import Flag
+from rnimap.common.notes import Flag, Note
 from rnimap.common.quantities import Spectrum, plain
 from rnimap.sites.antennas.radio import assumed_bit, transmitter_groups
+from rnimap.sites.columns.meanings import is_register
 from rnimap.sites.inventory import Inventory
 
 _EQUIPMENT = re.compile(
@@ -18,6 +19,13 @@ _EQUIPMENT = re.compile(
 _MOST_AMATEUR_W = 2500.0
 _BAND_NAME_MARGIN = 0.03
 """People write 3.5, 18 or 24 MHz for a band, which may be just outside it."""
+_MOBILE_BANDS_MHZ = {
+    600: (600, 698), 700: (698, 790), 800: (790, 880), 900: (880, 961), 1400: (1400, 1518), 1800: (1695, 1880),
+    2100: (1880, 2200), 2600: (2490, 2691), 3500: (3400, 4200), 26_000: (24_250, 28_350),
+}  # fmt: skip
+"""Each with its uplink and its downlink, so that a list of those two is one band."""
+_LEAST_PANEL_EIRP_W = 50.0
+"""A handset or an indoor repeater has less."""
 
 
 def transmitter_flags(inventory: Inventory) -> dict[Flag, Mask]:
@@ -28,6 +36,27 @@ def transmitter_flags(inventory: Inventory) -> dict[Flag, Mask]:
         Flag.TRANSMITTER_IS_A_NAME: _named_like_a_station(inventory, amateur),
         Flag.BANDS_SUMMED: _look_like_bands(inventory, amateur),
     }
+
+
+def listed_band_notes(inventory: Inventory) -> list[Note]:
+    """A list counts one band at a time, which suits an amateur. A mobile panel sends on all its bands at once."""
+    antennas = inventory.antennas
+    several = np.array([len(_mobile_bands(spectrum)) > 1 for spectrum in inventory.spectra], dtype=bool)
+    is_aimed = np.isfinite(antennas.azimuth_deg) | np.isfinite(antennas.beamwidth_deg)
+    is_panel = (antennas.antenna_kind == "panel") | is_aimed | (antennas.eirp_w >= _LEAST_PANEL_EIRP_W)
+    is_translated = np.array(list(map(is_register, inventory.records.tables)), dtype=bool)
+    doubtful = several[antennas.spectrum] & is_panel & (antennas.antenna_kind != "dish") & pd.isna(antennas.transmitter)
+    doubtful &= ~is_translated[inventory.records.table_index[antennas.record]]
+    if not doubtful.any():
+        return []
+    about = {"antenna": " / ".join(inventory.label(int(doubtful.argmax()))), "count": int(doubtful.sum())}
+    return [Note("bands_listed", dict(about), warning=True)]
+
+
+def _mobile_bands(spectrum: Spectrum) -> set[int]:
+    """The mobile bands that hold the middle of one of its ranges."""
+    middles_mhz = [(low + high) / 2 for low, high in spectrum]
+    return {band for band, (low, high) in _MOBILE_BANDS_MHZ.items() if any(low <= mhz < high for mhz in middles_mhz)}
 
 
 def _is_amateur(spectrum: Spectrum) -> bool:

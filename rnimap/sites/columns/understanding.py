@@ -12,9 +12,10 @@ import shapely
 from rnimap.common.arrays import Array, Indices, Metres
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
-from rnimap.common.notes import Note
+from rnimap.common.notes import Figure, Note
 from rnimap.common.quantities import UNITS, Notation
 from rnimap.readers.properties import ANTENNA_PROPERTIES, Meaning, meaning_of
+from rnimap.readers.properties.words import column_option
 from rnimap.readers.registers.published_table import PublishedTable
 from rnimap.readers.table import Distinct, Table, cells
 from rnimap.sites.columns.amateur_values import duty_of_modes
@@ -23,12 +24,12 @@ from rnimap.sites.columns.meanings import (
     Vocabulary,
     chosen_columns,
     column_meanings,
-    column_option,
     column_uses,
     did_you_mean,
     headers_of,
     use_own_headers,
 )
+from rnimap.sites.columns.radiated_powers import fold_into_eirp, with_broadcast_powers
 from rnimap.sites.columns.unit_columns import attach_units
 from rnimap.sites.records import AGREEMENT, Records
 
@@ -40,7 +41,9 @@ def understand(tables: list[Table], columns: Mapping[str, str], vocabulary: Voca
     for index, table in enumerate(tables):
         rows = records.rows_of(index)
         use_own_headers(table, chosen)
-        _understand_table(table, column_meanings(table, chosen, vocabulary), chosen, records, rows)
+        meanings = with_broadcast_powers(table, column_meanings(table, chosen, vocabulary), ignored=chosen)
+        _understand_table(table, meanings, chosen, records, rows)
+        fold_into_eirp(records, table, rows)
         records.faults += [(int(rows.start + row), problem) for row, problem in table.faults]
         records.notes += table.notes
         table.columns, table.coded = {}, {}
@@ -87,7 +90,8 @@ def _understand_table(
 
     distinct = {header: table.coded.get(header) or Distinct.of(table.columns[header]) for header in meanings}
     strict = [header for header, meaning in meanings.items() if not meaning.tolerant]
-    numeric = (distinct[header].values for header in strict if meanings[header].property.kind in UNITS)
+    telling = [header for header, meaning in meanings.items() if header in strict or meaning.property.kind == "power"]
+    numeric = (distinct[header].values for header in telling if meanings[header].property.kind in UNITS)
     notation = Notation.shown_by(table.position_texts + [v for values in numeric for v in values if type(v) is str])
     for header in dict.fromkeys([*strict, *meanings]):
         parsed = parse_column(distinct[header], meanings[header], notation, table.folder)
@@ -97,11 +101,16 @@ def _understand_table(
         _note_guessed_unit(table, header, meanings[header], parsed, records, rows)
         if meanings[header].property.name == "duty":
             table.notes += mode_notes(distinct[header].values)
+        if meanings[header].property.name == "band" and meanings[header].unit and pd.notna(parsed.values).any():
+            table.notes.append(Note("band_as_frequency", {"file": table.file, "column": header}))
         if meanings[header].tolerant and pd.isna(parsed.values).all():
             del meanings[header]  # such as a `band` that holds "LTE 800"
     records.uses.append(column_uses(table, meanings, chosen, unit_columns))
     for digits in notation.read_as_thousands[:1]:
         table.notes.append(Note("thousands", {"file": table.file, "text": digits, "value": digits.replace(",", "")}))
+    for digits in notation.read_as_decimals[:1]:
+        value = Figure(Notation(grouped_after=notation.grouped_after).number(digits))
+        table.notes.append(Note("grouped_decimals", {"file": table.file, "text": digits, "value": value}))
 
 
 def _harmless_heights(heights: Array, table: Table, records: Records, rows: slice) -> Metres:
@@ -116,8 +125,7 @@ def _harmless_heights(heights: Array, table: Table, records: Records, rows: slic
 
 def _store(table: Table, header: str, meaning: Meaning, parsed: Parsed, records: Records, rows: slice) -> None:
     name, column = meaning.property.name, table.columns[header]
-    if name not in records.values:
-        records.values[name], records.refused[name] = records[name], np.zeros(len(records), dtype=bool)
+    records.add_property(name)
     if parsed.values.dtype == object:
         records.values[name] = records.values[name].astype(object, copy=False)
     conflicts = _merge(records.values[name][rows], parsed.values, meaning.property.kind)
@@ -144,11 +152,12 @@ def _note_guessed_unit(
         return
     each = meaning.property
     about = {"file": table.file, "column": header, "unit": GUESSED_UNITS[each.kind]}
-    if each.kind != "power":
+    if each.kind in ("power", "frequency"):
+        records.unit_guessed.setdefault(each.name, np.zeros(len(records), dtype=bool))[rows] |= parsed.unit_guessed
+    if each.kind == "power":
+        table.notes.append(Note("power_unit_assumed", {**about, "stem": each.name.removesuffix("_w")}, warning=True))
+    else:
         table.notes.append(Note("unit_assumed", dict(about)))
-        return
-    records.unit_guessed.setdefault(each.name, np.zeros(len(records), dtype=bool))[rows] |= parsed.unit_guessed
-    table.notes.append(Note("power_unit_assumed", {**about, "stem": each.name.removesuffix("_w")}, warning=True))
 
 
 def _cover_both(records: Records, name: str, rows: Indices, others: Array) -> None:
