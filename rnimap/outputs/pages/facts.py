@@ -1,6 +1,5 @@
 """Antennas in words, for the map and the report."""
 
-
 import numpy as np
 import pandas as pd
 

@@ -14,6 +14,7 @@ from rnimap.common.geodesy import to_earth
 from rnimap.common.notes import Concern, Figure, Note
 from rnimap.readers.properties.words import column_option, words_of
 from rnimap.sites.columns.candidates import unused_columns
+from rnimap.sites.columns.meanings import is_register
 from rnimap.sites.columns.unused import columns_of_numbers, states_another_unit, with_samples
 from rnimap.sites.records import Records
 from rnimap.sites.structure.elements import Elements
@@ -52,7 +53,8 @@ def _beside_smaller_numbers(records: Records, table: int) -> Mask:
     """A height of hundreds of metres, beside a column that could be the true height or the ground's level."""
     rows = records.rows_of(table)
     header = records.header_of(table, "height_m")
-    if header.strip().lower() in ("", "height_m") or _FROM_THE_GROUND.intersection(words_of(header)):
+    says_from_the_ground = header.strip().lower() == "height_m" or _FROM_THE_GROUND.intersection(words_of(header))
+    if not header or says_from_the_ground or is_register(records.tables[table]):
         return np.zeros(rows.stop - rows.start, dtype=bool)
     height_m = records.greatest_heights_m()[rows]
     is_tall = height_m >= _TALL_M
