@@ -13,8 +13,11 @@ from rnimap.common.geodesy import GEOD
 
 _LEAST_RADIUS_M = 0.001
 _MOST_RADIUS_M = 2e6
+"""Between these two, a polygon round a disc neither collapses nor wraps round the Earth."""
 _BOX_MARGIN_M = 100.0
 """Room for the error of a change of datum, and for the cover drawn round a broken footprint."""
+_BOX_MARGIN_SHARE = 0.02
+"""More room, as a share of the radius: the sides of an octagon bend when they are projected."""
 _DISCS_AT_ONCE = 2000
 
 
@@ -51,14 +54,15 @@ class Vicinity(Columns):
     def boxes(self, crs: pyproj.CRS) -> Floats:
         """West, south, east and north of a box round each disc that this CRS can show."""
         x, y = transformer(parse_crs(4326), crs).transform(
-            *self._corners(8, _BOX_MARGIN_M + 0.02 * self.radius_m.max())
+            *self._corners(8, _BOX_MARGIN_M + _BOX_MARGIN_SHARE * self.radius_m.max())
         )
         boxes = np.stack([x.min(axis=1), y.min(axis=1), x.max(axis=1), y.max(axis=1)], axis=1)
         return np.asarray(boxes[np.isfinite(boxes).all(axis=1)])
 
     def meets(self, shapes: Geometries) -> Mask:
         """Which shapes, in WGS 84, reach into a disc."""
-        met, tree = np.zeros(len(shapes), dtype=bool), shapely.STRtree(shapes)
+        met = np.zeros(len(shapes), dtype=bool)
+        tree = shapely.STRtree(shapes)
         for start in range(0, len(self) if len(shapes) else 0, _DISCS_AT_ONCE):
             discs = self.take(slice(start, start + _DISCS_AT_ONCE)).polygons(32)
             west, _, east, _ = shapely.bounds(discs).T
@@ -75,7 +79,8 @@ def merged_boxes(boxes: Floats, most: int) -> Floats:
     """At most so many boxes that cover all of these, neighbours together."""
     if not len(boxes):
         return boxes
-    from_corner, step = boxes[:, :2] - boxes[:, :2].min(axis=0), 2 * np.median(boxes[:, 2:] - boxes[:, :2])
+    from_corner = boxes[:, :2] - boxes[:, :2].min(axis=0)
+    step = 2 * np.median(boxes[:, 2:] - boxes[:, :2])  # of a grid that groups them, and is coarsened until it will do
     while True:
         group, count = number_rows(*np.floor(from_corner / step).T)
         if count <= most:

@@ -42,7 +42,7 @@ class Places:
     """The columns that --column may name."""
 
     def followed_by(self, typed: "Places") -> "Places":
-        """With more places, which come from no file."""
+        """These places, then those that were typed on the command line."""
         arrays = ("low_m", "high_m", "may_be_on_a_roof", "ground_elevation_m", "parts")
         return replace(
             self,
@@ -87,8 +87,9 @@ def read_places(source: Source | Sequence[Source], reading: ReadingOptions) -> P
 def _heights(records: Records) -> tuple[Metres, Metres, Mask]:
     """The lowest and highest of all the heights that each place states, and whether it may be on a roof."""
     parts, record = records.parts()
-    is_area = np.bincount(record, shapely.get_dimensions(parts) == 2, len(records)) > 0
-    base_m, storeys = records["base_height_m"], records["storeys"]
+    is_area = np.isin(np.arange(len(records)), record[shapely.get_dimensions(parts) == 2])
+    base_m = records["base_height_m"]
+    storeys = records["storeys"]
     stated_m = np.array([max(each) if isinstance(each, tuple) else each for each in records["height_m"]], dtype=float)
     stated_m[is_area & (stated_m == 0)] = np.nan  # as building registers write "unknown"
     records.refuse(np.flatnonzero(base_m > stated_m), "base_height_m", say("places.base_above_top"))

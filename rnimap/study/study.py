@@ -51,22 +51,25 @@ class Selection:
         if self.bbox is None:
             return np.ones(len(geometry), dtype=bool)
         west, south, east, north = self.bbox
+        # A box whose west lies east of its east crosses the antimeridian.
         spans = [(west, east)] if west <= east else [(west, 180), (-180, east)]
         area = shapely.MultiPolygon([shapely.box(left, south, right, north) for left, right in spans])
         return np.asarray(shapely.intersects(area, geometry))
 
     def named_sites(self, inventory: Inventory) -> Mask:
-        for missing in sorted(set(self.site_ids) - set(inventory.site_ids))[:1]:
-            raise InputError(
-                say("selection.no_such_site", site=repr(missing), ids=quoted(list(inventory.site_ids[:40]), 400))
-            )
+        """True for each site that is asked for by its id, and for all of them if none is."""
         wanted = set(self.site_ids)
+        if missing := wanted - set(inventory.site_ids):
+            some_ids = quoted(list(inventory.site_ids[:40]), 400)
+            raise InputError(say("selection.no_such_site", site=repr(min(missing)), ids=some_ids))
         return np.array([not wanted or site in wanted for site in inventory.site_ids])
 
 
 class Study:
     def __init__(self, calculation: Calculation, places: Places | None, selection: Selection) -> None:
-        self.calculation, self.places, self.selection = calculation, places, selection
+        self.calculation = calculation
+        self.places = places
+        self.selection = selection
         self.inventory: Inventory = calculation.inventory
         self.settings: Settings = calculation.settings
         self._named_sites = selection.named_sites(self.inventory)
@@ -85,7 +88,7 @@ class Study:
 
     @property
     def has_buildings(self) -> bool:
-        """Some were asked for, or stand in the site files."""
+        """Whether building files were given, or the site files draw a roof."""
         return bool(self.settings.buildings or len(self.calculation.surroundings.buildings))
 
     @cached_property
@@ -104,9 +107,11 @@ class Study:
 
     @cached_property
     def shown_sites(self) -> Mask:
+        """Those that are named, and that have an antenna or a zone in the box."""
         if self.selection.bbox is None:
             return self._named_sites
-        antennas, touches = self.inventory.antennas, self.selection.touches
+        antennas = self.inventory.antennas
+        touches = self.selection.touches
         reached = np.zeros(len(self._named_sites), dtype=bool)
         reached[antennas.site_index[touches(shapely.points(antennas.lon, antennas.lat))]] = True
         for zones in map(self.calculation.zones, self.settings.levels):

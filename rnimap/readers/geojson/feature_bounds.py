@@ -60,15 +60,18 @@ def index_collection(data: mmap) -> IndexedCollection | None:
 
 
 def _bounds(geometries: list[_Geometry | None]) -> Floats:
+    """From the text of the coordinates, joined by semicolons: parsing it into lists would take many times as long."""
     text = b";".join(each.coordinates if each else b"[]" for each in geometries).translate(None, b" \t\r\n")
     spaced = text.translate(_ONLY_NUMBERS)
     numbers = np.array(spaced.split(), dtype=float)
-    characters, is_gap = np.frombuffer(text, np.uint8), np.frombuffer(spaced, np.uint8) == ord(" ")
+    characters = np.frombuffer(text, np.uint8)
+    is_gap = np.frombuffer(spaced, np.uint8) == ord(" ")
     before_number = np.flatnonzero(is_gap[:-1] & ~is_gap[1:])
     # A number that follows a bracket is an x, and the next one is its y.
     first = np.flatnonzero(characters[before_number] == ord("["))
     feature = np.searchsorted(np.flatnonzero(characters == ord(";")), before_number[first])
-    axes, count = (numbers[first], numbers[first + 1]), len(geometries)
-    lows, highs = [group_min(feature, a, count) for a in axes], [group_max(feature, a, count, -np.inf) for a in axes]
+    x_and_y = numbers[first], numbers[first + 1]
+    lows = [group_min(feature, axis, len(geometries)) for axis in x_and_y]
+    highs = [group_max(feature, axis, len(geometries), -np.inf) for axis in x_and_y]
     bounds = np.stack(lows + highs, axis=1)
     return np.where(np.isfinite(bounds), bounds, np.nan)

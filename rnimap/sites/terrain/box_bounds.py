@@ -1,7 +1,7 @@
 """Bounds on the ground over boxes of a mosaic, whether its pixels are read as level or joined bilinearly.
 
-Positions are (column, row) in pixels, with a row of each array for each axis. Results are summaries, as in
-`terrain_pixels`.
+Positions are (column, row) in pixels, and their arrays have the shape (2, boxes). Results are summaries, which `pixels`
+describes.
 """
 
 from collections.abc import Iterator
@@ -14,16 +14,19 @@ from rnimap.sites.terrain.pixels import CHUNK_PIXELS, HOLE, KNOWN, LOWEST, OUTSI
 _CELLS_ACROSS = 6
 """A box is summarised from about so many cells a side. More are tighter, and slower."""
 _WIDEST_PIXELS = 2**15
-"""A wider box is not read, and counts as a hole."""
+"""A wider box is not read, and counts as a hole. It would take over a thousand million pixels."""
 
 
 def summaries(pixels: Pixels, mosaic: Mosaic, centre: Floats, half_width: Floats) -> Floats:
+    """One for each box: exact if the box is no wider than a pixel, and else from the pyramid."""
     found = np.tile([np.nan, np.nan, OUTSIDE], (centre.shape[1], 1))
     low, high = centre - half_width, centre + half_width
-    start, stop = mosaic.spans[:, :2].min(axis=0)[:, None], mosaic.spans[:, 2:].max(axis=0)[:, None]
+    start = mosaic.spans[:, :2].min(axis=0)[:, None]
+    stop = mosaic.spans[:, 2:].max(axis=0)[:, None]
     touches = ((high >= start) & (low < stop)).all(axis=0)
     is_small = touches & (half_width <= 0.5).all(axis=0)
     found[is_small] = _interpolated(pixels, mosaic, low[:, is_small], high[:, is_small])
+    # One pixel beyond the tiles is enough to show that a box leaves them.
     low, high = np.maximum(low, start - 1), np.minimum(high, stop + 1)
     is_too_wide = touches & (high - low > _WIDEST_PIXELS).any(axis=0)
     found[is_too_wide, STATE] = HOLE
@@ -34,6 +37,7 @@ def summaries(pixels: Pixels, mosaic: Mosaic, centre: Floats, half_width: Floats
 
 def _from_pyramid(pixels: Pixels, mosaic: Mosaic, low: Floats, high: Floats) -> Floats:
     """The extremes of every pixel that either reading draws on."""
+    # The bilinear surface at a point draws on the pixel centres to either side of it.
     first, last = np.floor(low - 0.5).astype(int), np.ceil(high - 0.5).astype(int)
     pixels_per_cell = np.maximum((last - first).max(axis=0) / (_CELLS_ACROSS - 1), 1)
     level = np.minimum(np.ceil(np.log2(pixels_per_cell)).astype(int), TOP_LEVEL)
@@ -41,6 +45,7 @@ def _from_pyramid(pixels: Pixels, mosaic: Mosaic, low: Floats, high: Floats) -> 
     found = np.full((len(level), 3), np.nan)
     for members, cells, corner, row_length in _patches(pixels, mosaic, level, first, last):
         extra_columns, extra_rows = last[:, members] - first[:, members]
+        # A box with fewer cells than the others repeats its last ones, which changes no extreme.
         steps = [np.minimum(step, extra_columns) for step in range(extra_columns.max() + 1)]
         merged = cells.take(corner, axis=0)
         for row in range(extra_rows.max() + 1):
@@ -62,7 +67,8 @@ def _interpolated(pixels: Pixels, mosaic: Mosaic, low: Floats, high: Floats) -> 
     low, high = low - middle - 0.5, high - middle - 0.5  # from the middle pixel's centre
     as_level = _touched(_touched(around, low[1], high[1]), low[0], high[0])
 
-    # Next to a gap, the pixels that have data share its weight. The state's place carries the sum of the weights.
+    # Next to a gap, only the pixels that have data are interpolated, and their weights are scaled to add up to 1.
+    # The slot for the state is borrowed to add up those weights.
     is_known = around[..., STATE] == KNOWN
     around[..., STATE] = 1
     around[~is_known] = 0
@@ -78,7 +84,8 @@ def _interpolated(pixels: Pixels, mosaic: Mosaic, low: Floats, high: Floats) -> 
 def _touched(three: Floats, low: Floats, high: Floats) -> Floats:
     """Merge those of three pixels in line that the stretch from `low` to `high` touches."""
     before, middle, after = three
-    before, after = np.where((low < -0.5)[:, None], before, middle), np.where((high >= 0.5)[:, None], after, middle)
+    before = np.where((low < -0.5)[:, None], before, middle)
+    after = np.where((high >= 0.5)[:, None], after, middle)
     return np.asarray(np.fmin(np.fmin(before, middle), after))
 
 
@@ -93,10 +100,10 @@ def _at_turning_points(three: Floats, low: Floats, high: Floats) -> Iterator[Flo
 def _patches(
     pixels: Pixels, mosaic: Mosaic, level: Indices, first: Indices, last: Indices
 ) -> Iterator[tuple[Indices, Floats, Indices, int]]:
-    """Windows of cells in groups that lie close together.
+    """Fetch the cells of all the boxes, with one rectangle for each group of boxes that lie close together.
 
-    Yields each group's members, the cells that they need row after row, each member's first cell among those, and the
-    length of a row.
+    Yields the boxes of a group, the rectangle's cells row after row, the index among them of each box's first cell,
+    and the length of a row.
     """
     if not len(level):
         return

@@ -20,7 +20,7 @@ from rnimap.readers.formats.rasters import Raster, describe_raster
 from rnimap.readers.sources import InputFile, as_list
 from rnimap.readers.vicinity import Vicinity
 from rnimap.sites.terrain.box_bounds import summaries
-from rnimap.sites.terrain.georeference import Placing
+from rnimap.sites.terrain.georeference import Georeference
 from rnimap.sites.terrain.pixels import HOLE, KNOWN, LOWEST, MINUS_HIGHEST, STATE, Mosaic, Pixels
 
 _POINTS_AT_ONCE = 20_000
@@ -38,7 +38,7 @@ class Terrain:
         for tile in tiles:
             if not any(mosaic.take_in(tile) for mosaic in self._mosaics):
                 self._mosaics.append(Mosaic(tile))
-        self._placings = [Placing(mosaic) for mosaic in self._mosaics]
+        self._georeferences = [Georeference(mosaic) for mosaic in self._mosaics]
         self._pixels = Pixels()
         self._outline_lock = threading.Lock()
 
@@ -50,7 +50,8 @@ class Terrain:
         """
         shaped = np.broadcast_arrays(lon, lat, radius_m)
         discs = Vicinity(*(each.astype(float).ravel() for each in shaped))
-        lowest_m, highest_m = np.full(len(discs), -np.inf), np.full(len(discs), np.inf)
+        lowest_m = np.full(len(discs), -np.inf)
+        highest_m = np.full(len(discs), np.inf)
         for start in range(0, len(discs), _POINTS_AT_ONCE):
             batch = slice(start, start + _POINTS_AT_ONCE)
             summary, is_whole = self._survey(discs.take(batch))
@@ -60,22 +61,24 @@ class Terrain:
 
     def _survey(self, discs: Vicinity) -> tuple[Floats, Mask]:
         """A summary of what is known of each disc, and whether all of it is known."""
-        summary, is_whole = np.full((len(discs), 3), np.nan), np.zeros(len(discs), dtype=bool)
-        for mosaic, placing in zip(self._mosaics, self._placings, strict=True):
+        summary = np.full((len(discs), 3), np.nan)
+        is_whole = np.zeros(len(discs), dtype=bool)
+        for mosaic, georeference in zip(self._mosaics, self._georeferences, strict=True):
             with np.errstate(invalid="ignore"):  # a point that the projection cannot show falls outside
-                rows = np.flatnonzero(placing.may_reach(discs.lon, discs.lat, discs.radius_m))
+                rows = np.flatnonzero(georeference.may_reach(discs.lon, discs.lat, discs.radius_m))
                 if not len(rows):
                     continue
                 near = discs.take(rows)
-                found = summaries(self._pixels, mosaic, *placing.boxes(near.lon, near.lat, near.radius_m))
+                found = summaries(self._pixels, mosaic, *georeference.boxes(near.lon, near.lat, near.radius_m))
             summary[rows] = np.fmin(summary[rows], found)
             is_whole[rows] |= found[:, STATE] == KNOWN
+        # A disc that leaves one grid, and meets no hole, may still lie within the grids taken together.
         at_edge = ~is_whole & (summary[:, STATE] != HOLE) & ~np.isnan(summary[:, LOWEST])
         if at_edge.any():
-            is_whole[at_edge] = self._spans(discs.take(at_edge))
+            is_whole[at_edge] = self._lie_within_tiles(discs.take(at_edge))
         return summary, is_whole
 
-    def _spans(self, discs: Vicinity) -> Mask:
+    def _lie_within_tiles(self, discs: Vicinity) -> Mask:
         """Whether the tiles together hold each disc, which may lie across two grids or close to the edge of one."""
         polygons = discs.polygons(16)
         with self._outline_lock:  # GEOS builds a prepared shape's index as it is used
@@ -83,7 +86,8 @@ class Terrain:
 
     @cached_property
     def _outline(self) -> shapely.Geometry:
-        widened = shapely.buffer([each.outline() for each in self._placings], _SEAM_DEG, join_style="mitre")
+        """What all the tiles cover. Widening and narrowing it again closes the seams between them."""
+        widened = shapely.buffer([each.outline() for each in self._georeferences], _SEAM_DEG, join_style="mitre")
         outline = shapely.union_all(widened).buffer(-_SEAM_DEG, join_style="mitre")
         shapely.prepare(outline)
         return outline
@@ -108,13 +112,13 @@ def read_terrain(
 ) -> Terrain:
     """The model in these tiles, checked over the discs. `input_crs` serves the files that name none."""
     fallback_crs = None if input_crs is None else parse_crs(input_crs)
-    listed = as_list(paths)
     files = []
-    for path in listed:
+    for path in as_list(paths):
         if not isinstance(path, str | PathLike):
             raise InputError(say("raster.not_a_path", kind=type(path).__name__))
         files.append(Path(path))
-    tiles = [describe_raster(path, fallback_crs) for path in {path.resolve(): path for path in files}.values()]
+    each_once = {path.resolve(): path for path in files}.values()
+    tiles = [describe_raster(path, fallback_crs) for path in each_once]
     inputs = [InputFile.at(tile.path, is_named=True) for tile in tiles]
     terrain = Terrain(tiles, inputs + [InputFile.at(path) for tile in tiles for path in tile.companions])
     if len(vicinity := Vicinity.of(lon, lat, radius_m)):

@@ -11,12 +11,19 @@ from rnimap.sites.terrain.pixels import Mosaic
 _SCALE_STEP_DEG = 0.01
 """The scale of the projection is measured once for each such square."""
 _SCALE_STEP_M = 1000.0
+"""No point of such a square is further than this from its middle, where the scale was measured."""
 _ROUNDING_PIXELS = 1e-7
+"""A point on the edge between two pixels counts in both, however the change of coordinates rounds it."""
 _OUTLINE_STEP_M = 200.0
+"""An edge this long bends by a few millimetres at most when it is converted to degrees."""
+_MOST_OUTLINE_STEPS = 100_000
 _LEAST_METRES_PER_DEGREE = 110_000.0
+"""A degree of latitude is 110.6 km long at the equator, and longer elsewhere."""
+_BOUNDS_SLACK = 0.01
+"""The bounds come from sampled edges, so they are widened by this many degrees, and this share of their height."""
 
 
-class Placing:
+class Georeference:
     def __init__(self, mosaic: Mosaic) -> None:
         self._mosaic = mosaic
         self._from_wgs84 = transformer(parse_crs(4326), mosaic.crs)
@@ -35,34 +42,37 @@ class Placing:
         """What the tiles span, in WGS 84. Empty if that cannot be drawn."""
         spanned = self._in_world(shapely.union_all(shapely.box(*self._mosaic.spans.T)))
         unit_m = self._unit * (GEOD.a if self._mosaic.crs.is_geographic else 1)
-        dense = shapely.segmentize(spanned, max(_OUTLINE_STEP_M / unit_m, spanned.length / 100_000))
+        dense = shapely.segmentize(spanned, max(_OUTLINE_STEP_M / unit_m, spanned.length / _MOST_OUTLINE_STEPS))
         outline = shapely.transform(
             dense, lambda xy: np.stack(self._from_wgs84.transform(xy[:, 0], xy[:, 1], direction="INVERSE"), axis=1)
         )
         return outline if outline.is_valid else shapely.Polygon()
 
     def may_reach(self, lon: Floats, lat: Floats, radius_m: Metres) -> Mask:
-        """A rough test, which spares far tiles a change of coordinates."""
+        """Whether each disc may meet the mosaic. This rough test spares far tiles a change of coordinates."""
         if not np.isfinite(self._bounds_deg).all():
             return np.ones(len(lon), dtype=bool)
         west, south, east, north = self._bounds_deg
-        width_deg = east - west + 360 * (east < west)
-        reach_deg = radius_m / _LEAST_METRES_PER_DEGREE + 0.01 * (1 + north - south)
+        width_deg = east - west + (360 if east < west else 0)
+        reach_deg = radius_m / _LEAST_METRES_PER_DEGREE + _BOUNDS_SLACK * (1 + north - south)
         from_middle_deg = np.abs((lon - west - width_deg / 2 + 180) % 360 - 180)
-        shrinking = np.cos(np.radians(np.minimum(np.abs(lat) + reach_deg, 90)))
-        is_abreast = (from_middle_deg - width_deg / 2) * shrinking <= reach_deg
+        narrowing = np.cos(np.radians(np.minimum(np.abs(lat) + reach_deg, 90)))
+        is_abreast = (from_middle_deg - width_deg / 2) * narrowing <= reach_deg
         return np.asarray(is_abreast & (lat >= south - reach_deg) & (lat <= north + reach_deg))
 
     def boxes(self, lon: Floats, lat: Floats, radius_m: Metres) -> tuple[Floats, Floats]:
         """The centre and the half width of a box round each disc, in pixels, with a row for each axis."""
-        square_lon, square_lat = np.floor(lon / _SCALE_STEP_DEG), np.floor(np.minimum(lat, 89.999) / _SCALE_STEP_DEG)
+        square_lon = np.floor(lon / _SCALE_STEP_DEG)
+        square_lat = np.floor(np.minimum(lat, 89.999) / _SCALE_STEP_DEG)  # the pole belongs to the last row
         square, count = number_rows(square_lon, square_lat)
         first = first_rows(square, count)
         middle_lon, middle_lat = (_SCALE_STEP_DEG * (each[first] + 0.5) for each in (square_lon, square_lat))
-        middle, ones = self._pixels(middle_lon, middle_lat), np.ones(count)
+        middle = self._pixels(middle_lon, middle_lat)
+        ones = np.ones(count)
         east, north = (self._pixels(*GEOD.fwd(middle_lon, middle_lat, way * ones, ones)[:2]) for way in (90, 0))
         pixels_per_m = np.hypot(east - middle, north - middle)
-        # A map's scale changes with distance, and fastest where the meridians converge.
+        # A map's scale changes with distance. In degrees or Mercator it goes as 1 / cos(latitude), so it changes by
+        # tan(latitude) / R a metre. Adding 1 / R covers the other projections, and the factor 2 the second order.
         change_per_m = 2 * (1 + np.abs(np.tan(np.radians(middle_lat)))) / GEOD.b
         reach_m = radius_m * (1 + (radius_m + _SCALE_STEP_M) * change_per_m[square])
         return self._pixels(lon, lat), reach_m * pixels_per_m[:, square] + _ROUNDING_PIXELS

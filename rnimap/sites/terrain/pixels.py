@@ -20,12 +20,14 @@ HOLE, OUTSIDE, KNOWN = 0.0, 1.0, 2.0
 TOP_LEVEL = 8
 CHUNK_PIXELS = 2**TOP_LEVEL
 _FIRST_COARSE_LEVEL = 5
+"""From this level up, a chunk is at most 8 cells wide, and costs little to keep."""
 _MOST_WHOLE_CHUNKS = 96
 """About 2 MB each."""
 _MOST_COARSE_CHUNKS = 20_000
 """About 2.5 kB each. They spare wide discs from reading their pixels again."""
 _MOST_OPEN_FILES = 8
 _ALIGNED_WITHIN_PIXELS = 1e-4
+"""Room for the rounding of a tile's corner in its header."""
 _NOTHING = np.array([np.nan, np.nan, OUTSIDE])
 
 
@@ -33,13 +35,15 @@ class Mosaic:
     """Tiles whose pixels line up. Rows and columns are counted as in the first tile, and may be negative."""
 
     def __init__(self, first: Raster) -> None:
-        self.crs, self.to_world, self.to_pixels = first.crs, first.to_world, np.linalg.inv(first.to_world)
+        self.crs = first.crs
+        self.to_world = first.to_world
+        self.to_pixels = np.linalg.inv(first.to_world)
         self.tiles = [first]
         self.spans: Indices = np.array([[0, 0, first.columns, first.rows]])
         """Each tile's first column and row, and those just past its end."""
 
     def take_in(self, tile: Raster) -> bool:
-        """Add the tile if it lines up."""
+        """Add the tile if it lines up: if three of its corners all lie at the same whole number of pixels off."""
         own_corners = np.array([[0, tile.columns, 0], [0, 0, tile.rows], [1, 1, 1]])
         shifts = (self.to_pixels @ tile.to_world @ own_corners - own_corners)[:2]
         column, row = shift = shifts[:, :1].round()
@@ -62,14 +66,16 @@ class Pixels:
 
     def patch(self, mosaic: Mosaic, level: int, rows: range, columns: range) -> Floats:
         """The summaries of a rectangle of cells, by row and column."""
-        side, patch = CHUNK_PIXELS >> level, np.empty((len(rows), len(columns), 3))
+        side = CHUNK_PIXELS >> level
+        patch = np.empty((len(rows), len(columns), 3))
         cached: Callable[..., list[Floats]] = self._coarse if level >= _FIRST_COARSE_LEVEL else self._whole
         chunks = (range(cells[0] // side, cells[-1] // side + 1) for cells in (rows, columns))
         for chunk_row, chunk_column in product(*chunks):
             own_rows, own_columns = (range(each * side, (each + 1) * side) for each in (chunk_row, chunk_column))
             shared = _shared(rows, own_rows), _shared(columns, own_columns)
             with self._lock:
-                cells = cached(mosaic, chunk_row, chunk_column)[level - TOP_LEVEL - 1]
+                levels = cached(mosaic, chunk_row, chunk_column)
+            cells = levels[level - TOP_LEVEL - 1]  # counted from the top, where both kinds of list end
             patch[_within(shared, rows, columns)] = cells[_within(shared, own_rows, own_columns)]
         return patch
 
@@ -87,6 +93,7 @@ class Pixels:
             window = _within(shared, range(top, bottom), range(left, right))
             elevation_m = mosaic.tiles[tile].read(self._dataset(mosaic, tile), *window)
             part = pixels[_within(shared, rows, columns)]
+            # Where tiles overlap, all of them count.
             part[..., LOWEST] = np.fmin(part[..., LOWEST], elevation_m)
             part[..., MINUS_HIGHEST] = np.fmin(part[..., MINUS_HIGHEST], -elevation_m)
             part[..., STATE] = np.where(np.isnan(part[..., LOWEST]), HOLE, KNOWN)

@@ -19,8 +19,9 @@ from rnimap.zones.polygons import flatten_rings
 SLANTING_SHARE = 0.5
 """A slanting distance is given only where it is under this share of the horizontal and the vertical one."""
 MOST_SEARCHED_PARTS = 16
+"""For each place. Its clearance is capped at the distance to the next part, so it stays a lower bound."""
 SEARCH_RANGE_M = 50_000.0
-"""Further away than this, heights make no difference."""
+"""Further away than this, heights make no difference worth a search, and the distance on the map is given."""
 
 
 @dataclass(frozen=True)
@@ -33,18 +34,22 @@ class Clearances:
     """Those of the zone that it is measured to."""
 
     def record(self, region: int, distance_m: float, direction: Direction, sites: Indices) -> None:
-        self.distance_m[region], self.direction[region], self.sites[region] = distance_m, direction, sites
+        self.distance_m[region] = distance_m
+        self.direction[region] = direction
+        self.sites[region] = sites
 
 
 def clearances(calculation: Calculation, level: Level, regions: Regions, is_clear: Mask) -> Clearances:
     """Horizontal at each region's own heights, unless a zone is nearer above or below it. 0 where it is not clear."""
-    count, is_as_drawn = len(regions), _has_the_zones_heights(regions)
+    count = len(regions)
+    is_as_drawn = _has_the_zones_heights(regions)
     found = Clearances(np.where(is_clear, np.inf, 0), [Direction.HORIZONTAL] * count, [np.zeros(0, int)] * count)
     if (is_clear & is_as_drawn).any() and len((zones := calculation.zones(level)).geometry):
         edges = _ZoneEdges(zones)
         for region in np.flatnonzero(is_clear & is_as_drawn).tolist():
             distance_m, part = edges.nearest(regions, region)
             found.record(region, distance_m, Direction.HORIZONTAL, zones.sites_of(part))
+    # A zone that holds at any height cannot be nearer above or below than it is on the map.
     searched = is_clear & ~(is_as_drawn & regions.people.at_any_height)
     if searched.any():
         _search(calculation, level, regions, np.flatnonzero(searched), is_as_drawn, found)
@@ -64,8 +69,10 @@ def _search(
     calculation: Calculation, level: Level, regions: Regions, chosen: Indices, is_as_drawn: Mask, found: Clearances
 ) -> None:
     """Look for nearer zones in the footprints, which hold those of every height."""
-    footprint, summed = calculation.footprint(level), calculation.settings.summed
-    horizon_m, pairs = np.zeros(len(regions)), []  # a part that is not searched may lie just beyond the horizon
+    footprint = calculation.footprint(level)
+    summed = calculation.settings.summed
+    horizon_m = np.zeros(len(regions))  # how far the nearest part that is not searched may be
+    pairs = []
     for region in chosen.tolist():
         parts, away_m = _nearest_parts(footprint.discs, regions, region)
         if away_m[0] > SEARCH_RANGE_M:
@@ -107,20 +114,25 @@ class _ZoneEdges:
     def __init__(self, zones: Zones) -> None:
         polygons, part = shapely.get_parts(zones.geometry, return_index=True)
         lon_lat, ring, polygon = flatten_rings(polygons)
-        self.earth, self.edge = to_earth(*lon_lat.T), np.flatnonzero(ring[1:] == ring[:-1])
-        self.part, self.tree = part[polygon[ring[self.edge]]], shapely.STRtree(zones.geometry)
-        self.longest_m = norm(self.earth[self.edge + 1] - self.earth[self.edge]).max()
+        vertices = to_earth(*lon_lat.T)
+        start = np.flatnonzero(ring[1:] == ring[:-1])
+        self._ends = np.stack([vertices[start], vertices[start + 1]], axis=1)
+        self._part = part[polygon[ring[start]]]
+        self._longest_m = norm(self._ends[:, 1] - self._ends[:, 0]).max()
+        self._tree = shapely.STRtree(zones.geometry)
 
     def nearest(self, regions: Regions, region: int) -> tuple[float, int]:
-        """The distance, and the part."""
-        frame, flat = regions.frames.take(np.array([region])), regions.flat[region]
-        range_m, radius_m = norm(self.earth - frame.origin)[self.edge], regions.discs.radius_m[region]
+        """The distance from one region to the nearest zone, and which part of the zones that is."""
+        frame = regions.frames.take(np.array([region]))
+        outline = regions.flat[region]
+        radius_m = regions.discs.radius_m[region]
+        range_m = norm(self._ends[:, 0] - frame.origin)
         if range_m.min() > FRAME_RANGE_M:
-            return float(range_m.min() - radius_m - self.longest_m), self.part[range_m.argmin()]
-        corner = shapely.Point(to_lon_lat(frame.lift(shapely.get_coordinates(flat)[:1]))[0])
-        if len(covering := self.tree.query(corner, predicate="intersects")):
+            return float(range_m.min() - radius_m - self._longest_m), self._part[range_m.argmin()]
+        # A region that lies wholly within a zone's margin meets none of its edges.
+        corner = shapely.Point(to_lon_lat(frame.lift(shapely.get_coordinates(outline)[:1]))[0])
+        if len(covering := self._tree.query(corner, predicate="intersects")):
             return 0.0, covering[0]
-        near = np.flatnonzero(range_m <= range_m.min() + 2 * radius_m + self.longest_m)
-        edges = shapely.linestrings(frame.flatten(self.earth[self.edge[near, None] + np.arange(2)]))
-        distances_m = shapely.distance(flat, edges)
-        return float(distances_m.min()), self.part[near[distances_m.argmin()]]
+        near = np.flatnonzero(range_m <= range_m.min() + 2 * radius_m + self._longest_m)
+        distances_m = shapely.distance(outline, shapely.linestrings(frame.flatten(self._ends[near])))
+        return float(distances_m.min()), self._part[near[distances_m.argmin()]]

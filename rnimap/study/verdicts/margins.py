@@ -11,6 +11,7 @@ from rnimap.physics.formula import EIRP_PER_ERP
 from rnimap.sites.inventory import Inventory
 
 _NEARLY_ALL = 0.99
+"""One value of the table is shown if it holds to within 1 %, which is about how finely a field is printed."""
 
 
 class Basis(StrEnum):
@@ -28,17 +29,17 @@ class FieldLimit(NamedTuple):
 
 
 class Power(NamedTuple):
-    """Of the antenna that adds most. `quantity` is "power", "eirp" or "erp", as its file states it."""
+    """The power of the antenna that adds most. `quantity` is "power", "eirp" or "erp", as its file states it."""
 
     quantity: str
     present_w: float
     clearing_w: float
     is_alone: bool
-    """If not, every other antenna must be turned down in the same ratio."""
+    """It is the run's only antenna. If not, every other antenna must be turned down in the same ratio."""
 
 
 def peak_limit(field_v_m: float, share: float, tables_v_m: Floats) -> FieldLimit:
-    """`tables_v_m` are the limits of the antennas that may count."""
+    """The limit to show beside a peak field. `tables_v_m` are the limits of the antennas that may count."""
     if not (0 < share < math.inf and field_v_m < math.inf):
         return FieldLimit(float(tables_v_m.min()), Basis.TABLE)
     equivalent_v_m = field_v_m / share
@@ -50,7 +51,10 @@ def peak_limit(field_v_m: float, share: float, tables_v_m: Floats) -> FieldLimit
 
 
 def with_averaging(limit: FieldLimit, parts: Floats, tables_v_m: Floats, duty: Floats) -> FieldLimit:
-    """Where only duty sets it apart, the limit is the table's after all. The arrays are of the main antennas."""
+    """The table's own value in place of an equivalent limit, if the two differ only because of the duty.
+
+    The arrays are of the main antennas, strongest first. `parts` are their shares of the sum.
+    """
     if limit.basis is not Basis.EQUIVALENT or not (duty < 1).any():
         return limit
     has_one_limit = parts[tables_v_m == tables_v_m[0]].sum() >= _NEARLY_ALL

@@ -34,7 +34,7 @@ _REDUCTION_MARGIN_DB = 0.01
 
 
 class Causes(NamedTuple):
-    """Of the field at one position."""
+    """What causes the field at one position."""
 
     antennas: list[tuple[int, float]]
     """The main ones, and their parts of the governing sum."""
@@ -127,7 +127,7 @@ class _Judge:
 
 
 def _limit(field_v_m: float, share: float, causes: Causes, tables_v_m: Floats, duty: Floats) -> FieldLimit:
-    """The two arrays hold every antenna."""
+    """The limit to show beside the field. `tables_v_m` and `duty` are given for every antenna."""
     if not causes.antennas:
         return peak_limit(field_v_m, share, tables_v_m)
     main, parts = map(np.array, zip(*causes.antennas, strict=True))
@@ -140,7 +140,7 @@ def _reduction_db(share: float) -> float:
 
 
 def _causes(scene: Scene, regions: Regions, xy: Metres, summed: bool) -> list[Causes]:
-    """At one position in each region."""
+    """The causes of the field at one position in each region."""
     found: list[Causes] = []
     for batch in in_batches(scene, regions):
         probe = Probe.over(scene, batch.discs, batch.frames, batch.datum_m, summed)
