@@ -36,26 +36,30 @@ class Vicinity(Columns):
         return cls(x[first], y[first], group_max(position, radius, count))
 
     def _corners(self, sides: int, margin_m: float = 0.0) -> tuple[Floats, Floats]:
-        """Longitudes and latitudes of a polygon round each disc, with a row for each disc."""
+        """Longitudes and latitudes of a polygon round each disc, a row for each. Longitudes run on past 180°."""
         reach_m = np.clip(self.radius_m + margin_m, _LEAST_RADIUS_M, _MOST_RADIUS_M) / np.cos(np.pi / sides)
         azimuth = (np.arange(sides) + 0.5) * 360 / sides
         lon, lat, azimuth, reach_m = np.broadcast_arrays(
             self.lon[:, None], self.lat[:, None], azimuth, reach_m[:, None]
         )
         lon, lat, _ = GEOD.fwd(lon, lat, azimuth, reach_m)
-        return lon, lat
+        return lon - 360 * np.round((lon - self.lon[:, None]) / 360), lat
 
     def polygons(self, sides: int) -> Geometries:
         """Each holds its disc. Their longitudes run on past 180°."""
-        lon, lat = self._corners(sides)
-        lon -= 360 * np.round((lon - self.lon[:, None]) / 360)
-        return np.asarray(shapely.polygons(np.stack([lon, lat], axis=-1)))
+        return np.asarray(shapely.polygons(np.stack(self._corners(sides), axis=-1)))
 
     def boxes(self, crs: pyproj.CRS) -> Floats:
-        """West, south, east and north of a box round each disc that this CRS can show."""
-        x, y = transformer(parse_crs(4326), crs).transform(
-            *self._corners(8, _BOX_MARGIN_M + _BOX_MARGIN_SHARE * self.radius_m.max())
-        )
+        """West, south, east and north of a box round each disc that this CRS can show.
+
+        A disc across the antimeridian gets a box on each side of it.
+        """
+        lon, lat = self._corners(8, _BOX_MARGIN_M + _BOX_MARGIN_SHARE * self.radius_m.max())
+        passes_east = lon.max(axis=1) > 180
+        passes_west = lon.min(axis=1) < -180
+        lon = np.concatenate([lon, lon[passes_east] - 360, lon[passes_west] + 360]).clip(-180, 180)
+        lat = np.concatenate([lat, lat[passes_east], lat[passes_west]])
+        x, y = transformer(parse_crs(4326), crs).transform(lon, lat)
         boxes = np.stack([x.min(axis=1), y.min(axis=1), x.max(axis=1), y.max(axis=1)], axis=1)
         return np.asarray(boxes[np.isfinite(boxes).all(axis=1)])
 

@@ -290,6 +290,14 @@ def test_buildings_across_the_antimeridian(tmp_path):
     assert [len(read_buildings(path, None, 179.9995, -16.8, radius_m)) for radius_m in (100, 115)] == [0, 1]
 
 
+@pytest.mark.parametrize("crs", [4326, 3857, 3460])
+@pytest.mark.parametrize("lon", [179.9999, -179.9999])
+def test_an_indexed_file_gives_the_buildings_on_both_sides_of_the_antimeridian(tmp_path, crs, lon):
+    houses = [polygon(SQUARE, origin=(each, -16.8), height=5) for each in (179.999, -179.999)]
+    gpd.GeoDataFrame.from_features(houses, crs=4326).to_crs(crs).to_file(tmp_path / "town.gpkg")
+    assert len(read_buildings(tmp_path / "town.gpkg", None, lon, -16.8, 500)) == 2
+
+
 def test_only_the_layer_of_buildings_is_read(tmp_path):
     def write(path, layer, **attributes):
         gpd.GeoDataFrame.from_features([polygon(SQUARE, **attributes)], crs=4326).to_file(tmp_path / path, layer=layer)
