@@ -21,6 +21,7 @@ from rnimap.study.calculation import Calculation
 from rnimap.study.notes.caveats import antenna_flags, run_notes
 from rnimap.study.notes.ground import ground_notes
 from rnimap.study.notes.transmitter_savings import transmitter_notes
+from rnimap.study.provenance import coverage_notes
 from rnimap.study.settings import Settings
 from rnimap.study.surroundings import neighbourhoods
 from rnimap.study.verdicts.buildings import BuildingVerdicts, judge_buildings
@@ -142,6 +143,7 @@ class Study:
         if doubted := {each.place for each in self.verdicts if each.doubt and each.doubt.key.startswith("skipped")}:
             notes.append(Note("not_cleared", {"count": len(doubted)}, warning=True))
         notes += ground_notes(self.calculation, self.places, self.shown_sites)
+        notes += coverage_notes(self.calculation)
         if not self.shown_sites.all():
             notes.append(Note("selection", {"shown": int(self.shown_sites.sum()), "all": len(self.shown_sites)}, True))
         return notes
