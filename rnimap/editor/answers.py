@@ -45,6 +45,7 @@ def answer(study: Study, feature: int, words: Language) -> dict[str, Any]:
         "readings": _readings(study),
         "warnings": [remark.text for remark in remarks if remark.warning],
         "notes": record.assumptions(study, words) + [remark.text for remark in remarks if not remark.warning],
+        "attributions": record.attributions(study),
         "command": record.command_line(study),
     }
 

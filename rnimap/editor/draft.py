@@ -16,6 +16,7 @@ from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.editor.collection import Collection, encoded
 from rnimap.editor.faults import Fault, FaultyDraft, faults_of
+from rnimap.editor.fetching import SurroundingFiles
 from rnimap.editor.opening import refuse_too_large
 from rnimap.editor.sidefiles import SideFiles, named_files
 from rnimap.editor.storage import Storage
@@ -35,6 +36,7 @@ class Choices(msgspec.Struct):
     height: str = ""
     directional: bool = False
     buildings: bool = True
+    terrain: bool = True
 
 
 class Draft(msgspec.Struct):
@@ -48,8 +50,9 @@ class Draft(msgspec.Struct):
 
 
 class Drafts:
-    def __init__(self, storage: Storage, buildings: tuple[Path, ...]) -> None:
-        self.storage, self.buildings = storage, buildings
+    def __init__(self, storage: Storage, surroundings: SurroundingFiles) -> None:
+        self.storage = storage
+        self.surroundings = surroundings
         opened = storage.load().sites.document()["features"]
         self.side_files = SideFiles(storage.sites.target.parent, opened)
         self._begun: dict[str, Study] = {}
@@ -94,7 +97,8 @@ class Drafts:
             limits=choices.limits,
             height=choices.height.strip() or None,
             directional=choices.directional,
-            buildings=self.buildings if choices.buildings else None,
+            buildings=self.surroundings.buildings if choices.buildings else None,
+            terrain=self.surroundings.terrain if choices.terrain else None,
         )
         try:
             options.settings()

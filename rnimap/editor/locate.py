@@ -7,7 +7,7 @@ from urllib.parse import unquote_plus
 
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
-from rnimap.readers.formats.sheets import parse_coordinate
+from rnimap.readers.formats.coordinates import parse_coordinate
 
 _MOST_CHARACTERS = 4000
 _LONGEST_PAIR = 100
@@ -29,6 +29,13 @@ _LOCATOR = re.compile(r"[A-R]{2}\d\d(?:[A-X]{2}(?:\d\d(?:[A-X]{2})?)?)?")
 _LOCATOR_DIVISIONS = (18, 10, 24, 10, 24)
 _BETWEEN_COORDINATES = (r"\s*;\s*", r",\s+", r"(?<=[NSEWO]),?\s*", r"\s+(?=[NSEWO])", r"\s*,\s*", r"\s+")
 """The surest first: a comma may also be a decimal mark, and a space may part degrees from minutes."""
+_POSITION_ATTEMPT = re.compile(
+    r"(?=.*\d|\W*$)(?:north|south|east|west|nord|sud|est|ouest|[\W\d_nsewoº])*+"  # figures and hemispheres
+    r"|(?>.*?\d(?: ?°|[.,]\d{3})){2}.*"  # two angles, among any words
+    r"|[a-z]{2}\d\d(?:[a-z]{1,2}\d{0,2})?",  # nearly a locator
+    re.IGNORECASE | re.DOTALL,
+)
+_POSTCODE = re.compile(r"\d{4,6}")
 
 
 @dataclass(frozen=True)
@@ -39,14 +46,17 @@ class Spot:
     """From south to north, for a locator's square."""
 
 
-def locate(text: str) -> Spot:
+def locate(text: str) -> Spot | None:
+    """None for what may be an address. A link or a position with a slip in it is refused, so it is never sent out."""
     text = text[:_MOST_CHARACTERS].strip()
     if re.match(r"(?i)geo:|https?://|[\w-]+(\.[\w-]+)*\.[a-z]{2,}/", text):
         spot = _from_link(unquote_plus(text))
     elif _LOCATOR.fullmatch(locator := text.upper().replace(" ", "")):
         spot = _from_locator(locator)
-    else:
+    elif _POSITION_ATTEMPT.fullmatch(text) and not _POSTCODE.fullmatch(text):
         spot = _from_coordinates(text.upper().strip("()[] "))
+    else:
+        return None
     if not (abs(spot.lat) <= 90 and abs(spot.lon) <= 180):
         raise InputError(say("editor.off_the_earth"))
     return spot

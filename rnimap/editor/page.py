@@ -14,7 +14,9 @@ from rnimap.common.language import LANGUAGES, Language, language
 from rnimap.editor.collection import properties_of
 from rnimap.editor.downloads import FORMATS
 from rnimap.editor.draft import PLACES_FILE, Choices
+from rnimap.editor.fetching import SurroundingFiles
 from rnimap.editor.storage import Loaded, Storage
+from rnimap.fetch.services import Services
 from rnimap.outputs import styles
 from rnimap.outputs.pages.map.backgrounds import aerial_backgrounds
 from rnimap.outputs.pages.verdict_styles import standing_styles
@@ -36,7 +38,9 @@ def presets() -> dict[str, Any]:
     return tomllib.loads((files("rnimap.editor") / "presets.toml").read_text("utf-8"))
 
 
-def page_html(storage: Storage, tiles: tuple[str, ...], has_buildings: bool, words: Language) -> str:
+def page_html(
+    storage: Storage, tiles: tuple[str, ...], surroundings: SurroundingFiles, services: Services, words: Language
+) -> str:
     tools, limits = presets(), load_limits(Choices().limits)
     data = {
         "words": words.phrases["map"] | words.phrases["sketch"] | {"lang": words.code},
@@ -47,6 +51,8 @@ def page_html(storage: Storage, tiles: tuple[str, ...], has_buildings: bool, wor
         "modes": list(MODE_DUTIES),
         "backgrounds": aerial_backgrounds(tiles, words),
         "france": _french_rings(),
+        "geocoders": {"ign": services.ign.label, "photon": services.photon.label},
+        "surroundings": surroundings.present(),
         "fileNames": {"places": PLACES_FILE} | {name: file.target.name for name, file in storage.files.items()},
         "styles": {
             "roles": {role: asdict(style) for role, style in styles.ROLE_STYLES.items()},
@@ -63,7 +69,6 @@ def page_html(storage: Storage, tiles: tuple[str, ...], has_buildings: bool, wor
         levels=styles.level_styles(tuple(map(limits.level, limits.levels))),
         languages={code: language(code).say("editor.own_name") for code in LANGUAGES if code != words.code},
         downloads=FORMATS,
-        has_buildings=has_buildings,
         styles=styles,
     )
 

@@ -1,7 +1,7 @@
 """The page, its scripts, and the requests that it makes."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -13,8 +13,11 @@ from rnimap.common.language import language
 from rnimap.common.quantities import Notation, parse_quantity
 from rnimap.editor import answers, downloads, page
 from rnimap.editor.draft import Draft, Drafts
+from rnimap.editor.fetching import Fetcher, SurroundingFiles
 from rnimap.editor.locate import locate
 from rnimap.editor.storage import Storage
+from rnimap.fetch.addresses import Geocoder, find_addresses
+from rnimap.fetch.services import Services
 from rnimap.study.study import Study
 
 _PACKAGE = Path(__file__).parent.parent
@@ -37,6 +40,9 @@ class EditorSetup:
     buildings: tuple[Path, ...] = ()
     tiles: tuple[str, ...] = ()
     lang: str = "en"
+    terrain: tuple[Path, ...] = ()
+    services: Services = field(default_factory=Services)
+    """The only servers that the editor ever calls. A page can choose among them, and name no other."""
 
 
 class _Evaluation(Draft):
@@ -57,6 +63,11 @@ class _Typed(msgspec.Struct):
     dimension: Literal["length", "angle"] = "length"
 
 
+class _Search(msgspec.Struct):
+    text: str
+    geocoder: Geocoder
+
+
 def _body(shape: type[Body]) -> Body:
     try:
         return msgspec.convert(request.get_json(), shape)
@@ -70,13 +81,14 @@ def _reply(value: Any) -> Response:
 
 def editor_routes(setup: EditorSetup) -> Blueprint:
     routes, storage = Blueprint("editor", __name__), Storage(setup.file, setup.places)
-    drafts = Drafts(storage, setup.buildings)
+    surroundings = SurroundingFiles(storage.sites.source, setup.buildings, setup.terrain)
+    drafts, fetcher = Drafts(storage, surroundings), Fetcher(surroundings, setup.services)
     # Calculations take turns. The slow parts of an answer hold up no zone, and nothing holds up a save.
     calculating, lingering, storing = threading.Lock(), threading.Lock(), threading.Lock()
 
     @routes.get("/")
     def editor() -> str:
-        return page.page_html(storage, setup.tiles, bool(setup.buildings), language())
+        return page.page_html(storage, setup.tiles, surroundings, setup.services, language())
 
     @routes.get("/<path:folder>/<name>")
     def static(folder: str, name: str) -> Response:
@@ -129,7 +141,7 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
             return jsonify(answers.drawn_buildings(resumed(body), language()))
 
     @routes.post("/field")
-    def field() -> Response:
+    def field_at() -> Response:
         body = _body(_Click)
         with calculating:
             return jsonify(answers.field_at(drafts, body, body.lon, body.lat, language()))
@@ -146,6 +158,23 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
     @routes.post("/spot")
     def spot() -> Response:
         return _reply(locate(_body(_Typed).text))
+
+    @routes.post("/addresses")
+    def addresses() -> Response:
+        search = _body(_Search)
+        return _reply(find_addresses(search.text, search.geocoder, setup.services))
+
+    @routes.post("/fetch/notice")
+    def fetch_notice() -> Response:
+        return jsonify(notice=fetcher.notice(resumed(_body(Draft))))
+
+    @routes.post("/fetch")
+    def fetch() -> Response:
+        return jsonify(fetcher.fetch(resumed(_body(Draft))))
+
+    @routes.get("/fetch/progress")
+    def fetch_progress() -> Response:
+        return jsonify(fetcher.progress)
 
     @routes.post("/quantity")
     def quantity() -> Response:

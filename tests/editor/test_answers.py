@@ -79,7 +79,7 @@ def test_refusals_are_in_the_pages_language_and_name_no_scratch_file(editor):
     editor.add(point(power_w=1))
     editor.draft["sites"]["members"] = '{"type": "FeatureCollection", "crs": "mine"}'
     assert editor.post("answer", 422).json["error"].startswith("site.geojson")
-    assert "Écrivez" in editor.post("spot?lang=fr", 422, text="chez moi").json["error"]
+    assert "Écrivez" in editor.post("spot?lang=fr", 422, text="48,39,4").json["error"]
     assert "Write" in editor.post("spot", 422, text="at home").json["error"]
 
 

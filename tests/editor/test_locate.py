@@ -67,3 +67,17 @@ def test_a_locator_gives_the_centre_of_its_square(text, south, west, size_deg):
 def test_what_is_doubtful_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         locate(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["5 rue de l’Est, Lyon", "n° 12, Grand-Rue", "75007", "SW1A 1AA", "Sens", "Ouessant", "東京", "1600 W 5th St"],
+)
+def test_an_address_is_left_for_a_geocoder(text):
+    assert locate(text) is None
+
+
+@pytest.mark.parametrize("text", ["lat 48.3904 lon -4.4861", "48°23' nrd 4°29' ouest", "JN18d", "e" * 3999 + "1"])
+def test_a_position_with_a_slip_is_not_taken_for_an_address(text):
+    with pytest.raises(InputError, match="latitude then longitude"):
+        locate(text)

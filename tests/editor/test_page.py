@@ -10,16 +10,18 @@ import pytest
 from browser import browser, tile_server, visit  # noqa: F401
 from build import AWKWARD_NAMES, GEOD, PARIS, line, point, polygon, reaching, run, save
 from playwright.sync_api import expect
+from services import GEOCODER, PHOTON, WFS, WMS, Reply, address, house, services  # noqa: F401
 
 from rnimap.editor.routes import EditorSetup
 from rnimap.editor.server import open_server
+from rnimap.fetch.services import Services
 
 ZONE = '.leaflet-zones-pane path[stroke="#d9480f"]'
 expect.set_options(timeout=20_000)
 
 
 @pytest.fixture
-def edit(visit, tmp_path):
+def edit(visit, services, tmp_path):
     """Opens the editor on sites.geojson and places.geojson, with these features or in an empty folder."""
     servers = []
 
@@ -27,11 +29,18 @@ def edit(visit, tmp_path):
         for name, given in (("sites.geojson", features), ("places.geojson", places)):
             if given:
                 save(tmp_path, *given, name=name)
-        setup = EditorSetup(tmp_path / "sites.geojson", tmp_path / "places.geojson", buildings, tiles, lang)
-        server, address = open_server(setup, 0)
+        setup = EditorSetup(
+            tmp_path / "sites.geojson",
+            tmp_path / "places.geojson",
+            buildings,
+            tiles,
+            lang,
+            services=Services.at(services.url),
+        )
+        server, url = open_server(setup, 0)
         servers.append(server)
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-        page = visit(address, size, online=True, **device)
+        page = visit(url, size, online=True, **device)
         page.wait_for_selector("body[data-ready]")
         page.stop_server = server.shutdown
         return settled(page)
@@ -87,7 +96,7 @@ def measured(one, other):
 
 def test_from_an_empty_folder_to_a_verdict_that_the_command_line_shares(edit, saved, tmp_path):
     page, check = edit(), ("check", tmp_path / "sites.geojson", "--places", tmp_path / "places.geojson", "--json")
-    retype(page, "Coordinates, map link or locator", "48.85, 2.35")
+    retype(page, "Address, coordinates, map link or locator", "48.85, 2.35")
     expect(page.locator("#map")).to_be_focused()
     x, y = centre(page, "#map")
     page.get_by_role("button", name="Dipole").click()
@@ -339,3 +348,48 @@ def test_names_stay_text_and_odd_features_stay_in_the_file(edit, saved):
     choose(page, "Sound")
     retype(page, "Power", "2")
     assert saved(page)[1:] == odd
+
+
+def test_an_address_is_sent_only_on_enter_and_to_the_service_that_is_named(edit, services, saved):
+    services.addresses[PHOTON] = [address(PARIS, type="house", housenumber="5", street="Rue Haute", city="Paris")]
+    services.addresses[GEOCODER] = [address([2.36, 48.86], label=name) for name in AWKWARD_NAMES]
+    page = edit()
+    expect(page.locator("#locate-notice")).to_contain_text("Photon (127.0.0.1")
+    retype(page, "Address", "10, 10")
+    page.get_by_label("Address").fill("")
+    page.get_by_label("Address").press_sequentially("5 rue Haute", delay=30)
+    assert services.requests == []
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="5 Rue Haute, Paris").click()
+    page.get_by_role("button", name="Vertical").click()
+    page.mouse.click(*centre(page, "#map"))
+    assert measured(PARIS, saved(page)[0]["geometry"]["coordinates"])[1] < 1
+
+    expect(page.locator("#locate-notice")).to_contain_text("IGN (127.0.0.1")
+    retype(page, "Address", "mairie")
+    expect(page.locator("#matches .as-typed")).to_have_text(AWKWARD_NAMES)
+    page.get_by_role("button", name="Search the whole world").click()
+    expect(page.locator("#matches")).to_contain_text("© OpenStreetMap")
+    asked = [(request.path, request.values["q"]) for request in services.requests]
+    assert asked == [(PHOTON, "5 rue Haute"), (GEOCODER, "mairie"), (PHOTON, "mairie")]
+
+
+def test_one_button_gets_the_buildings_and_the_ground(edit, services):
+    services.houses = [house(0, 12, height_m=20)]
+    services.spoil(WMS, lambda _: Reply(b"II*"), only=[0])
+    page = edit(point(height_m=20, **reaching(10)))
+    page.locator('[data-choice="height"]').fill("2")
+    expect(page.locator("#fetch-notice")).to_contain_text("position to IGN (127.0.0.1")
+    expect(settled(page).locator(ZONE)).to_have_count(0)
+    assert services.requests == []
+    page.get_by_role("button", name="Get buildings and ground").click()
+    expect(page.locator("#fetch-outcome")).to_contain_text("Nothing was written")
+    page.get_by_role("button", name="Get buildings and ground").click()
+    expect(page.locator("#fetch-outcome")).to_contain_text("Saved 1 building in sites-buildings.gpkg")
+    expect(page.locator(ZONE)).to_have_count(1)  # on the neighbour's roof
+    expect(page.locator(".leaflet-control-attribution")).to_contain_text("© IGN, BD TOPO")
+    expect(page.locator("#building-key")).to_be_visible()
+    expect(page.locator("#command")).to_contain_text("sites-terrain.tif")
+    page.get_by_label("Ground", exact=True).uncheck()
+    expect(page.locator("#command")).not_to_contain_text("--terrain")
+    assert len(services.asked(WFS)) == 2

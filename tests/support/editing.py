@@ -2,15 +2,18 @@
 
 import json
 
+from services import standby_url
+
 from rnimap.editor.routes import EditorSetup
 from rnimap.editor.server import create_app
+from rnimap.fetch.services import Services
 
 
 class Client:
     """`draft` holds what was last loaded, to be edited in place."""
 
-    def __init__(self, file, **setup):
-        app, self.token = create_app(EditorSetup(file, **setup))
+    def __init__(self, file, server=None, **setup):
+        app, self.token = create_app(EditorSetup(file, services=Services.at(server or standby_url()), **setup))
         self.http = app.test_client()
         self.load()
 

@@ -7,6 +7,7 @@ import json
 import re
 import threading
 from dataclasses import dataclass, field
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -61,6 +62,10 @@ def house(east_m, north_m, height_m=9.0, origin=PARIS, in_france=True):
 
 def street(count, origin=PARIS, north_m=30, **more):
     return [house(20 * (number - count // 2), north_m, origin=origin, **more) for number in range(count)]
+
+
+def address(lon_lat, **properties):
+    return {"type": "Feature", "geometry": {"type": "Point", "coordinates": lon_lat}, "properties": properties}
 
 
 def moved(shape, source, target):
@@ -181,8 +186,7 @@ def geotiff(values, box, crs):
         return file.read()
 
 
-@pytest.fixture
-def services(monkeypatch):
+def _started():
     mock = MockServices()
 
     class Handler(BaseHTTPRequestHandler):
@@ -202,9 +206,22 @@ def services(monkeypatch):
         def log_message(self, *_):
             pass
 
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    mock.url = f"http://127.0.0.1:{server.server_port}"
+    threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+    return mock, server
+
+
+@cache
+def standby_url():
+    """For editors in tests that mean to ask no service: if one did, it would still reach only a mock."""
+    return _started()[0].url
+
+
+@pytest.fixture
+def services(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        mock.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+    mock, server = _started()
+    with server:
         yield mock
         server.shutdown()

@@ -1,14 +1,14 @@
 // The slow parts of a result: the side view and the buildings. They come after the rest, and hold nothing up.
 
-import { pathStyle } from "../../outputs/pages/static/view.js";
+import { addControl, pathStyle } from "../../outputs/pages/static/view.js";
 import { ask } from "./api.js";
 import { shapesLayer } from "./results.js";
-import { on } from "./store.js";
+import { on, state } from "./store.js";
 
 const byId = (id) => document.getElementById(id);
 
 /** The elements are busy, and so grey, until `show` has the reply to the latest request. */
-function later(path, elements, show) {
+export function later(path, elements, show) {
   const setBusy = (isBusy) => elements.forEach((element) => element.setAttribute("aria-busy", isBusy));
   let wanted = null, isAsking = false;
 
@@ -42,14 +42,14 @@ function sideView() {
 
 function buildings(map) {
   const key = byId("building-key"), group = L.layerGroup().addTo(map);
-  if (!key) return () => {};
+  addControl(map, "bottomright", key); // so that it stands above the credits, however long they are
   const want = later("buildings", [key, map.getPane("buildings")], ({ drawn = [], caption }) => {
     group.clearLayers();
     drawn.forEach(({ shapes, style }) => group.addLayer(shapesLayer(map, "buildings", shapes, pathStyle(style))));
     byId("most-exposed").textContent = caption;
   });
   return (asked) => {
-    key.hidden = !asked?.choices.buildings;
+    key.hidden = !(asked?.choices.buildings && state.surroundings.buildings);
     if (key.hidden) group.clearLayers();
     want(key.hidden ? null : asked);
   };

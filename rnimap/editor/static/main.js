@@ -6,6 +6,7 @@ import { addRuler } from "../../outputs/pages/static/ruler.js";
 import { addButton, addScale, addZoomAndCredit, keepSubpixels } from "../../outputs/pages/static/view.js";
 import { followChanges } from "./answers.js";
 import { addCommands } from "./commands.js";
+import { addFetching } from "./fetching.js";
 import { addFieldPopup } from "./field.js";
 import { addFiles, load, showFailure } from "./files.js";
 import { addForm } from "./form.js";
@@ -13,10 +14,11 @@ import { addHandles } from "./handles.js";
 import { addLaterParts } from "./later.js";
 import { addList } from "./list.js";
 import { addChoices, showFigures, showZones } from "./results.js";
+import { addSearch } from "./search.js";
 import { addSketch } from "./sketch.js";
 import { itemOf, on, selected, state } from "./store.js";
 import { addTools } from "./tools.js";
-import { addAerialBackgrounds, addLocator, keepInView, reveal, showAll } from "./viewing.js";
+import { addAerialBackgrounds, keepInView, reveal, showAll } from "./viewing.js";
 
 const PANES = ["buildings", "roofs", "zones", "places", "structure"], LOWEST_PANE = 350;
 const FIRST_VIEW = words.lang === "fr" ? { center: [46.6, 2.4], zoom: 5.5 } : { center: [35, 0], zoom: 2.5 };
@@ -35,17 +37,19 @@ PANES.forEach((name, rank) => (map.createPane(name).style.zIndex = LOWEST_PANE +
 new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
 
 const revealKey = (key) => reveal(map, itemOf(key));
-const zones = L.featureGroup().addTo(map), showLaterParts = addLaterParts(map), showField = addFieldPopup(map);
 addZoomAndCredit(map);
+const zones = L.featureGroup().addTo(map), showLaterParts = addLaterParts(map), showField = addFieldPopup(map);
 addButton(map, "fit", words.fit, () => showAll(map, state.items, zones));
 addRuler(map);
 addScale(map, () => [Math.round(map.getCenter().lat), Math.round(map.getCenter().lng)]);
 closePopupsOnEscape(map);
-addLocator(map);
+addSearch(map);
 addChoices();
+const showFetching = addFetching(map);
 followChanges((drawn) => showZones(map, zones, drawn), (outcome) => {
   showFigures(outcome, revealKey);
   showLaterParts(outcome.asked ?? null);
+  showFetching(outcome);
 });
 addSketch(map, showField);
 addHandles(map);

@@ -10,6 +10,7 @@ export const state = {
   members: {}, // of each part's file, handed back untouched
   savedItems: [],
   choices: {},
+  surroundings: {}, // whether there is a file of buildings, and of terrain
   selectedKey: null,
   vertex: null, // { path, index } in the selected item
   verdicts: new Map(), // by item key, like readings

@@ -1,14 +1,13 @@
-// Where the map looks: at the drawing, at a pasted position, and through which backgrounds.
+// Where the map looks: at the drawing, and through which backgrounds.
 
 import { addBackgrounds } from "../../outputs/pages/static/backgrounds.js";
 import { data } from "../../outputs/pages/static/page.js";
-import { ask } from "./api.js";
 import { geometryOf } from "./edits.js";
 import { latLngOf, positionsOf } from "./geometry.js";
 import { guyAnchors } from "./sketch.js";
-import { on } from "./store.js";
 
-const SPOT_ZOOM = 20, CLOSEST_FIT_ZOOM = 21.5, LEAST_EDITING_ZOOM = 18, MARGIN = 0.25, LEAST_FRENCH_ZOOM = 5;
+export const SPOT_ZOOM = 20;
+const CLOSEST_FIT_ZOOM = 21.5, LEAST_EDITING_ZOOM = 18, MARGIN = 0.25, LEAST_FRENCH_ZOOM = 5;
 
 function boundsOf(map, items) {
   const positions = items.flatMap((item) => [...positionsOf(geometryOf(item)), ...guyAnchors(item)]);
@@ -33,25 +32,6 @@ export function keepInView(map, item) {
 
 /** Also comes near enough to edit it. */
 export const reveal = (map, item) => (map.getZoom() < LEAST_EDITING_ZOOM ? goTo : keepInView)(map, item);
-
-export function addLocator(map) {
-  const form = document.getElementById("locate"), input = form.querySelector("input"), error = form.querySelector(".error");
-  const mark = L.layerGroup().addTo(map), look = { color: "#0050c8", weight: 2, fill: false, interactive: false, pane: "roofs", dashArray: "3 4" };
-  on("items", () => mark.clearLayers());
-  input.oninput = () => (error.textContent = "");
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    try {
-      const { lat, lon, size_deg: size } = await ask("spot", { text: input.value });
-      const square = L.latLngBounds([lat - size / 2, lon - size], [lat + size / 2, lon + size]);
-      map.setView([lat, lon], size ? Math.min(map.getBoundsZoom(square), SPOT_ZOOM) : SPOT_ZOOM, { animate: false });
-      mark.clearLayers().addLayer(size ? L.rectangle(square, look) : L.circleMarker([lat, lon], { ...look, radius: 12 }));
-      map.getContainer().focus({ preventScroll: true });
-    } catch (refusal) {
-      error.textContent = refusal.message;
-    }
-  };
-}
 
 /** A ray from the point crosses the outline an odd number of times if the point is inside. */
 function isInFrance({ lat, lng }) {
