@@ -46,7 +46,7 @@ function addPointing() {
     if (!isOnLabel) show(about[pointNumber] ?? about);
   });
   view.addEventListener("pointerover", ({ target }) => {
-    const label = target.closest(".annotation");
+    const label = target.closest("[data-index]");
     isOnLabel = label !== null;
     if (label) show(data.labels[label.dataset.index].about);
   });
