@@ -33,6 +33,8 @@ def position(tmp_path):
         ("Breite Grad;Breite Min;Breite Sek;Länge Grad;Länge Min;Länge Sek;O/W", ["47;12;36;1;33;18;O"], (1, 1)),
         ("COR_NB_DG_LAT;COR_NB_MN_LAT;COR_NB_SC_LAT;COR_CD_NS_LAT;COR_NB_DG_LON;COR_NB_MN_LON;COR_NB_SC_LON;COR_CD_EW_LON",
          ["47;12;36;S;1;33;18;E"], (-1, 1)),
+        ("lat;lat_min;lon;lon_min", ["47.000;12.6 min;1E+00;3.33E+01"], (1, 1)),
+        ("lat;lat_min;lon;lon_min", ["47.21;;1.555;", "47;12;1;33"], (1, 1)),
         ("lat;lon;hemisphere", ["47.21;1.555;S"], (-1, 1)),
         ("lat;lon;EW", ["47.21;-1.555;W"], (1, -1)),
         ("lat;lon;EW", ["47.21;1.555;O", "47;1;W"], (1, 1)),
@@ -87,6 +89,7 @@ def test_a_doubt_is_refused_until_it_is_settled(position, header, row, named, co
         ("lat;lat_dir;lon", ["47.2;Z;1.5"], "must be N or S"),
         ("lat_deg;lat_min;lon_deg;lon_min", ["47;;1;30"], "from 0 to 60"),
         ("lat_deg;lat_min;lon_deg;lon_min", ["47;75;1;30"], "from 0 to 60"),
+        ("lat_deg;lat_min;lon_deg;lon_min", ["47.5;15;1;30", "47;15;1;30"], "after a whole number"),
         ("geo_point_2d", ["47.2, 1.5", "47.2"], "not a position"),
     ],
 )

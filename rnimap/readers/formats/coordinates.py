@@ -1,5 +1,6 @@
 """Coordinates as people write them: decimal, in degrees, minutes and seconds, or as a pair in one cell."""
 
+import math
 import re
 
 from rnimap.common.errors import InputError
@@ -47,6 +48,14 @@ def parse_coordinate(value: object, hemispheres: str) -> float:
             angle = degrees + minutes / 60 + seconds / 3600
             return -angle if is_negative or hemispheres[1] in sides else angle
     raise InputError(say("position.not_a_coordinate", side=hemispheres[0]))
+
+
+def rough_coordinate(value: object, hemispheres: str) -> float:
+    """As `parse_coordinate`, but NaN where that refuses."""
+    try:
+        return parse_coordinate(value, hemispheres)
+    except InputError:
+        return math.nan
 
 
 def hemispheres_of(coordinate: str) -> str | None:

@@ -6,14 +6,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
+import numpy as np
+import pandas as pd
+
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.common.quantities import plain
-from rnimap.readers.formats.coordinates import side_named, split_pair
+from rnimap.readers.formats.coordinates import rough_coordinate, side_named, split_pair
 from rnimap.readers.properties import meaning_of, position_of
 from rnimap.readers.properties.words import column_option, without_unit_word, words_of
 from rnimap.readers.table import Table
 
+SAMPLED_ROWS = 1000
 HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 PAIRS = ("lat_lon", "lon_lat", "coordinates")
 """The properties of a column that holds both coordinates. The last does not say which comes first."""
@@ -82,7 +86,7 @@ def main_columns(
     for meaning, header in reversed(ranked):
         index = headers.index(header)
         cells = [row[index] for row in below if index < len(row)]
-        if meaning.property.name in PAIRS and any(map(split_pair, cells)):
+        if meaning.property.name in PAIRS and (not below or any(map(split_pair, cells))):
             return {meaning.property.name: header}
         if meaning.property.name in PAIRS and any(str(cell).upper().startswith("POINT") for cell in cells):
             return {"wkt": header}
@@ -138,10 +142,17 @@ def _by_name(table: Table, axis: str, degrees: str, spare: list[str]) -> AxisCol
     sides += [header for header in spare if _SIDE_ALONE.fullmatch("".join(words_of(header)))]
     side = next((header for header in sides if _may_hold_sides(table, header, axis)), None)
     columns = AxisColumns(degrees, side=side)
-    # Beside decimal degrees, "lat_min" is a copy in another form, or the edge of a box.
-    if "minutes" in parts and any(_is_whole(cell) for cell in _values(table, degrees)):
+    if "minutes" in parts and _completes(table, degrees, parts["minutes"], axis):
         return replace(columns, minutes=parts["minutes"], seconds=parts.get("seconds"))
     return columns
+
+
+def _completes(table: Table, degrees: str, minutes: str, axis: str) -> bool:
+    """Whether most minutes follow whole degrees. Beside decimal degrees they are a copy, or the edge of a box."""
+    has_minutes = pd.notna(table.columns[minutes])
+    cells = table.columns[degrees][has_minutes] if has_minutes.any() else table.columns[degrees]
+    angles = np.array([rough_coordinate(cell, HEMISPHERES[axis]) for cell in cells[:SAMPLED_ROWS]])
+    return bool((angles % 1 == 0).sum() >= (angles % 1 > 0).sum())
 
 
 def _may_hold_sides(table: Table, header: str, axis: str) -> bool:

@@ -1,11 +1,11 @@
 """Turning the position columns of a sheet into geometry."""
 
-import math
 import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from rnimap.common.arrays import Array, Floats, Mask
@@ -13,10 +13,17 @@ from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.common.quantities import plain
-from rnimap.readers.formats.coordinates import hemispheres_of, parse_coordinate, side_named, split_pair
+from rnimap.readers.formats.coordinates import (
+    hemispheres_of,
+    parse_coordinate,
+    rough_coordinate,
+    side_named,
+    split_pair,
+)
 from rnimap.readers.formats.position_columns import (
     HEMISPHERES,
     PAIRS,
+    SAMPLED_ROWS,
     AxisColumns,
     axis_columns,
     chosen_positions,
@@ -25,7 +32,7 @@ from rnimap.readers.formats.position_columns import (
 from rnimap.readers.properties.words import column_option, words_of
 from rnimap.readers.table import MOST_NESTING, Table, cells
 
-_SAMPLED_ROWS = 1000
+_PART_UNIT = re.compile(r"""(?i)\s*(['"′]+|min|mn|sec|s)$""")
 _GERMANIC_WORDS = {"ow", "wo", "ostwest", "breite", "lange", "laenge", "richtung"}
 _EUROPE = (-11, 35, 32, 72)
 """West, south, east and north. Read the wrong way round, it lands in East Africa or the Indian Ocean."""
@@ -34,7 +41,7 @@ _EUROPE = (-11, 35, 32, 72)
 def locate_rows(table: Table, columns: Mapping[str, str]) -> None:
     """`columns` is the user's --column. WKT wins where a row has both it and coordinates."""
     chosen = chosen_positions(columns)
-    first_rows = list(zip(*(column[:_SAMPLED_ROWS] for column in table.columns.values()), strict=True))
+    first_rows = list(zip(*(column[:SAMPLED_ROWS] for column in table.columns.values()), strict=True))
     main = main_columns(list(table.columns), chosen, first_rows)
     geometries = _from_wkt_column(table, main["wkt"]) if "wkt" in main else np.full(len(table), None, dtype=object)
     wanted = shapely.is_missing(geometries)
@@ -55,7 +62,7 @@ def locate_rows(table: Table, columns: Mapping[str, str]) -> None:
 def _from_wkt_column(table: Table, header: str) -> Array:
     texts = table.columns.pop(header)
     geometries = np.full(len(table), None, dtype=object)
-    for row in np.flatnonzero(texts != None):  # noqa: E711
+    for row in np.flatnonzero(pd.notna(texts)):
         text = str(texts[row])
         if text.upper().count("COLLECTION") <= MOST_NESTING:
             geometries[row] = _from_wkt(text)
@@ -84,8 +91,8 @@ def _axis(table: Table, columns: AxisColumns, hemispheres: str, wanted: Mask) ->
 
 def _coordinates(table: Table, header: str, values: Array, hemispheres: str, wanted: Mask) -> Floats:
     numbers = np.full(len(table), np.nan)
-    table.position_texts += [value for value in values[:_SAMPLED_ROWS] if isinstance(value, str)]
-    for row in np.flatnonzero(wanted & (values != None)):  # noqa: E711
+    table.position_texts += [value for value in values[:SAMPLED_ROWS] if isinstance(value, str)]
+    for row in np.flatnonzero(wanted & pd.notna(values)):
         try:
             numbers[row] = parse_coordinate(values[row], hemispheres)
         except InputError as error:
@@ -94,19 +101,18 @@ def _coordinates(table: Table, header: str, values: Array, hemispheres: str, wan
 
 
 def _with_part(table: Table, header: str, angles: Floats, per_degree: int) -> Floats:
-    """Add minutes or seconds to the angles that stop short of them. A sign on any part is the whole angle's."""
-    values, completed = table.columns[header], angles.copy()
+    """Add minutes or seconds to the angles. A sign on any part is the whole angle's."""
+    values = table.columns[header]
+    parts = np.array([rough_coordinate(_PART_UNIT.sub("", plain(str(cell))), "EW") for cell in values], dtype=float)
     previous_parts = angles * (per_degree / 60)
-    for row in np.flatnonzero(np.abs(previous_parts - np.round(previous_parts)) < 1e-9):
-        found = re.fullmatch(r"""([-+]?\d{1,2}(?:[.,]\d+)?)\s*['"′]*""", plain(str(values[row])))
-        part = float(found[1].replace(",", ".")) if found else math.inf
-        if abs(part) > 60:
-            table.refuse([row], header, say("position.not_sixtieths"), values)
-            completed[row] = np.nan
-        else:
-            is_negative = np.signbit(angles[row]) or np.signbit(part)  # -0 degrees lies just west of Greenwich
-            completed[row] = (abs(angles[row]) + abs(part) / per_degree) * (-1 if is_negative else 1)
-    return completed
+    follows_decimals = np.abs(previous_parts - np.round(previous_parts)) > 1e-9
+    parts[follows_decimals & pd.isna(values)] = 0
+    is_sound = np.where(follows_decimals, parts == 0, np.abs(parts) <= 60)
+    shown = np.where(pd.isna(values), "", values)
+    table.refuse(np.flatnonzero(~is_sound & np.isfinite(angles)), header, say("position.not_sixtieths"), shown)
+    is_negative = np.signbit(angles) | np.signbit(parts)  # -0 degrees lies just west of Greenwich
+    completed = np.abs(angles) + np.abs(parts) / per_degree
+    return np.where(is_sound, np.where(is_negative, -completed, completed), np.nan)
 
 
 def _with_side(table: Table, header: str, angles: Floats, hemispheres: str) -> Floats:
@@ -137,7 +143,7 @@ def _pairs(table: Table, header: str, order: str) -> tuple[Floats, Floats]:
     values = table.columns.pop(header)
     pairs = [split_pair(cell) for cell in values]
     has_pair = np.array([pair is not None for pair in pairs], dtype=bool)
-    table.refuse(np.flatnonzero(~has_pair & (values != None)), header, say("position.not_a_pair"), values)  # noqa: E711
+    table.refuse(np.flatnonzero(~has_pair & pd.notna(values)), header, say("position.not_a_pair"), values)
     unlettered = [pair for pair in pairs if pair and not any(map(hemispheres_of, pair))]
     if order == "coordinates" and unlettered:
         order = _order_of(table, header, values[has_pair], unlettered)
@@ -155,7 +161,7 @@ def _pairs(table: Table, header: str, order: str) -> tuple[Floats, Floats]:
 
 def _order_of(table: Table, header: str, values: Array, pairs: list[tuple[str, str]]) -> str:
     """Which coordinate comes first, where neither the name nor a letter says. Maps and GPS put the latitude first."""
-    first, second = np.array([[_rough(half) for half in pair] for pair in pairs]).T
+    first, second = np.array([[rough_coordinate(half, "EW") for half in pair] for pair in pairs]).T
     first_is_longitude, second_is_longitude = np.abs(first) > 90, np.abs(second) > 90
     if first_is_longitude.any():  # which also holds for projected coordinates, written x first
         if first_is_longitude.mean() >= second_is_longitude.mean():
@@ -171,10 +177,3 @@ def _order_of(table: Table, header: str, values: Array, pairs: list[tuple[str, s
     about = {"file": table.file, "column": header, "lon_lat": column_option("lon_lat", header)}
     table.notes.append(Note("latitude_first", dict(about)))
     return "lat_lon"
-
-
-def _rough(coordinate: str) -> float:
-    try:
-        return parse_coordinate(coordinate, "EW")
-    except InputError:
-        return math.nan  # its row is refused when it is read
