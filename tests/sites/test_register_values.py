@@ -17,7 +17,7 @@ def read(tmp_path):
 
 
 def warnings_of(inventory):
-    return [note.key for note in inventory.notes if note.warning]
+    return [note.key for note in inventory.notes if note.warning and note.concern is None]
 
 
 @pytest.mark.parametrize(
@@ -111,6 +111,11 @@ def test_each_joined_band_has_the_whole_antenna_and_reads_back(compute, tmp_path
     result.write(tmp_path / "out", "geojson", layers="elements")
     again = rnimap.compute_zones(tmp_path / "out" / "elements.geojson", levels="public")
     assert again.zones.area_m2.sum() == pytest.approx(expected_m2, rel=0.01)
+
+
+def test_polarisations_under_unknown_names_get_a_warning(read):
+    antenna = point(**{"Moc pozioma": 1, "Moc pionowa": 2})
+    assert warnings_of(read(antenna, columns={"erp_kw": "Moc pozioma"})) == ["sister_power"]
 
 
 def test_a_fault_skips_every_joined_band(read):

@@ -12,7 +12,7 @@ from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.readers.properties import POWERS, RANGES
 from rnimap.sites.antennas.radio import assumed_bit, spectrum_edges_mhz
 from rnimap.sites.antennas.transmitters import listed_band_notes, transmitter_flags
-from rnimap.sites.columns.candidates import candidate_notes
+from rnimap.sites.columns.candidates import candidate_notes, sister_power_notes
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.structure.doubtful_heights import MOST_HEIGHT_M
 from rnimap.sites.structure.elements import RADIATOR
@@ -33,7 +33,7 @@ def reviewed(inventory: Inventory) -> Inventory:
     found = _shape_flags(inventory, low_mhz) | _beam_flags(inventory) | transmitter_flags(inventory)
     flags = inventory.antennas.flags | sum(applies * int(flag) for flag, applies in found.items())
     notes = _read_back_notes(inventory) + _unused_column_notes(inventory) + _implausible_notes(inventory, high_mhz)
-    notes += listed_band_notes(inventory)
+    notes += listed_band_notes(inventory) + sister_power_notes(inventory.records)
     return replace(inventory, antennas=replace(inventory.antennas, flags=flags), notes=inventory.notes + notes)
 
 

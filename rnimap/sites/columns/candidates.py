@@ -13,6 +13,7 @@ import numpy as np
 from rnimap.common.arrays import Array, Floats, Indices, Mask
 from rnimap.common.language import say
 from rnimap.common.notes import Concern, Note
+from rnimap.common.quantities import UNITS
 from rnimap.readers.properties import POWERS, PROPERTIES, known_spelling, likely_meant, meaning_of
 from rnimap.readers.properties.words import column_option, words_of
 from rnimap.readers.table import Distinct
@@ -66,6 +67,27 @@ def candidate_notes(
     return notes
 
 
+def sister_power_notes(records: Records) -> list[Note]:
+    """Warnings where --column names a radiated power, and an unused column is named much like it.
+
+    The two may be polarisations under names that we do not know, and then they add.
+    """
+    notes = []
+    for index, table in enumerate(records.tables):
+        for name in ("erp_w", "eirp_w"):
+            header = records.header_of(index, name)
+            if not records.is_chosen(index, name) or is_register(table):
+                continue
+            own_words = {word for word in words_of(header) if len(word) > 2 and word not in UNITS["power"]}
+            unused = unused_columns(records, index, records.rows_of(index))
+            alike = {each: cells for each, cells in unused.items() if own_words.intersection(words_of(each))}
+            if sisters := {each: alike[each] for each in columns_of_numbers(alike) if not _is_other_quantity(each)}:
+                about = {"file": table.file, "column": header, "columns": with_samples(sisters)}
+                about |= {"stem": name.removesuffix("_w"), "ignore": column_option("ignore", ",".join(sisters))}
+                notes.append(Note("sister_power", dict(about), warning=True))
+    return notes
+
+
 def refuse_powerless(records: Records, rows: Indices) -> None:
     lacking = np.isin(np.arange(len(records)), rows)
     for _, helped, columns in _candidates(records, lacking.copy(), POWERS):
@@ -81,7 +103,7 @@ def suspects(records: Records) -> Iterator[Suspect]:
         rows = records.rows_of(index)
         for header, cells in unused_columns(records, index, rows).items():
             guess = None if meaning_of(header) else likely_meant(header)
-            if guess is None or _OTHER_QUANTITY.search(" ".join(words_of(header))):
+            if guess is None or _is_other_quantity(header):
                 continue
             spelling = _ready_spelling(header, cells)
             message = say(
@@ -123,6 +145,10 @@ def _may_be_one_of(header: str, kinds: set[str]) -> bool:
     """False for a name that we know to be something else."""
     meaning = meaning_of(known_spelling(header) or header)
     return meaning.property.kind in kinds if meaning else not states_another_unit(header, kinds)
+
+
+def _is_other_quantity(header: str) -> bool:
+    return bool(_OTHER_QUANTITY.search(" ".join(words_of(header))))
 
 
 def _is_named_like(header: str, name: str) -> bool:

@@ -10,6 +10,7 @@ from rnimap.common.arrays import Array, Floats
 from rnimap.common.errors import quoted
 from rnimap.common.language import say
 from rnimap.common.quantities import MOST_CHARACTERS, UNITS, plain, unit_named
+from rnimap.readers.properties import position_of
 from rnimap.readers.properties.words import unit_in, words_of
 from rnimap.readers.table import Distinct
 from rnimap.sites.columns.cell_values import as_text, first_value, is_empty
@@ -26,7 +27,7 @@ _FIGURE = re.compile(r"'?([-+±]?\d[\d ]*(?:[.,]\d+)?)(?:[.,]\d+)*(?:\s*(?:-|to|
 def columns_of_numbers(columns: Mapping[str, Array]) -> dict[str, Floats]:
     """The columns that may hold a measurement, each as rough numbers with NaN where a cell holds none.
 
-    Ids, codes, row numbers and yes-or-no flags are left out. Units are ignored, so the numbers serve only as evidence.
+    Ids, codes, coordinates and yes-or-no flags are left out. Units are ignored, so the numbers serve only as evidence.
     """
     found = {}
     for header, column in columns.items():
@@ -35,7 +36,11 @@ def columns_of_numbers(columns: Mapping[str, Array]) -> dict[str, Floats]:
         is_filled = np.array([*(not is_empty(cell) for cell in distinct.values), False])[distinct.code]
         figures = numbers[np.isfinite(numbers)]
         is_numeric = len(figures) > 0 and len(figures) >= _LEAST_NUMERIC_SHARE * is_filled.sum()
-        if is_numeric and not _are_labels(figures) and not _ID_WORDS.intersection(words_of(header)):
+        if (
+            is_numeric
+            and not _are_labels(figures)
+            and not (position_of(header) or _ID_WORDS.intersection(words_of(header)))
+        ):
             found[header] = numbers
     return found
 
