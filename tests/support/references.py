@@ -6,7 +6,8 @@ own far field.
 """
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import nec2c
@@ -57,9 +58,10 @@ def _clearance_m(points_m, body_m):
     return np.linalg.norm(points_m[:, None] - body_m, axis=2).min(axis=1)
 
 
-def _half_power_width_deg(angles_deg, power):
+def half_power_width_deg(angles_deg, power, peak=None):
     """The width of the lobe round the peak; 360 if the cut never falls to half."""
-    below = np.flatnonzero(np.roll(power, -power.argmax()) < power.max() / 2)
+    peak = power.argmax() if peak is None else peak
+    below = np.flatnonzero(np.roll(power, -peak) < power[peak] / 2)
     return float((below[0] + len(power) - below[-1] - 1) * (angles_deg[1] - angles_deg[0])) if len(below) else 360.0
 
 
@@ -67,55 +69,117 @@ def _decibels(ratio):
     return float(10 * np.log10(ratio))
 
 
+@dataclass(frozen=True)
+class PhasedArray:
+    """A panel: half-wave dipoles, each with a reflector's pattern and its exact path length. Tilts are positive down.
+
+    The element is about 70° wide, and 22 dB down behind. An active panel has several columns, half a wavelength apart.
+    It steers groups of `rows_in_group` rows as one, and within a group the phases keep a fixed tilt of 6°.
+    """
+
+    rows: int
+    spacing_m: float
+    frequency_mhz: float
+    electrical_tilt_deg: float = 0
+    tilt_deg: float = 0
+    power_w: float = 100
+    columns: int = 1
+    steering_deg: float = 0
+    rows_in_group: int = 1
+    taper_db: float = 0
+    """By how much the end rows are weaker than the middle."""
+    slant_deg: float = 0
+    """Of the dipoles, from upright."""
+
+    @property
+    def wavelength_m(self):
+        return LIGHT_SPEED_M_MHZ / self.frequency_mhz
+
+    @property
+    def size_m(self):
+        return (self.rows - 1) * self.spacing_m + self.wavelength_m / 2
+
+    @property
+    def axes(self):
+        """East, front and along the column."""
+        return np.stack([EAST, directions(0, -self.tilt_deg), directions(0, 90 - self.tilt_deg)])
+
+    def field_v_m(self, points_m):
+        """The rms E as a complex vector, at points measured from the centre."""
+        return self._scale * self._unscaled(points_m)
+
+    def data_sheet(self):
+        """Of an active panel, the gain is that of its best beam, and the beam is the one that it broadcasts."""
+        if self.columns > 1:
+            sheet = replace(self, steering_deg=0, electrical_tilt_deg=6)._measured()
+            return sheet | {"beamwidth_deg": 65}
+        return self._measured()
+
+    def _measured(self):
+        far_m = 1e6 * self.wavelength_m
+        cone = directions(CUT_DEG[::10], -self.electrical_tilt_deg) @ self.axes
+        horizontal, vertical = (self._squared(far_m * each) for each in (cone, directions(0, CUT_DEG)))
+        peak_v_m = self._scale * np.sqrt(vertical.max())
+        return {
+            "antenna_kind": "panel",
+            "power_w": self.power_w,
+            "frequency_mhz": self.frequency_mhz,
+            "size_m": self.size_m,
+            "gain_dbi": _decibels(4 * np.pi * (far_m * peak_v_m) ** 2 / IMPEDANCE_OHM / self.power_w),
+            "azimuth_deg": 0,
+            "beamwidth_deg": half_power_width_deg(CUT_DEG[::10], horizontal),
+            "vertical_beamwidth_deg": half_power_width_deg(CUT_DEG, vertical),
+            "tilt_deg": self.tilt_deg,
+            "electrical_tilt_deg": self.electrical_tilt_deg,
+        }
+
+    @cached_property
+    def _scale(self):
+        rings = 40 + int(2 * np.pi * self.size_m / self.wavelength_m)
+        shell, areas_m2 = sphere(1e6 * self.wavelength_m, rings)
+        # The rings must follow the lobes.
+        return np.sqrt(self.power_w * IMPEDANCE_OHM / (self._squared(shell @ self.axes) @ areas_m2))
+
+    def _squared(self, points_m):
+        return np.linalg.norm(self._unscaled(points_m), axis=1) ** 2
+
+    def _unscaled(self, points_m):
+        beta, (east, front, axis) = 2 * np.pi / self.wavelength_m, self.axes
+        along_m = (np.arange(self.rows) - (self.rows - 1) / 2) * self.spacing_m
+        group_m = along_m.reshape(-1, self.rows_in_group).mean(axis=1).repeat(self.rows_in_group)
+        beam = directions(self.steering_deg, -self.electrical_tilt_deg)
+        delay_m = -group_m * beam[2] + (along_m - group_m) * np.sin(np.radians(6))
+        feeds = 10 ** (-self.taper_db / 20 * (along_m / along_m[-1]) ** 2) * np.exp(1j * beta * delay_m)
+        rod = np.cos(np.radians(self.slant_deg)) * axis + np.sin(np.radians(self.slant_deg)) * east
+        total = 0
+        for aside_m in (np.arange(self.columns) - (self.columns - 1) / 2) * self.wavelength_m / 2:
+            rays = points_m[:, None] - along_m[:, None] * axis - aside_m * east
+            range_m = np.linalg.norm(rays, axis=2)
+            rays /= range_m[..., None]
+            cosine = rays @ rod
+            dipole = np.cos(np.pi / 2 * cosine) / np.maximum(1 - cosine**2, 1e-12)
+            # An active panel's element is wider, about 100°, so that the beam can be steered.
+            reflector = 0.08 + 0.92 * ((1 + rays @ front) / 2) ** (4 if self.columns == 1 else 2)
+            waves = feeds * dipole * reflector * np.exp(-1j * beta * (range_m + aside_m * beam[0])) / range_m
+            total = total + (waves[..., None] * (rod - cosine[..., None] * rays)).sum(axis=1)
+        return total
+
+
 def column(
     elements=8, spacing_m=0.25, frequency_mhz=900, electrical_tilt_deg=0, tilt_deg=0, power_w=100, points_m=None
 ):
-    """A panel: a phased column of upright half-wave dipoles, each with a reflector's pattern and its exact path length.
+    """A phased column of upright dipoles."""
+    return panel(PhasedArray(elements, spacing_m, frequency_mhz, electrical_tilt_deg, tilt_deg, power_w), points_m)
 
-    Both tilts are positive down. The element is about 70° wide, and 22 dB down behind.
-    """
-    wavelength_m = LIGHT_SPEED_M_MHZ / frequency_mhz
-    beta = 2 * np.pi / wavelength_m
-    along_m = (np.arange(elements) - (elements - 1) / 2) * spacing_m
-    feeds = np.exp(1j * beta * along_m * np.sin(np.radians(electrical_tilt_deg)))
-    front, axis = directions(0, -tilt_deg), directions(0, 90 - tilt_deg)
 
-    def unscaled(points):
-        rays = points[:, None] - along_m[:, None] * axis
-        range_m = np.linalg.norm(rays, axis=2)
-        rays /= range_m[..., None]
-        cosine = rays @ axis
-        dipole = np.cos(np.pi / 2 * cosine) / np.maximum(1 - cosine**2, 1e-12)
-        reflector = 0.08 + 0.92 * ((1 + rays @ front) / 2) ** 4
-        waves = feeds * dipole * reflector * np.exp(-1j * beta * range_m) / range_m
-        return np.linalg.norm((waves[..., None] * (axis - cosine[..., None] * rays)).sum(axis=1), axis=1)
-
-    far_m = 1e6 * wavelength_m
-    shell, areas_m2 = sphere(far_m, rings=40 + int(2 * beta * along_m[-1]))
-    shell = shell @ np.stack([EAST, front, axis])  # the rings must follow the lobes
-    scale = np.sqrt(power_w * IMPEDANCE_OHM / (unscaled(shell) ** 2 @ areas_m2))
-    vertical = unscaled(far_m * directions(0, CUT_DEG)) ** 2
-    cone = directions(CUT_DEG[::10], -electrical_tilt_deg) @ np.stack([EAST, front, axis])
-    size_m = (elements - 1) * spacing_m + wavelength_m / 2
+def panel(array, points_m=None):
     if points_m is None:
-        body_m = np.linspace(-size_m / 2, size_m / 2, 101)[:, None] * axis
-        farthest_m = max(4 * size_m**2 / wavelength_m, 20 * wavelength_m)
-        points_m = _points_round(
-            body_m, wavelength_m / 4, farthest_m, 3000, directions(0, -tilt_deg - electrical_tilt_deg)
-        )
-    properties = {
-        "antenna_kind": "panel",
-        "power_w": power_w,
-        "frequency_mhz": frequency_mhz,
-        "size_m": size_m,
-        "gain_dbi": _decibels(4 * np.pi * (far_m * scale) ** 2 * vertical.max() / IMPEDANCE_OHM / power_w),
-        "azimuth_deg": 0,
-        "beamwidth_deg": _half_power_width_deg(CUT_DEG[::10], unscaled(far_m * cone) ** 2),
-        "vertical_beamwidth_deg": _half_power_width_deg(CUT_DEG, vertical),
-        "tilt_deg": tilt_deg,
-        "electrical_tilt_deg": electrical_tilt_deg,
-    }
-    return Reference(points_m, scale * unscaled(points_m), properties)
+        body_m = np.linspace(-array.size_m / 2, array.size_m / 2, 101)[:, None] * array.axes[2]
+        nearest_m = array.wavelength_m / 4 if array.columns == 1 else array.size_m / 2
+        farthest_m = max(4 * array.size_m**2 / array.wavelength_m, 20 * array.wavelength_m)
+        beam = directions(array.steering_deg, -array.tilt_deg - array.electrical_tilt_deg)
+        points_m = _points_round(body_m, nearest_m, farthest_m, 3000, beam)
+    return Reference(points_m, np.linalg.norm(array.field_v_m(points_m), axis=1), array.data_sheet())
 
 
 def dish(diameter_m=1.2, frequency_mhz=6000, taper_db=10, power_w=10, points_m=None):
@@ -167,14 +231,20 @@ def dish(diameter_m=1.2, frequency_mhz=6000, taper_db=10, power_w=10, points_m=N
     return Reference(points_m, np.array([field_v_m(point) for point in points_m]), properties)
 
 
+def yagi_wires_m(elements, wavelength_m, upright):
+    """The two ends of each element, from the reflector on. One element alone is a dipole."""
+    lengths = np.array([0.495, 0.47, 0.44, 0.435, 0.43, 0.426, 0.423, 0.42, 0.418, 0.416])
+    lengths = lengths[:elements] if elements > 1 else lengths[1:2]
+    boom = np.cumsum([0, 0.18, 0.15, 0.2, 0.25, 0.28, 0.3, 0.3, 0.32, 0.32][:elements])
+    centres, halves = np.outer(boom - boom[-1] / 2, NORTH), np.outer(lengths / 2, UP if upright else EAST)
+    return wavelength_m * np.stack([centres - halves, centres + halves], axis=1)
+
+
 def yagi(elements=3, frequency_mhz=144, power_w=100, upright=False, points_m=None):
     """A Yagi of 2 to 10 level or upright elements, by nec2c. Its size is the diagonal of boom and reflector."""
     wavelength_m = LIGHT_SPEED_M_MHZ / frequency_mhz
-    lengths = np.array([0.495, 0.47, 0.44, 0.435, 0.43, 0.426, 0.423, 0.42, 0.418, 0.416])[:elements]
-    boom = np.cumsum([0, 0.18, 0.15, 0.2, 0.25, 0.28, 0.3, 0.3, 0.32, 0.32][:elements])
-    centres, halves = np.outer(boom - boom[-1] / 2, NORTH), np.outer(lengths / 2, UP if upright else EAST)
-    wires_m = wavelength_m * np.stack([centres - halves, centres + halves], axis=1)
-    size_m = wavelength_m * np.hypot(boom[-1], lengths[0])
+    wires_m = yagi_wires_m(elements, wavelength_m, upright)
+    size_m = np.linalg.norm(np.ptp(wires_m.reshape(-1, 3), axis=0))
     stated = {"power_w": power_w, "frequency_mhz": frequency_mhz, "size_m": float(size_m)}
     return _solved(wires_m, 11, 0.0015 * wavelength_m, 2, stated, points_m)
 
@@ -217,8 +287,8 @@ def _solved(wires_m, segments, radius_m, fed_wire, stated, points_m):
     if stated.get("antenna_kind") != "small":
         properties |= {
             "azimuth_deg": 0,
-            "beamwidth_deg": _half_power_width_deg(angles_deg, horizontal),
-            "vertical_beamwidth_deg": _half_power_width_deg(angles_deg, vertical),
+            "beamwidth_deg": half_power_width_deg(angles_deg, horizontal),
+            "vertical_beamwidth_deg": half_power_width_deg(angles_deg, vertical),
             "tilt_deg": 0,
         }
     e_v_m, h_a_m = near * np.sqrt(stated["power_w"] / radiated_w)
