@@ -1,7 +1,7 @@
 """MSI/Planet pattern files."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +19,20 @@ MOST_GAP_DEG = 30.0
 @dataclass(frozen=True)
 class PatternFile:
     horizontal: Cut
+    """The format does not say which way its angles run, so each side has the lesser loss of the two."""
     vertical: Cut
+    """At each depression, the lesser loss of the front and the back."""
+    clockwise: Cut
+    """The horizontal cut, if its angles run clockwise as seen from above."""
     gain_ratio: float
     """NaN when the file gives none."""
+
+    def running(self, direction: str | None) -> "PatternFile":
+        """The same, where the user says that its angles run "clockwise" or "counterclockwise"."""
+        if direction is None:
+            return self
+        loss_db = self.clockwise.loss_db
+        return replace(self, horizontal=Cut(loss_db if direction == "clockwise" else loss_db[::-1]))
 
 
 def read_pattern(path: Path) -> PatternFile:
@@ -44,13 +55,14 @@ def read_pattern(path: Path) -> PatternFile:
     for name, rows in samples.items():
         if not rows or len(rows) < announced[name]:
             raise InputError(say("msi.cut_missing", file=path.name, cut=name))
-    # The format does not say which way horizontal angles run, so each side takes the lesser loss.
     horizontal = _least_of(samples["HORIZONTAL"], -ANGLES_DEG, path)
     vertical = _least_of(samples["VERTICAL"], 180 - ANGLES_DEG, path)
-    return PatternFile(horizontal, vertical, gain_ratio)
+    clockwise = _least_of(samples["HORIZONTAL"], ANGLES_DEG, path)
+    return PatternFile(horizontal, vertical, clockwise, gain_ratio)
 
 
 def _least_of(samples: list[tuple[float, float]], mirrored_deg: Floats, path: Path) -> Cut:
+    """At each of ANGLES_DEG, the lesser of the loss there and at its counterpart in `mirrored_deg`."""
     angle_deg, loss_db = np.array(samples).T
     circle = np.sort(angle_deg % 360)
     if not np.isfinite(samples).all() or np.diff(circle, append=circle[0] + 360).max() > MOST_GAP_DEG:

@@ -1,7 +1,10 @@
-"""Antenna patterns as two cuts of loss. The horizontal cut is symmetric, and vertical angles grow downward."""
+"""Antenna patterns as two cuts of loss.
+
+Horizontal angles grow clockwise from the azimuth, and vertical ones downward.
+"""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -11,11 +14,17 @@ from rnimap.physics.formula import UNKNOWN_GAIN_RATIO
 
 STEP_DEG = 0.1
 ANGLES_DEG = np.linspace(-180, 180, round(360 / STEP_DEG) + 1)
+_STEP_WIDTHS = 0.002
 ALL_ROUND_DEG = 300.0
 """Registers write 359° or 360° for an omnidirectional antenna, where the parabola would still take 3 dB."""
 SPHERE_SQUARE_DEG = 41_253.0
+"""A lossless antenna's gain is about this over the product of its two beamwidths."""
 MOST_INEFFICIENCY_DB = 12.0
+"""Real antennas fall 1 to 4 dB short of that gain. This much shows a wrong figure, such as radians for degrees."""
 STEEP_TILT_DEG = 10.0
+"""Up to this tilt the horizontal cut spreads by under half a degree, which is left out."""
+STACK_SIDE_LOBES_DB = 10.0
+"""The first side lobes of three bays are 9.5 dB down, and those of more bays are lower."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +62,23 @@ class Cut:
         one, other = (self._window_minima.take(start.take(count) + first) for start in self._windows)
         return np.asarray(np.minimum(np.minimum(low_db, high_db), np.minimum(one, other)))
 
+    def least_loss_round_db(self, low_deg: Floats, high_deg: Floats) -> Floats:
+        """The same for a horizontal cut, where angles beyond ±180° go on round the circle."""
+        loss_db = self.least_loss_db(low_deg, high_deg)
+        for turn_deg, goes_round in ((360, low_deg < -180), (-360, high_deg > 180)):
+            if goes_round.any():
+                beyond_db = self.least_loss_db(low_deg + turn_deg, high_deg + turn_deg)
+                loss_db = np.where(goes_round, np.minimum(loss_db, beyond_db), loss_db)
+        return loss_db
+
+    @cached_property
+    def _envelope_integral(self) -> Floats:
+        return _integral_of_envelope(gain_ratio_of(self.loss_db[np.abs(ANGLES_DEG) <= 90]), STEP_DEG)
+
+    def mean_gain_below(self, top_deg: Floats, bottom_deg: Floats) -> Floats:
+        """The mean between two depressions of a vertical cut's envelope: its greatest gain there or lower down."""
+        return _mean_between(self._envelope_integral, STEP_DEG, top_deg + 90, bottom_deg + 90)
+
     def beamwidth_deg(self, within_deg: float) -> float:
         """The half-power width of the strongest lobe within this angle of 0°. It is 360° for one that has no edge."""
         loss_db = np.where(np.abs(ANGLES_DEG) <= within_deg, self.loss_db, np.inf)
@@ -64,9 +90,10 @@ class Cut:
         """The range of elevations outside which the loss is above `most_loss_db`."""
         angles = ANGLES_DEG[(self.loss_db <= most_loss_db.max()) & (np.abs(ANGLES_DEG) <= 90)]
         low, high = angles.min(initial=0) - STEP_DEG, angles.max(initial=0) + STEP_DEG
-        return np.full_like(most_loss_db, -360 if low < -90 else low), np.full_like(
-            most_loss_db, 360 if high > 90 else high
-        )
+        # A cut that is still strong at the zenith or the nadir is so whatever the tilt.
+        top_deg = -360 if low < -90 else low
+        bottom_deg = 360 if high > 90 else high
+        return np.full_like(most_loss_db, top_deg), np.full_like(most_loss_db, bottom_deg)
 
 
 @dataclass(frozen=True)
@@ -95,6 +122,60 @@ class ParabolaWithSideLobes(Parabola):
         half_deg = np.minimum(self.beamwidth_deg, 1e6) * widths
         return -half_deg, half_deg
 
+    def mean_gain_below(self, top_deg: Floats, bottom_deg: Floats) -> Floats:
+        """As for `Cut`. The envelope is the cut itself below the axis, and the full gain above it."""
+        top, bottom = top_deg / self.beamwidth_deg, bottom_deg / self.beamwidth_deg
+        return _mean_between(_side_lobe_integral(), _STEP_WIDTHS, top, bottom)
+
+
+@cache
+def _side_lobe_integral() -> Floats:
+    """From the axis down to 20 beamwidths, where the loss is over 60 dB."""
+    widths = np.arange(0, 20, _STEP_WIDTHS)
+    gain = gain_ratio_of(ParabolaWithSideLobes(np.ones(1)).least_loss_db(widths, widths))
+    return _integral_of_envelope(gain, _STEP_WIDTHS)
+
+
+def _integral_of_envelope(gain: Floats, step: float) -> Floats:
+    """At each sample, the integral from the first of the greatest gain at or after it."""
+    envelope = np.maximum.accumulate(gain[::-1])[::-1]
+    return np.asarray(np.append(0, np.cumsum(envelope[:-1])) * step)
+
+
+def _mean_between(integral: Floats, step: float, start: Floats, end: Floats) -> Floats:
+    """From an integral sampled at steps from 0. Beyond the samples, the gain stays that of the first or last."""
+
+    def integral_at(position: Floats) -> Floats:
+        steps = position.astype(float) / step
+        sample = np.clip(steps, 0, len(integral) - 2).astype(np.intp)
+        before = integral.take(sample)
+        return np.asarray(before + (integral.take(sample + 1) - before) * (steps - sample))
+
+    end = np.maximum(end.astype(float), start.astype(float) + step / 100)
+    return np.asarray((integral_at(end) - integral_at(start)) / (end - start))
+
+
+@dataclass(frozen=True)
+class ParabolaWithGratingLobes(Parabola):
+    """The vertical cut of bays whose spacing is unknown. At a wavelength, a second beam points straight down.
+
+    So the loss stops at the side lobes' level, and there is none from `lobes_from_deg` on. It fades over the last
+    third of that angle, since a lobe has a width.
+    """
+
+    lobes_from_deg: Floats
+
+    def least_loss_db(self, low_deg: Floats, high_deg: Floats) -> Floats:
+        farthest_deg = np.maximum(-low_deg, high_deg)
+        most_db = STACK_SIDE_LOBES_DB * np.clip(3 * (1 - farthest_deg / self.lobes_from_deg), 0, 1)
+        return np.asarray(np.minimum(super().least_loss_db(low_deg, high_deg), most_db))
+
+    def span_deg(self, most_loss_db: Floats) -> tuple[Floats, Floats]:
+        return np.full_like(most_loss_db, -360), np.full_like(most_loss_db, 360)
+
+
+VerticalCut = Cut | ParabolaWithSideLobes | ParabolaWithGratingLobes
+
 
 def implausible(beamwidth_deg: Floats, vertical_beamwidth_deg: Floats, gain_ratio: Floats) -> Mask:
     """True where a beam this narrow would have far more gain than is stated. Unknown values are NaN."""
@@ -115,6 +196,11 @@ def _directivity(beamwidth_deg: Floats, vertical_beamwidth_deg: Floats) -> Float
 def aperture_m(beamwidth_deg: Floats, wavelength_m: Floats) -> Floats:
     """The size that it takes to form a beam this narrow, erring large: 70·λ / beamwidth."""
     return 70 * wavelength_m / beamwidth_deg
+
+
+def shortest_column_m(beamwidth_deg: Floats, wavelength_m: Floats) -> Floats:
+    """The least height that forms a beam this narrow: that of an evenly fed line, 50.8·λ / beamwidth."""
+    return 50.8 * wavelength_m / beamwidth_deg
 
 
 def gain_ratio_of(loss_db: Floats) -> Floats:

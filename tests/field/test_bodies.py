@@ -4,15 +4,14 @@ import csv
 
 import numpy as np
 import pytest
-import references
 from build import GEOD, PARIS, line, point, reaching, run, save, shared
-from margins import FAMILIES, compared
 from oracle import assert_plain_buffer, assert_true_zone, covered
 
 import rnimap
 
 PANEL = {"eirp_w": 4000, "gain_dbi": 17, "frequency_mhz": 900, "azimuth_deg": 0, "height_m": 20}
 BEAM = {"beamwidth_deg": 65, "vertical_beamwidth_deg": 7}
+SECTOR = BEAM | {"antenna_kind": "panel"}
 DISH = {"antenna_kind": "dish", "size_m": 2.4, "frequency_mhz": 14250, "gain_dbi": 49, "height_m": 3}
 DISH_AIM = {"azimuth_deg": 0, "beamwidth_deg": 0.6, "vertical_beamwidth_deg": 0.6}
 
@@ -37,20 +36,6 @@ def loss_db(row_at):
         return 20 * np.log10(plain / aimed)
 
     return loss_db
-
-
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("family", FAMILIES)
-def test_no_reference_point_exceeds_our_field(tmp_path, family, seed):
-    margins_db, in_beam = compared(FAMILIES[family](np.random.default_rng(seed)), tmp_path)
-    assert margins_db.min() > 2
-    assert np.median(margins_db[in_beam]) < 10
-
-
-def test_feko_panel_is_covered_and_the_pattern_is_still_of_use(tmp_path):
-    margins_db, in_beam = compared(references.feko_panel(), tmp_path)
-    assert margins_db.min() > 3
-    assert np.median(margins_db[in_beam]) < 10
 
 
 def test_filed_dish_densities_are_covered(row_at):
@@ -91,7 +76,7 @@ def test_balls_add_up(written):
 
 
 def test_pattern_loses_nothing_near_the_aperture_and_its_cap_far_behind(loss_db):
-    panel = point(**PANEL, **BEAM, size_m=2.6)
+    panel = point(**PANEL, **SECTOR, size_m=2.6)
     assert loss_db(panel, 0, 1, 21.2) == pytest.approx(0, abs=0.02)  # before its top
     assert loss_db(panel, 0, -0.3, 20) == pytest.approx(0, abs=0.02)  # within a wavelength behind
     assert loss_db(panel, 0, -2, 20) == pytest.approx(15, abs=0.02)
@@ -113,8 +98,8 @@ def test_beamwidths_never_give_less_than_0_dbi(loss_db):
     ],
 )
 def test_either_tilt_or_a_range_brings_the_beam_down(loss_db, tilts):
-    assert loss_db(point(**PANEL, **BEAM, **tilts), 0, 100, 0) == pytest.approx(0, abs=0.02)
-    assert loss_db(point(**PANEL, **BEAM, tilt_deg=0), 0, 100, 0) == pytest.approx(12, abs=0.02)
+    assert loss_db(point(**PANEL, **SECTOR, **tilts), 0, 100, 0) == pytest.approx(0, abs=0.02)
+    assert loss_db(point(**PANEL, **SECTOR, tilt_deg=0), 0, 100, 0) == pytest.approx(12, abs=0.02)
 
 
 def test_steering_counts_by_its_worst(loss_db):

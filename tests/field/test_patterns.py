@@ -51,6 +51,7 @@ def test_random_sectors(written, seed, combine):
             azimuth_deg=rng.uniform(0, 360), beamwidth_deg=rng.uniform(30, 90),
             vertical_beamwidth_deg=rng.uniform(7, 30), tilt_deg=rng.uniform(-2, 10),
             size_m=rng.uniform(0.5, 2.5), electrical_tilt_deg=rng.uniform(0, 6), steering_deg=30 * (seed % 2),
+            antenna_kind=["stack", "panel"][seed // 4],
         )
         for _ in range(rng.integers(1, 4))
     ]  # fmt: skip

@@ -159,3 +159,18 @@ def test_the_elements_layer_gives_the_same_zone_again(tmp_path, name):
     again = rnimap.compute_zones(first.elements, levels="public", height=2)
     assert again.antennas.distance_m[0] == pytest.approx(first.antennas.distance_m[0])
     assert shapely.area(again.zones.geometry).sum() == pytest.approx(shapely.area(first.zones.geometry).sum(), rel=1e-3)
+
+
+@pytest.mark.parametrize(("north_m", "status", "word"), [(2, 1, "inside"), (5, 1, "undecided"), (9, 0, "clear")])
+def test_a_place_between_the_formula_and_the_bound_is_undecided(tmp_path, north_m, status, word):
+    place = save(tmp_path, point(0, north_m, name="bench"), name="place.geojson")
+    sites = save(tmp_path, wire([(-5, 0), (5, 0)]))
+    told = run("check", sites, "--places", place, "--level", "public", status=status).stdout
+    assert f"public: {word}" in told.lower()
+
+
+def test_giving_the_feed_settles_the_doubt(tmp_path):
+    place = save(tmp_path, point(0, 1.5), name="place.geojson")
+    for feed, cleared in ((None, False), ("center", True)):
+        sites = save(tmp_path, wire([(-9.5, 0), (9.5, 0)], feed=feed, power_w=1))
+        assert rnimap.check_places(sites, place, levels="public").cleared[0] == cleared

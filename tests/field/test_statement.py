@@ -29,6 +29,7 @@ def antennas(rng):
         point(*rng.normal(0, 5, 2), **radio() | {"role": "mast"}, height_m=12),
         line(rng.normal(0, 6, (3, 2)), **radio(), height_m=rng.uniform(1, 12, 3).tolist()),
         point(*rng.normal(0, 5, 2), **reaching(40, 390), **beam, gain_dbi=15, size_m=1.5, height_m=8),
+        point(*rng.normal(0, 5, 2), **reaching(40, 900), **beam, gain_dbi=15, antenna_kind="panel", height_m=12),
         point(*rng.normal(0, 5, 2), **reaching(9), size_m=3, height_m=6),
     ]
 
@@ -56,7 +57,13 @@ def scene(tmp_path, rng):
     loop = point(-9, 4, antenna_kind="small", size_m=1, power_w=400, frequency_mhz="3.5-10", height_m=3)
     aim = {"azimuth_deg": 200, "tilt_deg": -25, "beamwidth_deg": 1.5, "vertical_beamwidth_deg": 1.5, "gain_dbi": 41}
     dish = point(5, -9, antenna_kind="dish", size_m=2.4, power_w=20, frequency_mhz=6000, height_m=3, **aim)
-    return scene_of(tmp_path, [*antennas(rng), curtain, surface, loop, dish])
+    short = line([(-9, -9), (9, -9)], power_w=5, frequency_mhz=7, feed="center", height_m=4)
+    cuts = {"HORIZONTAL": lambda angle: abs(angle - 200) / 8, "VERTICAL": lambda angle: 9 * np.sin(angle / 5) ** 2}
+    rows = [f"{name} 360\n" + "".join(f"{a} {cut(a)}\n" for a in range(360)) for name, cut in cuts.items()]
+    (tmp_path / "askew.msi").write_text("".join(rows))
+    filed = {"pattern": "askew.msi", "pattern_angles": "clockwise", "antenna_kind": "panel", "azimuth_deg": 70}
+    askew = point(9, 0, **reaching(30, 900), **filed, height_m=13)
+    return scene_of(tmp_path, [*antennas(rng), curtain, surface, loop, dish, short, askew])
 
 
 def test_statement_against_the_oracle(tmp_path, rng):

@@ -59,8 +59,28 @@ def _is_column(radio):
     return wide or radio.get("antenna_kind") == "panel"
 
 
-def _relative_gain(radio, body, ball_m, points, people_m, cap_db):
-    """The greatest from any point of the aperture, a cylinder round the body, as (height, point)."""
+def _side_lobes_db(widths):
+    return np.where(widths < 1, 12 * widths**2, 12 + 3 * np.maximum(widths - 2, 0))
+
+
+def _under_column_db(radio, centre_m, near_m, far_m, people_m, tilt_deg):
+    """The loss by the mean over the shortest column that has this beam, which counts as lighting all above it."""
+    wavelength_m, upright_deg = 300 / radio["frequency_mhz"], radio["vertical_beamwidth_deg"]
+    column_m = 50.8 * wavelength_m / upright_deg
+    foot_m = centre_m - max(column_m, radio.get("size_m", 0)) / 2
+    drops_m = foot_m - people_m[:, None], foot_m + column_m - people_m[:, None]
+    first, last = (np.degrees(np.arctan2(drop, np.where(drop > 0, far_m, near_m))) - tilt_deg for drop in drops_m)
+    angles = (first + share * (last - first) for share in (np.arange(100) + 0.5) / 100)
+    mean = sum(10 ** (-_side_lobes_db(np.maximum(each, 0) / upright_deg) / 10) for each in angles) / 100
+    fading = np.maximum(1 - (far_m * wavelength_m / (4 * column_m**2)) ** 4, 1e-9)
+    return np.where(drops_m[1] > 0, -10 * np.log10(1.5 * mean / fading), 0)
+
+
+def _relative_gain(radio, body, ball_m, points, people_m, distance_m, cap_db):
+    """The greatest from any point of the aperture, a cylinder round the body, as (height, point).
+
+    Dishes and active panels are not covered.
+    """
     wavelength_m, size_m = 300 / radio["frequency_mhz"], radio.get("size_m", 0)
     across_deg, upright_deg = (radio.get(name, np.inf) for name in ("beamwidth_deg", "vertical_beamwidth_deg"))
     centre = (body.min(axis=0) + body.max(axis=0)) / 2
@@ -83,9 +103,16 @@ def _relative_gain(radio, body, ball_m, points, people_m, cap_db):
             for up in (-1, 1) for out in (-1, 1)
         ])  # fmt: skip
         missed = np.maximum(np.maximum(seen.min(axis=0) - beam[1], beam[0] - seen.max(axis=0)), 0)
-        widths = missed / upright_deg
-        loss_db = loss_db + np.where(widths < 1, 12 * widths**2, 12 + 3 * np.maximum(widths - 2, 0))
-    return 10 ** (-np.minimum(loss_db, min(cap_db, radio["gain_dbi"])) / 10)
+        vertical_db = _side_lobes_db(missed / upright_deg)
+        near_m, far_m = np.maximum(range_m - radius_m, 0), range_m + radius_m
+        if radio.get("antenna_kind") == "panel" and np.isfinite(upright_deg):
+            vertical_db = np.maximum(vertical_db, _under_column_db(radio, centre[2], near_m, far_m, people_m, beam[1]))
+        elif upright_deg < 60 and radio["gain_dbi"] < 30:
+            lobes_deg, farthest = min(30, across_deg / 2), np.maximum(seen.max(0) - beam[0], beam[1] - seen.min(0))
+            vertical_db = np.minimum(vertical_db, np.interp(farthest, [lobes_deg * 2 / 3, lobes_deg], [10, 0]))
+            cap_db = np.maximum(min(cap_db, radio["gain_dbi"]) - np.maximum(20 * np.log10(distance_m / far_m), 0), 0)
+        loss_db = loss_db + vertical_db
+    return 10 ** (-np.minimum(loss_db, np.minimum(cap_db, radio["gain_dbi"])) / 10)
 
 
 def _greatest_gain_over_square(feature, points, heights, directional, cap_db):
@@ -108,7 +135,7 @@ def _greatest_gain_over_square(feature, points, heights, directional, cap_db):
             distance_m = np.minimum(distance_m, np.hypot(np.abs(_seen_from(points, spot)), drop_m))
     distance_m, gain = np.maximum(distance_m - ball_m, 1e-9), 1
     if aimed:
-        gain = _relative_gain(radio, body, ball_m, points, people_m, cap_db)
+        gain = _relative_gain(radio, body, ball_m, points, people_m, distance_m, cap_db)
         gain = np.where(distance_m <= 300 / radio["frequency_mhz"], 1, gain)
     return (gain / distance_m**2).max(axis=0)
 

@@ -1,4 +1,4 @@
-"""Which antennas have a usable pattern, and how it is mounted."""
+"""Which antennas have a usable pattern, what sort of antenna each is, and how it is mounted."""
 
 from dataclasses import dataclass
 
@@ -9,13 +9,28 @@ import shapely
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres
 from rnimap.common.notes import Flag
 from rnimap.field.geometry.bodies import Bodies, beamwidths_deg, has_radiating
+from rnimap.physics import patterns
 from rnimap.physics.nearfield import wavelengths_m
-from rnimap.physics.patterns import ALL_ROUND_DEG, aperture_m, implausible, least_likely_gain_ratio, tilt_spread_deg
 from rnimap.sites.antennas.antenna_table import Antennas
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.structure.elements import GUY, RADIAL
 
 STAYS = (GUY, RADIAL)
+_GAIN_GUESSED = Flag.GAIN_ASSUMED | Flag.GAIN_IMPLIED
+
+ACTIVE_BAND_MHZ = (3300.0, 4200.0)
+"""The 5G band n77, which holds n78."""
+ACTIVE_FROM_DBI = 21.0
+"""A single column has at most about 19 dBi, so more takes several, and in this band they are steered."""
+ACTIVE_STEERING_DEG = 60.0
+ACTIVE_TILT_DEG = (-5.0, 15.0)
+"""The usual ranges in French operators' files."""
+DISH_FROM_DBI = 30.0
+"""No panel or stack of Yagis has this much gain, so such an antenna is aimed like a dish, whatever its kind."""
+STACKED_UNDER_DEG = 60.0
+"""Two bays half a wavelength apart have a beam this tall. Bays that are closer still have no grating lobe."""
+GRATING_LOBES_FROM_DEG = 30.0
+"""The first grating lobe of bays two wavelengths apart. Only long Yagis are stacked wider than that."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,8 @@ class Beams(Columns):
     upright_deg: Floats
     """The half-power widths; infinite in a plane with no loss."""
     most_loss_db: Floats
+    lobes_from_deg: Floats
+    """How far above or below the beam a grating lobe may stand. Infinite where there is none, or a file shows it."""
     swing_deg: Floats
     """How far to either side of the azimuth the beam may point."""
     least_tilt_deg: Floats
@@ -36,6 +53,8 @@ class Beams(Columns):
     half_width_m: Metres
     half_height_m: Metres
     """Of the aperture."""
+    column_m: Metres
+    """The height over which the pattern is averaged for people below it. It is 0 where that does not apply."""
     lean_m: Metres
     """How far the tilt moves the aperture's ends on the map."""
     overhang_m: Metres
@@ -44,77 +63,134 @@ class Beams(Columns):
     def tilts_deg(self, off_axis_deg: Floats) -> tuple[Floats, Floats]:
         """The least and greatest tilt of the beam, up to this angle off its azimuth.
 
-        Mechanical tilt fades to the sides and reverses behind. Simpler models keep it all round: cover both.
+        Mechanical tilt fades to the sides and reverses behind. Simpler models keep it all round, so both are covered.
         """
-        fading, least, most = (
-            np.cos(np.minimum(off_axis_deg, 180) * (np.pi / 180)),
-            self.least_tilt_deg,
-            self.most_tilt_deg,
-        )
+        fading = np.cos(np.minimum(off_axis_deg, 180) * (np.pi / 180))
+        least, most = self.least_tilt_deg, self.most_tilt_deg
         return (
             np.minimum(least, np.minimum(least * fading, most * fading)) + self.least_electrical_deg,
             np.maximum(most, np.maximum(least * fading, most * fading)) + self.most_electrical_deg,
         )
 
 
+@dataclass(frozen=True)
+class Sorts:
+    """What each antenna's figures show it to be."""
+
+    is_active: Mask
+    lacks_steering: Mask
+    lacks_tilt_range: Mask
+    """These two are true only of an active panel."""
+    may_be_stacked: Mask
+    """It is known by its beamwidths alone, and they may hide a grating lobe."""
+
+    @classmethod
+    def of(cls, inventory: Inventory) -> "Sorts":
+        antennas, (first, last) = inventory.antennas, ACTIVE_BAND_MHZ
+        is_panel = antennas.antenna_kind == "panel"
+        is_dish = (antennas.antenna_kind == "dish") | (~is_panel & (_known_gain_dbi(antennas) >= DISH_FROM_DBI))
+        in_band = np.array([any(low <= last and high >= first for low, high in each) for each in inventory.spectra])
+        is_gain_stated = np.isfinite(antennas.gain_ratio) & (antennas.flags & _GAIN_GUESSED == 0)
+        has_high_gain = np.round(10 * np.log10(antennas.gain_ratio), 6) >= ACTIVE_FROM_DBI
+        # With no gain to judge by, only a beam that is said to be fixed is taken as passive.
+        may_be_active = np.where(is_gain_stated, has_high_gain, antennas.steering_deg != 0)
+        is_active = in_band[antennas.spectrum] & ~is_dish & may_be_active
+        # Many files have one column for both tilts.
+        has_tilt_range = np.where(
+            np.isnan(antennas.electrical_tilt_deg),
+            antennas.tilt_deg < antennas.tilt_high_deg,
+            antennas.electrical_tilt_deg < antennas.electrical_tilt_high_deg,
+        )
+        has_flat_beam = pd.isna(antennas.pattern) & (antennas.vertical_beamwidth_deg < STACKED_UNDER_DEG)
+        return cls(
+            is_active=is_active,
+            lacks_steering=is_active & np.isnan(antennas.steering_deg),
+            lacks_tilt_range=is_active & ~has_tilt_range,
+            may_be_stacked=has_flat_beam & ~(is_panel | is_dish | is_active),
+        )
+
+
 def pattern_obstacles(inventory: Inventory, solved: Mask) -> Indices:
     """For each antenna, the flag that says why it must count as omnidirectional, or 0."""
-    antennas, from_file = inventory.antennas, pd.notna(inventory.antennas.pattern)
+    antennas = inventory.antennas
+    from_file = pd.notna(antennas.pattern)
     across_deg, upright_deg = antennas.beamwidth_deg, antennas.vertical_beamwidth_deg
     has_area = has_radiating(inventory, shapely.get_dimensions(inventory.elements.geometry) == 2)
     obstacles = {
         Flag.NO_PATTERN: ~from_file & np.isnan(across_deg) & np.isnan(upright_deg),
         Flag.NO_AZIMUTH: np.isnan(antennas.azimuth_deg),
-        Flag.IMPLAUSIBLE_BEAM: ~from_file & implausible(across_deg, upright_deg, antennas.gain_ratio),
+        Flag.IMPLAUSIBLE_BEAM: ~from_file & patterns.implausible(across_deg, upright_deg, antennas.gain_ratio),
         Flag.PATTERN_UNUSED: has_area | solved | np.isnan(wavelengths_m(inventory.spectra)[1])[antennas.spectrum],
     }
     return np.select(list(obstacles.values()), list(map(int, obstacles)), 0)
 
 
-def beams_of(inventory: Inventory, bodies: Bodies, cap_db: float) -> Beams:
+def beams_of(inventory: Inventory, bodies: Bodies, sorts: Sorts, cap_db: float) -> Beams:
     """For every antenna, though only those with no obstacle are meaningful."""
-    antennas, from_file = inventory.antennas, pd.notna(inventory.antennas.pattern)
-    across_deg, upright_deg = beamwidths_deg(inventory)
-    # A pattern made from beamwidths says nothing of side lobes, so it never falls below 0 dBi.
-    gain_dbi = 10 * np.log10(np.maximum(_known_gain_ratio(antennas), 1))
-    across_deg, upright_deg = (np.where(each < ALL_ROUND_DEG, each, np.inf) for each in (across_deg, upright_deg))
-    tilts_deg = np.nan_to_num([antennas.tilt_deg, antennas.tilt_high_deg])
-    least_deg, most_deg = np.nan_to_num([antennas.electrical_tilt_deg, antennas.electrical_tilt_high_deg])
-    # A file's cut holds an electrical tilt already, which may or may not be the one stated.
-    least_deg, most_deg = np.where(
-        from_file, [np.minimum(least_deg, 0), np.maximum(most_deg, 0)], [least_deg, most_deg]
+    antennas = inventory.antennas
+    from_file = pd.notna(antennas.pattern)
+    across_deg, upright_deg = (
+        np.where(each < patterns.ALL_ROUND_DEG, each, np.inf) for each in beamwidths_deg(inventory)
     )
+    tilts_deg = np.nan_to_num([antennas.tilt_deg, antennas.tilt_high_deg])
     steepest_deg = np.abs(tilts_deg).max(axis=0)
+    least_electrical_deg, most_electrical_deg = _electrical_tilts_deg(antennas, sorts)
+    steering_deg = np.where(sorts.lacks_steering, ACTIVE_STEERING_DEG, np.nan_to_num(antennas.steering_deg))
 
     wavelength_m = wavelengths_m(inventory.spectra)[1][antennas.spectrum]
-    # No loss counts within one diameter of a dish's axis.
+    # No loss counts within one diameter of a dish's axis, so its aperture is twice its size.
     size_m = np.nan_to_num(antennas.size_m) * np.where(antennas.antenna_kind == "dish", 2, 1)
-    half_width_m = np.maximum(size_m * ~bodies.is_column, aperture_m(across_deg, wavelength_m)) / 2
-    half_height_m = np.maximum(size_m, aperture_m(upright_deg, wavelength_m)) / 2
+    width_m = np.where(bodies.is_column, 0, size_m)
+    half_width_m = np.maximum(width_m, patterns.aperture_m(across_deg, wavelength_m)) / 2
+    half_height_m = np.maximum(size_m, patterns.aperture_m(upright_deg, wavelength_m)) / 2
     lean_m = half_height_m * np.sin(np.radians(steepest_deg))
     has_stays = has_radiating(inventory, np.isin(inventory.elements.role, STAYS))
+
+    is_averaged = bodies.is_column & (from_file | (antennas.antenna_kind == "panel")) & ~sorts.is_active
+    is_averaged &= np.isfinite(upright_deg)
+    # A stack's lobes are as strong as one bay is in their direction, and a Yagi's two beamwidths are much alike.
+    lobes_from_deg = np.minimum(GRATING_LOBES_FROM_DEG, across_deg / 2)
+    # An active panel steers its rows in groups, which gives a second beam when it is steered far. That beam lies
+    # within a group's own pattern, and that must be about as wide as the range of tilts.
+    group_deg = np.where(sorts.is_active, most_electrical_deg - least_electrical_deg + np.ptp(tilts_deg, axis=0), 0)
     return Beams(
         across_deg=across_deg,
-        upright_deg=upright_deg,
-        most_loss_db=np.where(from_file, cap_db, np.minimum(cap_db, gain_dbi)),
-        swing_deg=np.nan_to_num(antennas.steering_deg) + tilt_spread_deg(steepest_deg),
+        upright_deg=np.maximum(upright_deg, group_deg),
+        # A pattern made from beamwidths says nothing of side lobes, so it never falls below 0 dBi.
+        most_loss_db=np.where(from_file, cap_db, np.clip(_known_gain_dbi(antennas), 0, cap_db)),
+        lobes_from_deg=np.where(sorts.may_be_stacked, lobes_from_deg, np.inf),
+        swing_deg=steering_deg + patterns.tilt_spread_deg(steepest_deg),
         least_tilt_deg=tilts_deg[0],
         most_tilt_deg=tilts_deg[1],
-        least_electrical_deg=least_deg,
-        most_electrical_deg=most_deg,
+        least_electrical_deg=least_electrical_deg,
+        most_electrical_deg=most_electrical_deg,
         wavelength_m=wavelength_m,
         half_width_m=half_width_m,
         half_height_m=half_height_m,
+        column_m=np.where(is_averaged, patterns.shortest_column_m(upright_deg, wavelength_m), 0),
         lean_m=lean_m,
         overhang_m=np.where(has_stays, np.inf, half_height_m + 2 * lean_m + bodies.across_m),
     )
 
 
-def _known_gain_ratio(antennas: Antennas) -> Floats:
+def _electrical_tilts_deg(antennas: Antennas, sorts: Sorts) -> tuple[Floats, Floats]:
+    least_deg, most_deg = np.nan_to_num([antennas.electrical_tilt_deg, antennas.electrical_tilt_high_deg])
+    least_deg = np.where(sorts.lacks_tilt_range, np.minimum(least_deg, ACTIVE_TILT_DEG[0]), least_deg)
+    most_deg = np.where(sorts.lacks_tilt_range, np.maximum(most_deg, ACTIVE_TILT_DEG[1]), most_deg)
+    # A file's cut holds an electrical tilt already, which may or may not be the one stated.
+    from_file = pd.notna(antennas.pattern)
+    return (
+        np.where(from_file, np.minimum(least_deg, 0), least_deg),
+        np.where(from_file, np.maximum(most_deg, 0), most_deg),
+    )
+
+
+def _known_gain_dbi(antennas: Antennas) -> Floats:
     """EIRP over the power at the antenna. With an EIRP alone, the stated gain, or else a low guess."""
-    guessed = least_likely_gain_ratio(antennas.beamwidth_deg, antennas.vertical_beamwidth_deg)
+    guessed = patterns.least_likely_gain_ratio(antennas.beamwidth_deg, antennas.vertical_beamwidth_deg)
     stated = np.where(np.isnan(antennas.gain_ratio), guessed, antennas.gain_ratio)
-    return np.where(np.isnan(antennas.power_w), stated, antennas.eirp_w / fed_power_w(antennas))
+    gain_ratio = np.where(np.isnan(antennas.power_w), stated, antennas.eirp_w / fed_power_w(antennas))
+    return np.asarray(10 * np.log10(gain_ratio))
 
 
 def fed_power_w(antennas: Antennas) -> Floats:

@@ -9,19 +9,21 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, first_rows, number_rows, run_numbers
 from rnimap.common.geodesy import Frames
 from rnimap.common.notes import Flag
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
-from rnimap.field.models.beams import STAYS, Beams, beams_of, pattern_obstacles
+from rnimap.field.models.beams import STAYS, Beams, Sorts, beams_of, pattern_obstacles
 from rnimap.field.models.chooser import Chooser, Formula
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
-from rnimap.field.models.sight import Fans, Sight, angular_radius_deg
+from rnimap.field.models.sight import Fans, Sight, angular_radius_deg, vertical_cut
+from rnimap.field.models.underside import Undersides, far_field_m
 from rnimap.field.sums import NEAREST_M
 from rnimap.physics.msi import PatternFile
-from rnimap.physics.patterns import STEP_DEG, Cut, Parabola, ParabolaWithSideLobes, gain_ratio_of
+from rnimap.physics.patterns import STEP_DEG, Parabola, VerticalCut, gain_ratio_of
 from rnimap.sites.structure.elements import MAST
 
 
@@ -30,42 +32,60 @@ class Pattern(Model):
     beams: Beams
     file: PatternFile | None
     """With none, the beams' widths give the cuts."""
+    is_symmetric: bool
+    """False where the user has said which way the file's angles run."""
 
     @property
     def outline(self) -> Outline:
-        return Outline.LOBE
+        return Outline.LOBE if self.is_symmetric else Outline.ANY
 
     def value(self, term: Terms, points: Metres, distance_m: Metres) -> Falloff:
         beam, axis = self.beams.take(term.variant), term.axes
         east, north, height = (points - [*axis.xy[0], 0]).T
         range_m = np.hypot(east, north)
-        off_axis_deg = np.abs((np.degrees(np.arctan2(east, north)) - axis.bearing_deg + 180) % 360 - 180)
+        clockwise_deg = (np.degrees(np.arctan2(east, north)) - axis.bearing_deg + 180) % 360 - 180
         blur_deg = angular_radius_deg(np.maximum(axis.radius_m, beam.half_width_m), range_m)
-        ranges_m = np.maximum(range_m - axis.radius_m, 0), range_m + axis.radius_m
-        drops_m = axis.bottom_m - height, axis.top_m - height
-        depressions_deg = np.degrees([np.arctan2(drop, each) for drop in drops_m for each in ranges_m])
-        least_tilt_deg, most_tilt_deg = beam.tilts_deg(off_axis_deg + blur_deg)
-
-        horizontal, vertical = self._cuts(beam)
         aside_deg = blur_deg + beam.swing_deg
-        loss_db = horizontal.least_loss_db(off_axis_deg - aside_deg, off_axis_deg + aside_deg)
-        loss_db += vertical.least_loss_db(
-            depressions_deg.min(0) - most_tilt_deg, depressions_deg.max(0) - least_tilt_deg
-        )
-        loss_db = np.where(distance_m <= beam.wavelength_m, 0, np.minimum(loss_db, beam.most_loss_db))
-        return Falloff.alike(gain_ratio_of(loss_db) / distance_m**2)
+        across = self._horizontal_gain(beam, clockwise_deg - aside_deg, clockwise_deg + aside_deg)
+
+        near_m, far_m = np.maximum(range_m - axis.radius_m, 0), range_m + axis.radius_m
+        drops_m = axis.bottom_m - height, axis.top_m - height
+        depressions_deg = np.degrees([np.arctan2(drop, each) for drop in drops_m for each in (near_m, far_m)])
+        least_tilt_deg, most_tilt_deg = beam.tilts_deg(np.abs(clockwise_deg) + blur_deg)
+        from_beam_deg = depressions_deg.min(0) - most_tilt_deg, depressions_deg.max(0) - least_tilt_deg
+        upright = gain_ratio_of(self._vertical(beam).least_loss_db(*from_beam_deg))
+        if beam.column_m.any() and np.isfinite(axis.bottom_m).all():
+            drop_m, reach_m = _foot_m(term, beam) - height, far_field_m(beam.column_m, beam.wavelength_m)
+            below = Undersides(drop_m, near_m, far_m, beam.column_m, reach_m, most_tilt_deg, beam.upright_deg)
+            is_under = (far_m < reach_m) & (drop_m + beam.column_m > 0)
+            upright = np.where(is_under, np.minimum(upright, below.gain(self.file)), upright)
+
+        least_gain = gain_ratio_of(beam.most_loss_db)
+        gain = np.maximum(across * upright, least_gain)
+        if self._may_be_stacked:
+            gain = np.maximum(gain, _steep_falloff(least_gain, far_m, distance_m) * distance_m**2)
+        return Falloff.alike(np.where(distance_m <= beam.wavelength_m, 1, gain) / distance_m**2)
 
     def bound(self, terms: Terms, cells: Cells, nearness: Nearness) -> Falloff:
         beam = self._beams_by_block(terms, cells)
-        sight, least_gain = Sight.of(terms.axes, cells, beam), gain_ratio_of(beam.most_loss_db)
-        aside_deg = sight.least_off_axis_deg - beam.swing_deg, sight.most_off_axis_deg + beam.swing_deg
-        across = gain_ratio_of(self._cuts(beam)[0].least_loss_db(*aside_deg))
+        sight = Sight.of(terms.axes, cells, beam)
+        least_gain = gain_ratio_of(beam.most_loss_db)
+        low_deg, high_deg = sight.least_off_axis_deg - beam.swing_deg, sight.most_off_axis_deg + beam.swing_deg
+        if not self.is_symmetric:
+            low_deg, high_deg = np.where(sight.is_left, -high_deg, low_deg), np.where(sight.is_left, -low_deg, high_deg)
+        across = self._horizontal_gain(beam, low_deg, high_deg)
         if cells.has_heights and (self.file or np.isfinite(beam.upright_deg).any()):
-            falloff, fans = least_gain * nearness.inverse_m2, self._fans(beam, sight, nearness)
+            fans = self._fans(beam, sight, nearness)
             is_lit = (fans.top_deg <= fans.bottom_deg) & (across > least_gain)
-            falloff[is_lit] = np.maximum(
-                falloff[is_lit], across[is_lit] * fans.only(is_lit).greatest_falloff(self.file)
-            )
+            lit_fans = fans.only(is_lit)
+            upright = lit_fans.greatest_falloff(self.file)
+            if beam.column_m.any():
+                self._lower_under_columns(upright, lit_fans, is_lit, terms, cells, beam, sight)
+            falloff = least_gain * nearness.inverse_m2
+            falloff[is_lit] = np.maximum(falloff[is_lit], across[is_lit] * upright)
+            if self._may_be_stacked:
+                least_far_m = sight.far_m - 2 * cells.radius_m
+                falloff = np.maximum(falloff, _steep_falloff(least_gain, least_far_m, nearness.least_m))
         else:
             falloff = np.maximum(across, least_gain) * nearness.inverse_m2
         return Falloff.alike(np.where(nearness.least_m <= beam.wavelength_m, nearness.inverse_m2, falloff))
@@ -87,10 +107,45 @@ class Pattern(Model):
         bottom_m, top_m = body.bottom_m - beyond_m, body.top_m + beyond_m
         return replace(terms, axes=Axes(body.xy, body.radius_m + beam.lean_m, bottom_m, top_m, bearing_deg))
 
-    def _cuts(self, beam: Beams) -> tuple[Cut | Parabola, Cut | ParabolaWithSideLobes]:
-        if self.file:
-            return self.file.horizontal, self.file.vertical
-        return Parabola(beam.across_deg), ParabolaWithSideLobes(beam.upright_deg)
+    @cached_property
+    def _may_be_stacked(self) -> bool:
+        return bool(np.isfinite(self.beams.lobes_from_deg).any())
+
+    def _horizontal_gain(self, beam: Beams, low_deg: Floats, high_deg: Floats) -> Floats:
+        """The greatest between two angles, clockwise from the azimuth."""
+        if self.file and not self.is_symmetric:
+            return gain_ratio_of(self.file.horizontal.least_loss_round_db(low_deg, high_deg))
+        cut = self.file.horizontal if self.file else Parabola(beam.across_deg)
+        return gain_ratio_of(cut.least_loss_db(low_deg, high_deg))
+
+    def _vertical(self, beam: Beams) -> VerticalCut:
+        return vertical_cut(self.file, beam.upright_deg, beam.lobes_from_deg)
+
+    def _lower_under_columns(
+        self, falloff: Floats, fans: Fans, is_lit: Mask, terms: Terms, cells: Cells, beam: Beams, sight: Sight
+    ) -> None:
+        """Lower in place the `falloff` of the lit cells that are near a column, and that see its top from below."""
+        reach_m = far_field_m(beam.column_m, beam.wavelength_m)
+        drop_m = (by_block(_foot_m(terms, beam)) - cells.high_m).astype(falloff.dtype)
+        is_under = is_lit & (sight.far_m < reach_m) & (drop_m + beam.column_m > 0)
+        if not is_under.any():
+            return
+        among_lit = np.flatnonzero(is_under[is_lit])
+
+        def of_cells(values: Floats) -> Floats:
+            return np.broadcast_to(values, is_under.shape)[is_under]
+
+        below = Undersides(
+            drop_m=of_cells(drop_m),
+            near_m=of_cells(sight.near_m),
+            far_m=of_cells(sight.far_m),
+            column_m=of_cells(beam.column_m),
+            far_field_m=of_cells(reach_m),
+            tilt_deg=fans.most_tilt_deg[among_lit],
+            upright_deg=fans.upright_deg[among_lit],
+        )
+        least_m = np.maximum(fans.least_m[among_lit], NEAREST_M)
+        falloff[among_lit] = np.minimum(falloff[among_lit], below.gain(self.file) / least_m**2)
 
     def _beams_by_block(self, terms: Terms, cells: Cells) -> Beams:
         beams = self.beams.take(terms.variant)
@@ -100,7 +155,7 @@ class Pattern(Model):
     def _fans(self, beam: Beams, sight: Sight, nearness: Nearness) -> Fans:
         """The depressions at which each cell is seen, less those at which the loss is capped anyway."""
         least_tilt_deg, most_tilt_deg = beam.tilts_deg(sight.most_off_axis_deg)
-        lobe_top_deg, lobe_bottom_deg = self._cuts(beam)[1].span_deg(beam.most_loss_db)
+        lobe_top_deg, lobe_bottom_deg = self._vertical(beam).span_deg(beam.most_loss_db)
         top_deg, bottom_deg = sight.depressions_deg
         return Fans(
             top_deg=np.maximum(top_deg, lobe_top_deg + least_tilt_deg),
@@ -108,9 +163,11 @@ class Pattern(Model):
             least_tilt_deg=least_tilt_deg,
             most_tilt_deg=most_tilt_deg,
             upright_deg=beam.upright_deg,
+            lobes_from_deg=beam.lobes_from_deg,
             near_m=sight.near_m,
             length_m=sight.length_m,
             least_m=nearness.least_m,
+            clear_m=np.maximum(sight.least_drop_m, -sight.most_drop_m),
         )
 
     @cached_property
@@ -124,11 +181,28 @@ class Pattern(Model):
     def _vertical_shares(self, sign: int) -> Floats:
         """How far each beam's zone reaches down (+1) or up, as a share of its safety distance."""
         steep_deg = np.arange(STEP_DEG, 90 + STEP_DEG / 2, STEP_DEG)
-        middle_deg, beams = sign * (steep_deg - STEP_DEG / 2), self.beams.take(np.arange(len(self.beams))[:, None])
+        middle_deg = sign * (steep_deg - STEP_DEG / 2)
+        beams = self.beams.take(np.arange(len(self.beams))[:, None])
         least_deg, most_deg = beams.tilts_deg(np.array(180.0))
         ends_deg = middle_deg - STEP_DEG / 2 - most_deg, middle_deg + STEP_DEG / 2 - least_deg
-        loss_db = np.minimum(self._cuts(beams)[1].least_loss_db(*ends_deg), beams.most_loss_db)
+        loss_db = np.minimum(self._vertical(beams).least_loss_db(*ends_deg), beams.most_loss_db)
         return np.asarray(np.max(np.sqrt(gain_ratio_of(loss_db)) * np.sin(np.radians(steep_deg)), axis=1))
+
+
+def _steep_falloff(least_gain: Floats, range_m: Metres, distance_m: Metres) -> Floats:
+    """A stack's downward lobe spills behind it too, where the horizontal cut would take it off.
+
+    So the least gain is set against the range on the map, not the distance: it rises to the full gain overhead and
+    underneath, and the footprint stays that of the horizontal cut. `range_m` is to the far side of the structure.
+    """
+    by_range = least_gain / np.maximum(range_m, NEAREST_M) ** 2
+    return np.asarray(np.minimum(by_range, 1 / np.maximum(distance_m, NEAREST_M) ** 2))
+
+
+def _foot_m(terms: Terms, beam: Beams) -> Metres:
+    """The lowest that a column's foot may be: in the middle of its aperture, and no higher than what is drawn."""
+    in_aperture_m = terms.axes.bottom_m + np.ravel(beam.half_height_m - beam.column_m / 2)
+    return np.asarray(np.fmin(in_aperture_m, terms.bottom_m))
 
 
 class AimedAntennas(Chooser):
@@ -143,14 +217,22 @@ class AimedAntennas(Chooser):
         """True for each antenna whose pattern counts with `directional`."""
         return np.asarray(self._obstacles == 0)
 
+    @cached_property
+    def _sorts(self) -> Sorts:
+        return Sorts.of(self.run.inventory)
+
     def narrowed(self, formula: Formula) -> Formula:
+        """Antennas share a model if their cuts have one form: the same file read the same way, or the same curve."""
         inventory, antennas = self.run.inventory, self.run.inventory.antennas
-        beams, aimed = beams_of(inventory, self.run.bodies, self.run.pattern_cap_db), np.flatnonzero(self.are_usable)
-        kind, kinds = number_rows(antennas.pattern[aimed])
-        for users in (aimed[kind == index] for index in range(kinds)):
+        beams = beams_of(inventory, self.run.bodies, self._sorts, self.run.pattern_cap_db)
+        aimed = np.flatnonzero(self.are_usable)
+        angles = np.where(pd.notna(antennas.pattern), antennas.pattern_angles, np.array(None))
+        form, forms = number_rows(antennas.pattern[aimed], angles[aimed], np.isfinite(beams.lobes_from_deg[aimed]))
+        for users in (aimed[form == index] for index in range(forms)):
             variant, variants = number_rows(*vars(beams.take(users)).values())
-            file = inventory.patterns.get(antennas.pattern[users[0]])
-            model = Pattern(beams.take(users[first_rows(variant, variants)]), file)
+            file, direction = inventory.patterns.get(antennas.pattern[users[0]]), angles[users[0]]
+            distinct = beams.take(users[first_rows(variant, variants)])
+            model = Pattern(distinct, file.running(direction) if file else None, is_symmetric=direction is None)
             formula = formula.with_model(users, model, variant, gain_ratio_of(beams.most_loss_db[users]))
         azimuth_deg = np.where(self.are_usable, antennas.azimuth_deg, 0) % 360
         return replace(formula, emissions=replace(formula.emissions, azimuth_deg=azimuth_deg))
@@ -158,4 +240,8 @@ class AimedAntennas(Chooser):
     def flags(self) -> dict[Flag, Mask]:
         if not self.run.directional:
             return {}
-        return {Flag(int(flag)): self._obstacles == flag for flag in np.unique(self._obstacles[~self.are_usable])}
+        flags = {Flag(int(flag)): self._obstacles == flag for flag in np.unique(self._obstacles[~self.are_usable])}
+        return flags | {
+            Flag.STEERING_ASSUMED: self.are_usable & (self._sorts.lacks_steering | self._sorts.lacks_tilt_range),
+            Flag.MAY_BE_STACKED: self.are_usable & self._sorts.may_be_stacked,
+        }

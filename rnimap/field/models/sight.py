@@ -10,11 +10,27 @@ from rnimap.field.evaluate.terms import Axes
 from rnimap.field.models.beams import Beams
 from rnimap.field.sums import NEAREST_M
 from rnimap.physics.msi import PatternFile
-from rnimap.physics.patterns import ParabolaWithSideLobes, gain_ratio_of
+from rnimap.physics.patterns import ParabolaWithGratingLobes, ParabolaWithSideLobes, VerticalCut, gain_ratio_of
 
-ELEVATION_SLICES = 6
+ELEVATION_SLICES, ELEVATION_SLICES_WITH_LOBES = 6, 18
+"""Enough for rule 3 of "Accuracy" in docs/method.md. A grating lobe's flank is steep, and needs more."""
+_SLICED_ABOVE = 1.004
+"""Slicing is skipped where it could gain less than this on the square of the field."""
 _DEGREES = 180 / np.pi
 """In a radian. Multiplying is ten times faster than `np.degrees`."""
+
+
+def vertical_cut(file: PatternFile | None, upright_deg: Floats, lobes_from_deg: Floats) -> VerticalCut:
+    if file:
+        return file.vertical
+    if _has_grating_lobes(lobes_from_deg):
+        return ParabolaWithGratingLobes(upright_deg, lobes_from_deg)
+    return ParabolaWithSideLobes(upright_deg)
+
+
+def _has_grating_lobes(lobes_from_deg: Floats) -> bool:
+    """The beams of one model all have them, or none has."""
+    return bool(lobes_from_deg.size and np.isfinite(lobes_from_deg.flat[0]))
 
 
 @dataclass(frozen=True)
@@ -23,6 +39,7 @@ class Sight(Columns):
 
     least_off_axis_deg: Floats
     most_off_axis_deg: Floats
+    is_left: Mask
     near_m: Metres
     far_m: Metres
     least_drop_m: Metres
@@ -32,15 +49,20 @@ class Sight(Columns):
 
     @classmethod
     def of(cls, axes: Axes, cells: Cells, beam: Beams) -> "Sight":
-        (x, y), precision = cells.seen_from(axes.xy), cells.x.dtype
-        bearing, radius_m = by_block(np.radians(axes.bearing_deg), precision), by_block(axes.radius_m, precision)
+        precision = cells.x.dtype
+        x, y = cells.seen_from(axes.xy)
+        bearing = by_block(np.radians(axes.bearing_deg), precision)
         ahead, aside = x * np.sin(bearing) + y * np.cos(bearing), x * np.cos(bearing) - y * np.sin(bearing)
-        off_axis_deg, range_m = np.arctan2(np.abs(aside), ahead) * _DEGREES, np.sqrt(x * x + y * y)
+        off_axis_deg = np.arctan2(np.abs(aside), ahead) * _DEGREES
+        range_m = np.sqrt(x * x + y * y)
+        radius_m = by_block(axes.radius_m, precision)
         blur_deg = angular_radius_deg(np.maximum(radius_m, beam.half_width_m) + cells.radius_m, range_m)
-        blur_m, bottom_m, top_m = radius_m + cells.radius_m, by_block(axes.bottom_m), by_block(axes.top_m)
+        blur_m = radius_m + cells.radius_m
+        bottom_m, top_m = by_block(axes.bottom_m), by_block(axes.top_m)
         return cls(
             least_off_axis_deg=off_axis_deg - blur_deg,
             most_off_axis_deg=off_axis_deg + blur_deg,
+            is_left=aside < 0,
             near_m=np.maximum(range_m - blur_m, 0),
             far_m=range_m + blur_m,
             least_drop_m=(bottom_m - cells.high_m).astype(precision),
@@ -66,28 +88,37 @@ class Fans(Columns):
     least_tilt_deg: Floats
     most_tilt_deg: Floats
     upright_deg: Floats
+    lobes_from_deg: Floats
     near_m: Metres
     length_m: Metres
     least_m: Metres
+    clear_m: Metres
+    """The vertical gap between the cell and the aperture. It is negative where their heights overlap."""
 
     def only(self, chosen: Mask) -> "Fans":
         """From columns that broadcast to the shape of `chosen`, flat ones."""
         return Fans(*(np.broadcast_to(column, chosen.shape)[chosen] for column in self._columns()))
 
     def greatest_falloff(self, file: PatternFile | None) -> Floats:
-        """The vertical cut's gain over r². A steep direction is a long one, so where that tells, go slice by slice."""
+        """The most that the vertical cut's gain over r² reaches in each fan.
+
+        The greatest gain over the least r² is a bound. It is loose for a wide fan, whose steep directions are also
+        the long ones, so such a fan is bounded slice by slice.
+        """
         falloff = self._over(file, self.top_deg, self.bottom_deg)
         steepest_deg = np.maximum(-self.top_deg, self.bottom_deg)
-        tells = np.flatnonzero(
-            self._slant_m2(steepest_deg, steepest_deg) > 1.004 * self._slant_m2(self.top_deg, self.bottom_deg)
+        wide = np.flatnonzero(
+            self._slant_m2(steepest_deg, steepest_deg) > _SLICED_ABOVE * self._slant_m2(self.top_deg, self.bottom_deg)
         )
-        fans, shares = self.take(tells), np.linspace(0, 1, ELEVATION_SLICES + 1, dtype=falloff.dtype)[:, None]
+        fans = self.take(wide)
+        slices = ELEVATION_SLICES_WITH_LOBES if _has_grating_lobes(self.lobes_from_deg) else ELEVATION_SLICES
+        shares = np.linspace(0, 1, slices + 1, dtype=falloff.dtype)[:, None]
         edges_deg = fans.top_deg + shares * (fans.bottom_deg - fans.top_deg)
-        falloff[tells] = fans._over(file, edges_deg[:-1], edges_deg[1:]).max(axis=0)
+        falloff[wide] = fans._over(file, edges_deg[:-1], edges_deg[1:]).max(axis=0)
         return falloff
 
     def _over(self, file: PatternFile | None, top_deg: Floats, bottom_deg: Floats) -> Floats:
-        vertical = file.vertical if file else ParabolaWithSideLobes(self.upright_deg)
+        vertical = vertical_cut(file, self.upright_deg, self.lobes_from_deg)
         loss_db = vertical.least_loss_db(top_deg - self.most_tilt_deg, bottom_deg - self.least_tilt_deg)
         return gain_ratio_of(loss_db) / self._slant_m2(top_deg, bottom_deg)
 
@@ -95,10 +126,14 @@ class Fans(Columns):
         """The least squared distance from the structure at these depressions."""
         flattest = np.clip(np.maximum(top_deg, -bottom_deg), 0, 89.9) / _DEGREES
         gap_m = np.maximum(self.near_m * np.tan(flattest) - self.length_m, 0)
-        return np.asarray(np.maximum(self.near_m**2 + gap_m**2, np.maximum(self.least_m, NEAREST_M) ** 2))
+        least_m2 = np.maximum(self.least_m, NEAREST_M) ** 2
+        if _has_grating_lobes(self.lobes_from_deg):
+            # The worst height may then be the farthest, so count what each step away from the aperture adds.
+            least_m2 = least_m2 + np.where(self.clear_m > 0, np.maximum(gap_m**2 - self.clear_m**2, 0), 0)
+        return np.asarray(np.maximum(self.near_m**2 + gap_m**2, least_m2))
 
 
 def angular_radius_deg(radius_m: Metres, range_m: Metres) -> Floats:
     """Of a disc seen from this range: all round from within it."""
     sine = radius_m / np.maximum(range_m, NEAREST_M)
-    return np.arcsin(np.minimum(sine, 1)) * _DEGREES + (sine >= 1) * np.float32(90)
+    return np.where(sine >= 1, np.float32(180), np.arcsin(np.minimum(sine, 1)) * _DEGREES)

@@ -18,6 +18,8 @@ _REACTIVE = Flag.REACTIVE_FIELD | Flag.REACTIVE_LARGE
 def antenna_flags(calculation: Calculation) -> Indices:
     inventory, settings = calculation.inventory, calculation.settings
     flags = inventory.antennas.flags | calculation.models.flags() | _near_field_flags(calculation)
+    # What is assumed for an active panel answers the warning that asks for its steering.
+    flags[flags & Flag.STEERING_ASSUMED > 0] &= ~int(Flag.NO_STEERING)
     if settings.heights is not None:
         lacks_height = np.isnan(inventory.elements.top_m) & ~shapely.has_z(inventory.elements.geometry)
         flags[has_radiating(inventory, lacks_height)] |= int(Flag.HEIGHT_UNKNOWN)
