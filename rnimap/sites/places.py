@@ -13,9 +13,11 @@ from rnimap.common.notes import Note
 from rnimap.readers.properties import place_meaning_of
 from rnimap.readers.sources import InputFile, Source, read_tables
 from rnimap.sites.buildings.heights import STOREY_M
-from rnimap.sites.columns.candidates import candidate_notes
+from rnimap.sites.buildings.roles import Resemblance, resemblance
+from rnimap.sites.columns.candidates import candidate_notes, unused_columns
 from rnimap.sites.columns.meanings import headers_of
 from rnimap.sites.columns.understanding import understand
+from rnimap.sites.columns.unused import columns_of_numbers, with_samples
 from rnimap.sites.reading_options import ReadingOptions
 from rnimap.sites.records import Records
 from rnimap.sites.structure.elements import HEIGHT_AGREEMENT_M
@@ -23,7 +25,10 @@ from rnimap.sites.structure.elements import HEIGHT_AGREEMENT_M
 
 @dataclass(frozen=True)
 class Places:
-    """Heights are above the place's own ground, and NaN where unknown. A base alone gives only `low_m`."""
+    """Heights are above the place's own ground, and NaN where unknown. A base alone gives only `low_m`.
+
+    A top that is in doubt is infinite.
+    """
 
     name: list[str]
     low_m: Metres
@@ -60,12 +65,14 @@ def read_places(source: Source | Sequence[Source], reading: ReadingOptions) -> P
     headers = headers_of(tables)
     records = understand(tables, reading.columns, place_meaning_of)
     low_m, high_m, may_be_on_a_roof = _heights(records)
+    is_in_doubt, doubt_notes = _storeys_in_doubt(records)
+    high_m[is_in_doubt] = np.inf
     problems = [problem for _, problem in records.faults]
     kept = np.ones(len(records), dtype=bool)
     kept[[record for record, _ in records.faults]] = False
     if problems and not (reading.skip_invalid and kept.any()):
         raise refusal(problems)
-    notes = records.notes + candidate_notes(records, np.isnan(low_m), ("height_m",), by_values=False)
+    notes = records.notes + doubt_notes + candidate_notes(records, np.isnan(low_m), ("height_m",), by_values=False)
     names = [records["name"][row] or say("places.unnamed", number=row + 1) for row in np.flatnonzero(kept)]
     parts, record = records.parts()
     return Places(
@@ -90,7 +97,7 @@ def _heights(records: Records) -> tuple[Metres, Metres, Mask]:
     is_area = np.isin(np.arange(len(records)), record[shapely.get_dimensions(parts) == 2])
     base_m = records["base_height_m"]
     storeys = records["storeys"]
-    stated_m = np.array([max(each) if isinstance(each, tuple) else each for each in records["height_m"]], dtype=float)
+    stated_m = records.greatest_heights_m()
     stated_m[is_area & (stated_m == 0)] = np.nan  # as building registers write "unknown"
     records.refuse(np.flatnonzero(base_m > stated_m), "base_height_m", say("places.base_above_top"))
     # A roof takes one more storey.
@@ -104,6 +111,24 @@ def _heights(records: Records) -> tuple[Metres, Metres, Mask]:
     from_ground = np.isnan(base_m) & (np.isfinite(stated_m) | (is_area & np.isfinite(highest_z_m)))
     low_m = np.where(from_ground, 0.0, np.fmin(base_m, lowest_z_m))
     return low_m, np.where(high_m < base_m, np.nan, high_m), from_ground & np.isnan(highest_z_m)
+
+
+def _storeys_in_doubt(records: Records) -> tuple[Mask, list[Note]]:
+    """The places that have only storeys, beside an unread column that looks like a height, and the warnings on them."""
+    has_only_storeys = (records["storeys"] > 0) & ~(records.greatest_heights_m() > 0)
+    is_in_doubt = np.zeros(len(records), dtype=bool)
+    notes = []
+    for index, table in enumerate(records.tables):
+        rows = np.flatnonzero(has_only_storeys & (records.table_index == index))
+        unused = unused_columns(records, index, rows)
+        alike = {header: cells for header, cells in unused.items() if resemblance(header) is Resemblance.HEIGHT}
+        doubtful = columns_of_numbers(alike)
+        for numbers in doubtful.values():
+            is_in_doubt[rows[numbers > 0]] = True
+        if count := int(is_in_doubt[rows].sum()):
+            columns = with_samples({header: alike[header] for header in doubtful})
+            notes.append(Note("place_doubtful_height", {"file": table.file, "count": count, "columns": columns}, True))
+    return is_in_doubt, notes
 
 
 def _heights_from_z(records: Records) -> tuple[Metres, Metres]:

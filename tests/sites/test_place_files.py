@@ -61,3 +61,15 @@ def test_passive_polygons_need_no_antenna_and_read_back(tmp_path):
 def test_an_unused_height_is_named(tmp_path):
     places = read_places(save(tmp_path, point(Gebäudehöhe=21, Schüler=300)), ReadingOptions())
     assert [note.values["columns"] for note in places.notes if note.warning] == ["'Gebäudehöhe' (21)"]
+
+
+def test_storeys_beside_an_unread_height_clear_nothing(tmp_path):
+    sites = save(tmp_path, point(17, **reaching(5), height_m=30))
+    places = save(tmp_path, polygon(SQUARE, levels=2, BLDG_HGT=40), name="places.geojson")
+    result = run("check", sites, "--places", places, status=1)
+    assert "at any height" in result.stdout
+    assert "BLDG_HGT" in result.stderr
+    for settled in ("height_ft=BLDG_HGT", "ignore=BLDG_HGT"):
+        assert not run("check", sites, "--places", places, "--column", settled, "--quiet").stderr
+    far = save(tmp_path, point(37, levels=2, BLDG_HGT=40), name="far.geojson")
+    assert rnimap.check_places(sites, far, levels="public").clearance_m[0] == pytest.approx(15, abs=0.05)
