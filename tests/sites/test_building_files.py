@@ -58,6 +58,7 @@ def areas_m2(found):
         ({"num_floors": 3}, 12),
         ({"height": 10, "min_height": 20}, 30),
         ({"height": 25, "min_height": 20, "subtype": "civic"}, 45),
+        ({"height": 8, "roof_height": 20}, 28),
         ({"height": 10, "min_floor": 5}, 25),
         ({"num_floors": 2, "min_height": 20}, 29),
         ({"building:part": "yes", "height": 25, "min_height": 20}, 25),
@@ -188,7 +189,8 @@ def test_a_building_made_of_faces(tmp_path, has_floor):
     faces = [[[[*a, 50], [*b, 50], [*b, 60], [*a, 60], [*a, 50]]] for a, b in pairwise(corners)]
     if has_floor:
         faces += [[[[*corner, z] for corner in corners]] for z in (50, 60)]
-    found = near_paris(save(tmp_path, feature("MultiPolygon", faces, height=10)))
+    found = near_paris(save(tmp_path, feature("MultiPolygon", faces, levels=1)))
+    assert list(found.buildings.height_m) == [10]
     assert areas_m2(found) == pytest.approx([100 if has_floor else 121], rel=0.01)
     assert not found.notes
 

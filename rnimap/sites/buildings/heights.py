@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Floats, Mask, Metres, group_max
+from rnimap.common.arrays import Floats, Mask, Metres, group_max, group_min
 from rnimap.sites.buildings.attributes import Attributes, Column
 from rnimap.sites.buildings.roles import Resemblance, Role, key_of
 
@@ -55,48 +55,87 @@ class BuildingHeights:
     """The columns that the elevations may come from."""
 
 
+@dataclass(frozen=True)
+class _Figures:
+    """What the columns that are read say about each row: the greatest of each kind, but the lowest ground."""
+
+    stated_m: Metres
+    storeys: Floats
+    roof_m: Metres
+    """The height of the roof alone."""
+    underside_m: Metres
+    ground_m: Metres
+    outline_elevation_m: Metres
+    """That of the gutter, or the highest z of the shape."""
+    ridge_elevation_m: Metres
+    shape_height_m: Metres
+    """From the lowest z of the shape to the highest."""
+
+    @classmethod
+    def of(cls, attributes: Attributes) -> "_Figures":
+        def greatest(role: Role, ends: tuple[int, int]) -> Floats:
+            return _extreme(attributes, attributes.with_role(role), ends, np.fmax)
+
+        def height_m(in_metres: Role, in_storeys: Role) -> Metres:
+            return np.fmax(greatest(in_metres, _HEIGHTS_M), STOREY_M * greatest(in_storeys, _STOREY_COUNTS))
+
+        lowest_z_m, highest_z_m = _z_range_m(attributes)
+        return cls(
+            stated_m=greatest(Role.HEIGHT, _HEIGHTS_M),
+            storeys=greatest(Role.STOREYS, _STOREY_COUNTS),
+            roof_m=height_m(Role.ROOF_HEIGHT, Role.ROOF_STOREYS),
+            underside_m=height_m(Role.UNDERSIDE_HEIGHT, Role.STOREYS_BELOW),
+            ground_m=_extreme(attributes, attributes.with_role(Role.GROUND_ELEVATION), _ELEVATIONS_M, np.fmin),
+            outline_elevation_m=np.fmax(greatest(Role.GUTTER_ELEVATION, _ELEVATIONS_M), highest_z_m),
+            ridge_elevation_m=greatest(Role.RIDGE_ELEVATION, _ELEVATIONS_M),
+            shape_height_m=highest_z_m - lowest_z_m,
+        )
+
+    @property
+    def ridge_m(self) -> Metres:
+        return _where(self.ridge_elevation_m > self.ground_m, self.ridge_elevation_m - self.ground_m)
+
+    @property
+    def outline_m(self) -> Metres:
+        above_ground_m = self.outline_elevation_m - self.ground_m
+        return _where(above_ground_m >= _LEAST_HEIGHT_FROM_Z_M, above_ground_m)
+
+    @property
+    def least_height_m(self) -> Metres:
+        gutter_m = np.maximum(self.stated_m - np.nan_to_num(self.roof_m), 0)
+        return np.asarray(np.fmin.reduce([gutter_m, self.outline_m, self.ridge_m, _LOW_STOREY_M * self.storeys]))
+
+
 def building_heights(attributes: Attributes) -> BuildingHeights:
-    def greatest(role: Role, ends: tuple[int, int]) -> Floats:
-        return _extreme(attributes, attributes.with_role(role), ends, np.fmax)
-
-    ground_m = _extreme(attributes, attributes.with_role(Role.GROUND_ELEVATION), _ELEVATIONS_M, np.fmin)
-    ridge_elevation_m = greatest(Role.RIDGE_ELEVATION, _ELEVATIONS_M)
-    outline_elevation_m = np.fmax(greatest(Role.GUTTER_ELEVATION, _ELEVATIONS_M), _highest_z_m(attributes))
-    ridge_m = _where(ridge_elevation_m > ground_m, ridge_elevation_m - ground_m)
-    outline_m = _where(outline_elevation_m - ground_m >= _LEAST_HEIGHT_FROM_Z_M, outline_elevation_m - ground_m)
-    stated_m = greatest(Role.HEIGHT, _HEIGHTS_M)
-    storeys = greatest(Role.STOREYS, _STOREY_COUNTS)
-    roof_m = np.fmax(greatest(Role.ROOF_HEIGHT, _HEIGHTS_M), STOREY_M * greatest(Role.ROOF_STOREYS, _STOREY_COUNTS))
-    underside_m = np.fmax(
-        greatest(Role.UNDERSIDE_HEIGHT, _HEIGHTS_M), STOREY_M * greatest(Role.STOREYS_BELOW, _STOREY_COUNTS)
-    )
-
-    raised_m = np.where(_counts_from_underside(attributes) | (underside_m >= stated_m), np.nan_to_num(underside_m), 0)
-    measured_m = np.fmax(stated_m + raised_m, outline_m)
-    has_ridge = ridge_m >= measured_m - _ROUNDING_M
+    figures = _Figures.of(attributes)
+    counts_from_underside = _counts_from_underside(attributes)
+    # A height cannot include an underside or a roof that is as great as itself.
+    raised_m = np.where(counts_from_underside | (figures.underside_m >= figures.stated_m), figures.underside_m, 0)
+    raised_m = np.nan_to_num(raised_m)
+    left_out_roof_m = np.where(figures.roof_m > figures.stated_m, figures.roof_m, 0)
+    measured_m = np.fmax(raised_m + figures.stated_m + left_out_roof_m, figures.outline_m)
+    has_ridge = figures.ridge_m >= measured_m - _ROUNDING_M
     above_gutter_m = np.where(_stops_at_gutter(attributes) & ~has_ridge, STOREY_M, 0)
-    by_storeys_m = raised_m + STOREY_M * storeys + np.fmax(roof_m, STOREY_M)
-    height_m = np.fmax.reduce([measured_m + above_gutter_m, ridge_m, by_storeys_m]).round(6)
-    eaves_m = np.maximum(stated_m - np.nan_to_num(roof_m), 0)
-    least_height_m = np.fmin.reduce([eaves_m, outline_m, ridge_m, _LOW_STOREY_M * storeys])
+    by_storeys_m = raised_m + STOREY_M * figures.storeys + np.fmax(figures.roof_m, STOREY_M)
+    height_m = np.fmax.reduce([measured_m + above_gutter_m, figures.ridge_m, by_storeys_m])
+    # A shape need not reach down to the ground, so it can raise a height, but not give one.
+    height_m = np.maximum(height_m, np.nan_to_num(figures.shape_height_m)).round(6)
 
     unread = _Unread(attributes)
-    is_estimate = np.isnan(np.fmax(measured_m, ridge_m))
-    doubts = unread.doubts(height_m, is_estimate, ground_m, np.fmax(outline_elevation_m, ridge_elevation_m))
-    is_unreadable = _any(attributes, [column.is_unreadable for column in attributes.with_role(*_NUMERIC_ROLES)])
-    for column in attributes.with_role(Role.UNDERSIDE_HEIGHT, Role.STOREYS_BELOW):
-        is_unreadable |= column.is_unreadable & _counts_from_underside(attributes)
-    is_known = ~_any(attributes, [is_unreadable, *doubts.values()])
+    doubts = unread.doubts(figures, height_m, is_estimate=np.isnan(np.fmax(measured_m, figures.ridge_m)))
+    needed = [*_NUMERIC_ROLES, *((Role.UNDERSIDE_HEIGHT, Role.STOREYS_BELOW) if counts_from_underside else ())]
+    is_unreadable = _any(attributes, [column.is_unreadable for column in attributes.with_role(*needed)])
+    is_known = ~_any(attributes, [np.isnan(height_m), is_unreadable, *doubts.values()])
 
     # A doubtful elevation is harmless here: a roof only ever counts at the higher of this and the ground's reading.
-    stated_roof_m = np.fmax(outline_elevation_m, unread.highest_elevation_m) + above_gutter_m
-    roof_elevation_m = np.fmax.reduce([ground_m + height_m, ridge_elevation_m, stated_roof_m])
+    other_elevation_m = np.fmax(figures.outline_elevation_m, unread.highest_elevation_m) + above_gutter_m
+    roof_elevation_m = np.fmax.reduce([figures.ground_m + height_m, figures.ridge_elevation_m, other_elevation_m])
     elevations = attributes.with_role(Role.GROUND_ELEVATION, Role.GUTTER_ELEVATION, Role.RIDGE_ELEVATION)
     return BuildingHeights(
         height_m=_where(is_known, height_m),
-        least_height_m=_where(is_known, least_height_m),
-        ground_elevation_m=ground_m,
-        roof_elevation_m=_where(is_known & ~np.isnan(height_m), roof_elevation_m),
+        least_height_m=_where(is_known, figures.least_height_m),
+        ground_elevation_m=figures.ground_m,
+        roof_elevation_m=_where(is_known, roof_elevation_m),
         is_unreadable=is_unreadable,
         doubts=doubts,
         elevation_headers=[column.header for column in (*elevations, *unread.elevations)],
@@ -118,11 +157,8 @@ class _Unread:
         ]
         self.highest_elevation_m = np.fmax.reduce([np.full(len(attributes), np.nan), *self._elevations_m])
 
-    def doubts(self, height_m: Metres, is_estimate: Mask, ground_m: Metres, roof_m: Metres) -> dict[str, Mask]:
-        """The rows in which each column may give a truer height.
-
-        `is_estimate` marks those that have only storeys. `ground_m` and `roof_m` are the elevations that were read.
-        """
+    def doubts(self, figures: _Figures, height_m: Metres, is_estimate: Mask) -> dict[str, Mask]:
+        """The rows in which each column may give a truer height. `is_estimate` marks those that have only storeys."""
         doubts = {}
         for column in self._columns:
             values = _where((column.numbers > 0) & ~np.isin(column.numbers, _NINES), column.numbers)
@@ -134,12 +170,13 @@ class _Unread:
                 doubts[column.header] = is_estimate & ~np.isnan(values)
 
         # One elevation says nothing about a height, but the span between two does.
-        span_m = np.fmax(self.highest_elevation_m, roof_m) - np.fmin.reduce([ground_m, *self._elevations_m])
-        spans_more = span_m > height_m + _ROUNDING_M
+        top_m = np.fmax.reduce([self.highest_elevation_m, figures.outline_elevation_m, figures.ridge_elevation_m])
+        bottom_m = np.fmin.reduce([figures.ground_m, *self._elevations_m])
+        spans_more = top_m - bottom_m > height_m + _ROUNDING_M
         for column, elevation_m in zip(self.elevations, self._elevations_m, strict=True):
             doubts[column.header] = doubts.get(column.header, False) | (spans_more & ~np.isnan(elevation_m))
 
-        is_open = ~np.isnan(height_m) & ~self._is_settled(ground_m)
+        is_open = ~np.isnan(height_m) & ~self._is_settled(figures.ground_m)
         return {header: rows & is_open for header, rows in doubts.items() if (rows & is_open).any()}
 
     def _is_settled(self, ground_m: Metres) -> Mask:
@@ -167,14 +204,16 @@ def _stops_at_gutter(attributes: Attributes) -> bool:
     return has_its_column or any(isinstance(cell, str) and _FRENCH_REGISTER_ID.search(cell) for cell in first_cells)
 
 
-def _highest_z_m(attributes: Attributes) -> Metres:
-    """The highest z of each row's shape. A z of 0 stands for none."""
+def _z_range_m(attributes: Attributes) -> tuple[Metres, Metres]:
+    """The lowest and highest z of each row's shape. A z of 0 stands for none."""
     table = attributes.table
     xyz, part = shapely.get_coordinates(table.parts, include_z=True, return_index=True)
     z_m = _within(xyz[:, 2], _ELEVATIONS_M)
     is_given = ~np.isnan(z_m) & (z_m != 0)
-    highest_m = group_max(table.part_row[part[is_given]], z_m[is_given], len(table), -np.inf)
-    return _where(np.isfinite(highest_m), highest_m)
+    row = table.part_row[part[is_given]]
+    lowest_m = group_min(row, z_m[is_given], len(table))
+    highest_m = group_max(row, z_m[is_given], len(table), -np.inf)
+    return _where(np.isfinite(lowest_m), lowest_m), _where(np.isfinite(highest_m), highest_m)
 
 
 def _extreme(attributes: Attributes, columns: list[Column], ends: tuple[int, int], choose: np.ufunc) -> Floats:
