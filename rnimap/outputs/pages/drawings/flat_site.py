@@ -10,6 +10,7 @@ import shapely
 from rnimap.common.arrays import Columns, Geometries, Indices, Metres, Texts, norm
 from rnimap.common.geodesy import Frames, to_earth
 from rnimap.field.geometry.discs import Discs
+from rnimap.field.ground.stances import throughout
 from rnimap.outputs import styles
 from rnimap.physics.limits import Level
 from rnimap.readers.vicinity import Vicinity
@@ -25,6 +26,8 @@ _ON_THE_ROOF_M = 1.0
 class FlatBuildings(Columns):
     footprint: Geometries
     height_m: Metres
+    roof_level_m: Metres
+    """The elevation at which the zones take its roof to lie at least, or NaN. See `Stances`."""
     name: Texts
 
 
@@ -70,13 +73,16 @@ class SiteMap:
         )
 
     def buildings_in(self, area: Any) -> FlatBuildings:
-        buildings, corners = self.study.calculation.surroundings.buildings, shapely.get_coordinates(area)
+        surroundings = self.study.calculation.surroundings
+        buildings = surroundings.buildings
+        corners = shapely.get_coordinates(area)
         near = np.arange(len(buildings))
         if len(near):
             disc = Discs(self.frame.origin, norm(corners).max(keepdims=True) + 1)
             near = near[Vicinity.of(*disc.as_circles()).meets(buildings.footprint)]
         footprint = repaired(flattened(buildings.footprint[near], self.frame))
-        found = FlatBuildings(footprint, buildings.height_m[near], buildings.name[near])
+        up_to_roof = throughout(buildings.take(near), surroundings.datums.take(near), above_roof_m=0.0)
+        found = FlatBuildings(footprint, buildings.height_m[near], up_to_roof.ceiling_m, buildings.name[near])
         return found.take(shapely.intersects(footprint, area))
 
     @cached_property

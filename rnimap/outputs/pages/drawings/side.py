@@ -127,10 +127,9 @@ class _Side:
         start_m, _, end_m, top_m = drawing.window.bounds
         slab = shapely.transform(shapely.box(start_m, self.across_m[0], end_m, self.across_m[1]), self.plane.on_the_map)
         buildings, people = self.site.buildings_in(slab), self.site.study.calculation.people
-        for footprint, height_m in zip(
-            shapely.intersection(buildings.footprint, slab), buildings.height_m, strict=True
-        ):
-            left, base_m, right, roof_m = self._seen(footprint, height_m)
+        footprints = shapely.intersection(buildings.footprint, slab)
+        for footprint, height_m, level_m in zip(footprints, buildings.height_m, buildings.roof_level_m, strict=True):
+            left, base_m, right, roof_m = self._seen(footprint, height_m, level_m)
             if np.isnan(base_m):
                 continue
             style = _UNKNOWN_BUILDING_STYLE if np.isnan(height_m) else BUILDING_STYLE
@@ -139,11 +138,12 @@ class _Side:
                 on_roof = shapely.box(left, roof_m, right, roof_m + people.on_roofs_m)
                 drawing.add(on_roof, PEOPLE_STYLE, "people", behind=True)
 
-    def _seen(self, footprint: Any, height_m: float) -> tuple[float, float, float, float]:
+    def _seen(self, footprint: Any, height_m: float, roof_level_m: float) -> tuple[float, float, float, float]:
         """A building's left, base, right and roof."""
         xy = shapely.get_coordinates(footprint)
         along_m, (low_m, high_m) = self.plane.turned(xy)[:, 0], self.ground.range_m(xy)
-        return along_m.min(), low_m.min(), along_m.max(), high_m.max() + height_m
+        roof_m = np.fmax(high_m.max() + height_m, roof_level_m - self.ground.datum_m)
+        return along_m.min(), low_m.min(), along_m.max(), roof_m
 
     def _add_dimensions(self, drawing: Drawing, zone: Any, along_m: Metres, ground_m: Metres) -> None:
         (left, _, right, top_m), words = zone.bounds, self.words
@@ -156,7 +156,8 @@ class _Side:
             drawing.measure((x, y - gap_m), (x, y), f"{words.down(gap_m)}{SPACE}m", shift_mm)
         if not self.site.roof:
             return
-        start_m, _, end_m, roof_m = self._seen(self.site.roof.footprint[0], self.site.roof.height_m[0])
+        roof = self.site.roof
+        start_m, _, end_m, roof_m = self._seen(roof.footprint[0], roof.height_m[0], roof.roof_level_m[0])
         over = shapely.get_coordinates(shapely.clip_by_rect(zone, start_m, -1e7, end_m, 1e7))
         if len(over) and (gap_m := over[:, 1].min() - roof_m) > 0:
             x = over[over[:, 1].argmin(), 0]
@@ -164,7 +165,7 @@ class _Side:
         if not np.isnan(roof_m):
             drawing.label(
                 ((start_m + end_m) / 2, roof_m / 2),
-                words.say("side.roof", height=words.number(self.site.roof.height_m[0], 3)),
+                words.say("side.roof", height=words.number(roof.height_m[0], 3)),
             )
 
     def _caption(self, drawing: Drawing, has_gaps: bool) -> str:
