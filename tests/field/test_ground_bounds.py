@@ -35,7 +35,7 @@ def landscape(request, tmp_path):
     has_roofs, has_terrain = request.param != "terrain", request.param != "roofs"
     level_m = 100 if has_terrain else 0
     high_m = rng.uniform(5, 30, 25)
-    floor_m, ceiling_m = np.where(rng.random((2, 25)) < 0.5, level_m + rng.uniform(-30, 50, (2, 25)), np.nan)
+    floor_m, ceiling_m = np.where(rng.random((2, 25)) < 0.5, level_m + rng.uniform(-60, 50, (2, 25)), np.nan)
 
     def reach_m(east_m, north_m):
         under_m = ground_m(east_m, north_m) if has_terrain else 0 * east_m
@@ -93,6 +93,15 @@ def test_a_wire_follows_a_dip_between_the_points_where_it_is_cut(check, tmp_path
     assert check([wire], point(0.25, 0, height_m=2), terrain=terrain).share_of_limit >= 4 / 10
 
 
+@pytest.mark.parametrize(("rise_m", "gap_m"), [(-5, 3), (5, 8)])
+def test_a_wire_may_be_taut_over_a_valley_and_follow_a_ridge(check, tmp_path, rise_m, gap_m):
+    """The place is a balcony over the middle of the wire, and 20 m above the ground there."""
+    terrain = raster(tmp_path, lambda east, north: 100 + rise_m * (np.abs(east) < 9))
+    wire = line([(-40, 0), (40, 0)], **reaching(2), height_m=12)
+    row = check([wire], point(base_height_m=20, height_m=22), terrain=terrain)
+    assert row.share_of_limit == pytest.approx(2 / gap_m, rel=0.005)
+
+
 @pytest.mark.parametrize(("stated_m", "place_m", "gap_m"), [(104, (18, 20), 4), (96, (0, 2), 4)])
 def test_an_antenna_stands_on_its_stated_ground_and_on_the_model(check, tmp_path, stated_m, place_m, gap_m):
     antenna = point(**reaching(2), height_m=10, ground_elevation_m=stated_m)
@@ -126,8 +135,8 @@ def test_a_clearance_is_a_bound_however_coarse_the_search(check, monkeypatch, fi
 
 
 def test_a_clearance_allows_for_the_zones_that_were_not_searched(tmp_path, monkeypatch):
-    """The nearest zone on the map misses the place's heights but for its far tip, and the next one is nearer."""
+    """The nearest zone on the map is 53 m away, high in the air. The next one is 40 m away."""
     monkeypatch.setattr(clearances, "MOST_SEARCHED_PARTS", 1)
-    sites = save(tmp_path, point(60, **reaching(30), height_m=31.9), point(-42, **reaching(2), height_m=2))
+    sites = save(tmp_path, point(60, **reaching(30), height_m=60), point(-42, **reaching(2), height_m=2))
     row = rnimap.check_places(sites, save(tmp_path, point(height_m=2), name="places.geojson"), levels="public").iloc[0]
     assert row.clearance_m <= 40

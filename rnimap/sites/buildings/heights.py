@@ -77,7 +77,8 @@ class _Figures:
             return _extreme(attributes, attributes.with_role(role), ends, np.fmax)
 
         def height_m(in_metres: Role, in_storeys: Role) -> Metres:
-            return np.fmax(greatest(in_metres, _HEIGHTS_M), STOREY_M * greatest(in_storeys, _STOREY_COUNTS))
+            by_storeys_m = STOREY_M * greatest(in_storeys, _STOREY_COUNTS)
+            return np.asarray(np.fmax(greatest(in_metres, _HEIGHTS_M), by_storeys_m))
 
         lowest_z_m, highest_z_m = _z_range_m(attributes)
         return cls(
