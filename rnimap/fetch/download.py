@@ -6,9 +6,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
+from rnimap.common.arrays import Mask
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.fetch import files, ign_buildings, ign_ground, osm_buildings
@@ -141,10 +143,15 @@ class _Download:
         ign, osm = (_without_repeats(frames) for frames in self.frames.values())
         if ign.empty or osm.empty:
             return osm if ign.empty else ign
-        known = shapely.buffer(shapely.make_valid(ign.geometry.force_2d().to_numpy()), _SAME_WALL_DEG, quad_segs=2)
-        blocks = shapely.get_parts(shapely.disjoint_subset_union_all(known))
-        repeated, _ = shapely.STRtree(blocks).query(shapely.make_valid(osm.geometry.to_numpy()), "covered_by")
-        return pd.concat([ign, osm.drop(index=repeated)], ignore_index=True)
+        return pd.concat([ign, osm[~_are_covered(osm, ign)]], ignore_index=True)
+
+
+def _are_covered(buildings: gpd.GeoDataFrame, others: gpd.GeoDataFrame) -> Mask:
+    """Whether each lies wholly on the others, which may divide a block in another way."""
+    shapes = shapely.make_valid(buildings.geometry.to_numpy())
+    covers = shapely.buffer(shapely.make_valid(others.geometry.to_numpy()), _SAME_WALL_DEG, quad_segs=1)
+    tree = shapely.STRtree(covers)
+    return np.array([shapely.union_all(covers[tree.query(shape)]).covers(shape) for shape in shapes])
 
 
 def _without_repeats(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
