@@ -1,5 +1,6 @@
 """What a run says about itself: its notes, settings, and the command that repeats it."""
 
+import html
 import shlex
 from pathlib import Path
 from typing import Any
@@ -77,8 +78,9 @@ def assumptions(study: Study, words: Language) -> list[str]:
 
 
 def attributions(study: Study) -> list[str]:
-    """Whom a map must credit for the fetched data that it shows."""
-    return list(dict.fromkeys(each.attribution for each in provenances(study.calculation.surroundings.inputs)))
+    """Whom a map must credit for the fetched data that it shows. As HTML, which is how Leaflet takes it."""
+    fetched = provenances(study.calculation.surroundings.inputs)
+    return list(dict.fromkeys(html.escape(each.attribution) for each in fetched))
 
 
 def limits_title(study: Study, words: Language) -> str:

@@ -226,3 +226,12 @@ def test_without_rasterio_the_buildings_still_come(fetch, here, monkeypatch):
     monkeypatch.setattr(download, "find_spec", lambda _: None)
     assert "rnimap[terrain]" in fetch().stderr
     assert names(here) == ["buildings.gpkg"]
+
+
+def test_an_attribution_stays_text_on_the_pages(fetch, tmp_path, here):
+    fetch()
+    metadata = pyogrio.read_info(here / "buildings.gpkg")["dataset_metadata"] | {"ATTRIBUTION": "<img src=x>"}
+    pyogrio.write_dataframe(gpd.read_file(here / "buildings.gpkg"), tmp_path / "sent.gpkg", dataset_metadata=metadata)
+    result = rnimap.compute_zones(tmp_path / "sites.geojson", buildings=tmp_path / "sent.gpkg")
+    page = result.to_map(tiles="none").get_root().render()
+    assert ('"attributions":["&lt;img src=x&gt;"]' in page, "<img src=x" in page) == (True, False)

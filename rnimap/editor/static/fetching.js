@@ -1,6 +1,6 @@
 // The button that gets the buildings and the ground, and the switches and credits that come with them.
 
-import { data, typed } from "../../outputs/pages/static/page.js";
+import { data } from "../../outputs/pages/static/page.js";
 import { ask } from "./api.js";
 import { later } from "./later.js";
 import { announce, draft, on, state } from "./store.js";
@@ -54,7 +54,7 @@ function creditsOn(map) {
   let shown = [];
   return (attributions) => {
     shown.forEach((html) => map.attributionControl.removeAttribution(html));
-    shown = attributions.map((text) => typed(text).outerHTML);
+    shown = attributions;
     shown.forEach((html) => map.attributionControl.addAttribution(html));
   };
 }

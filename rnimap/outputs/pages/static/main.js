@@ -3,7 +3,7 @@
 import { addBackgrounds } from "./backgrounds.js";
 import { elements, levels, places, sites } from "./data.js";
 import { addLayers } from "./layers.js";
-import { data, node, typed, words } from "./page.js";
+import { data, node, words } from "./page.js";
 import { addPanel } from "./panel.js";
 import { closePopupsOnEscape, showClicked } from "./popups.js";
 import { addRuler, isMeasuring } from "./ruler.js";
@@ -20,7 +20,7 @@ export function start(map) {
   map.invalidateSize();
   if (!userChoseView) fit(map, everything);
   addZoomAndCredit(map);
-  data.attributions.forEach((text) => map.attributionControl.addAttribution(typed(text).outerHTML));
+  data.attributions.forEach((html) => map.attributionControl.addAttribution(html));
   addButton(map, "fit", words.fit, () => fit(map.closePopup(), everything));
   addRuler(map);
   closePopupsOnEscape(map);
