@@ -14,10 +14,12 @@ from rnimap.editor.collection import Collection, FeatureEntry
 from rnimap.editor.draft import Draft, Drafts
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
+from rnimap.outputs.output_options import require_3d_viewer
 from rnimap.outputs.pages.drawings.site_drawings import SiteDrawings
 from rnimap.outputs.pages.facts import metres
 from rnimap.outputs.pages.map.building_styles import ShownBuildings, building_styles
 from rnimap.outputs.pages.verdict_styles import place_entries
+from rnimap.outputs.pages.view3d.page import View3d
 from rnimap.physics.limits import Level
 from rnimap.sites.structure.elements import GUY
 from rnimap.study.figures.site_figures import site_figures
@@ -57,6 +59,12 @@ def side_view(study: Study, feature: int, words: Language) -> dict[str, str]:
         return {"drawing": "", "caption": words.say("report.no_side")}
     macros: Any = styles.TEMPLATES.get_template("drawing.html").module
     return {"drawing": str(macros.figure(side, words.say("report.side"), words)), "caption": side.caption}
+
+
+def view_3d(study: Study, feature: int, words: Language) -> str:
+    """The page that `--format 3d` writes, for the site that this feature belongs to."""
+    require_3d_viewer()
+    return View3d(Layers(study.finish()), _site_of(study, feature), words).html()
 
 
 def drawn_buildings(study: Study, words: Language) -> dict[str, Any]:

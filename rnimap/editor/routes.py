@@ -14,6 +14,7 @@ from rnimap.common.quantities import Notation, parse_quantity
 from rnimap.editor import answers, downloads, page
 from rnimap.editor.draft import Draft, Drafts
 from rnimap.editor.fetching import Fetcher, SurroundingFiles
+from rnimap.editor.guard import VIEW_3D_POLICY
 from rnimap.editor.locate import locate
 from rnimap.editor.storage import Storage
 from rnimap.fetch.addresses import Geocoder, find_addresses
@@ -133,6 +134,21 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
         body = _body(_Evaluation)
         with lingering:
             return jsonify(answers.side_view(resumed(body), body.feature, language()))
+
+    # A new tab cannot post the drawing, so the page is made first and then asked for.
+    latest_view_3d = ""
+
+    @routes.post("/view3d")
+    def make_view_3d() -> Response:
+        nonlocal latest_view_3d
+        body = _body(_Evaluation)
+        with lingering:
+            latest_view_3d = answers.view_3d(resumed(body), body.feature, language())
+        return Response(status=204)
+
+    @routes.get("/view3d.html")
+    def view_3d() -> Response:
+        return Response(latest_view_3d or abort(404), headers={"Content-Security-Policy": VIEW_3D_POLICY})
 
     @routes.post("/buildings")
     def buildings() -> Response:

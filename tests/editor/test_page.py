@@ -393,3 +393,13 @@ def test_one_button_gets_the_buildings_and_the_ground(edit, services):
     page.get_by_label("Ground", exact=True).uncheck()
     expect(page.locator("#command")).not_to_contain_text("--terrain")
     assert len(services.asked(WFS)) == 2
+
+
+def test_the_3d_view_opens_for_the_drawing_as_it_stands(edit):
+    page = edit(point(**reaching(3), height_m=10, name="Whip"))
+    page.select_option('[data-choice="limits"]', "fcc")
+    with settled(page).context.expect_page() as opened:
+        page.click("#open-3d")
+    opened.value.wait_for_selector("body[data-ready]", timeout=90_000)
+    expect(opened.value.locator("#view").get_by_text("Whip")).to_be_visible()
+    expect(opened.value.locator("#panel header")).to_contain_text("United States")

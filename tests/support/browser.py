@@ -18,7 +18,8 @@ def browser():
     executable = tool("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         no_network = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-        yield playwright.chromium.launch(executable_path=executable, args=no_network)
+        software_webgl = ["--enable-unsafe-swiftshader"]
+        yield playwright.chromium.launch(executable_path=executable, args=no_network + software_webgl)
 
 
 @pytest.fixture

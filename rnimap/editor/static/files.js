@@ -120,6 +120,26 @@ async function download(control) {
   control.removeAttribute("aria-busy");
 }
 
+/** `asked` is the request that was last answered, or null when there is no result. */
+export function offerView3d(asked) {
+  const control = byId("open-3d");
+  control.disabled = !asked;
+  control.onclick = async () => {
+    const tab = window.open(); // now, since a browser blocks a tab that opens long after the click
+    tab?.document.body.append(control.textContent, "…");
+    try {
+      await send("view3d", { ...draft(), feature: asked.feature });
+      const address = new URL("view3d.html", location.href);
+      if (tab) tab.location = address;
+      else offer(await (await fetch(address)).blob(), "view3d.html");
+      lower("download");
+    } catch (error) {
+      tab?.close();
+      raise("download", error.message, dismiss);
+    }
+  };
+}
+
 function switchLanguage(event) {
   try {
     sessionStorage.setItem(HANDOVER, JSON.stringify({ ...draft(), versions, headers, isUnsaved: isUnsaved() }));

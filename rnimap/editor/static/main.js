@@ -8,7 +8,7 @@ import { followChanges } from "./answers.js";
 import { addCommands } from "./commands.js";
 import { addFetching } from "./fetching.js";
 import { addFieldPopup } from "./field.js";
-import { addFiles, load, showFailure } from "./files.js";
+import { addFiles, load, offerView3d, showFailure } from "./files.js";
 import { addForm } from "./form.js";
 import { addHandles } from "./handles.js";
 import { addLaterParts } from "./later.js";
@@ -50,6 +50,7 @@ followChanges((drawn) => showZones(map, zones, drawn), (outcome) => {
   showFigures(outcome, revealKey);
   showLaterParts(outcome.asked ?? null);
   showFetching(outcome);
+  offerView3d(outcome.asked ?? null);
 });
 addSketch(map, showField);
 addHandles(map);
