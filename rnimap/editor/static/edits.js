@@ -34,10 +34,13 @@ function siteAt(position, needsAntenna) {
 export function addFromTool(name, geometryFor) {
   const tool = data.tools[name], geometries = tool.elements.map(geometryFor), labels = [];
   const [site, joined] = tool.is_place ? [undefined, []] : siteAt(positionsOf(geometries[0])[0], !tool.elements[0].assumed.power_w);
+  // Elements that name an antenna are parts of one. Otherwise each is an antenna, such as a sector.
+  const antenna = tool.elements[0].fixed?.antenna && unused(data.labels.tool[name], "antenna");
   const added = tool.elements.map(({ fixed, assumed = {} }, index) => {
-    labels.push(unused(geometries.length > 1 ? `${data.labels.tool.sector} 1` : data.labels.tool[name], "name", labels));
+    labels.push(unused(geometries.length > 1 && !antenna ? `${data.labels.tool.sector} 1` : data.labels.tool[name], "name", labels));
+    const label = antenna && index > 0 ? `${data.labels.role[fixed.role]} ${index}` : labels.at(-1);
     const item = newItem(tool.is_place ? "places" : "sites", { type: "Feature", properties: {}, geometry: geometries[index] });
-    return withProperties(item, { site, name: labels.at(-1), ...fixed, ...assumed, assumed: Object.keys(assumed).join(", ") || undefined });
+    return withProperties(item, { site, name: label, ...fixed, antenna, ...assumed, assumed: Object.keys(assumed).join(", ") || undefined });
   });
   change([...state.items.map((item) => joined.find((each) => each.key === item.key) ?? item), ...added]);
   select(added[0].key);
