@@ -30,8 +30,9 @@ from rnimap.physics.limits import Level
 from rnimap.readers.properties import meaning_of
 from rnimap.readers.sources import InputFile, Source, as_list, read_tables
 from rnimap.sites.antennas.antenna_table import Antennas
-from rnimap.sites.antennas.grouping import Grouping, name_antennas
+from rnimap.sites.antennas.grouping import Grouping
 from rnimap.sites.antennas.joined_bands import group_by_band
+from rnimap.sites.antennas.naming import name_antennas
 from rnimap.sites.antennas.radio import Radio, resolve_radio
 from rnimap.sites.antennas.review import reviewed
 from rnimap.sites.columns.meanings import check_chosen, headers_of

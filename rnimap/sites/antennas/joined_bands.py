@@ -7,7 +7,8 @@ import pandas as pd
 
 from rnimap.common.quantities import JoinedBands, spectrum_text
 from rnimap.readers.properties import POWERS
-from rnimap.sites.antennas.grouping import Grouping, group_records, unused_label
+from rnimap.sites.antennas.grouping import Grouping, group_records
+from rnimap.sites.antennas.naming import unused_label
 from rnimap.sites.records import Records
 
 
