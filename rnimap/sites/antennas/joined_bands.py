@@ -7,7 +7,7 @@ import pandas as pd
 
 from rnimap.common.quantities import JoinedBands, spectrum_text
 from rnimap.readers.properties import POWERS
-from rnimap.sites.antennas.grouping import Grouping, group_records
+from rnimap.sites.antennas.grouping import Grouping, are_radiators, group_records
 from rnimap.sites.antennas.naming import unused_label
 from rnimap.sites.records import Records
 
@@ -58,8 +58,9 @@ def _joined_bands(records: Records, grouping: Grouping, default: Any) -> dict[in
 
 def _labels(records: Records, grouping: Grouping, joined: dict[int, JoinedBands]) -> dict[tuple[int, int], str | None]:
     """An id for each further band of each antenna. A row that is an antenna by itself needs none."""
-    ids, sites = records["antenna"], records["site"]
-    stands_alone = pd.isna(ids) & (records.has(*POWERS) | ~records.has("role") | (records["role"] == "radiator"))
+    ids = records["antenna"]
+    sites = records["site"]
+    stands_alone = pd.isna(ids) & (records.has(*POWERS) | are_radiators(records))
     taken: dict[str | None, set[str]] = {}
     for site, label in zip(sites, ids, strict=True):
         taken.setdefault(site, set()).add(label)

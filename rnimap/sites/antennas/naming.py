@@ -7,37 +7,43 @@ from rnimap.common.arrays import Floats, Texts, first_rows, number_rows
 from rnimap.sites.antennas.grouping import Grouping
 from rnimap.sites.records import Records
 
+_NUMBERED_IN_TURN = 20
+"""Beyond "(20)" the number jumps ahead, or thousands of rows with one name would each try every number."""
+
 
 def name_antennas(records: Records, grouping: Grouping, lon: Floats, lat: Floats) -> tuple[Texts, Texts]:
-    """The site and antenna ids, made up where the file gives none. Antennas on one spot share a site."""
+    """The site id and the antenna id of each antenna. Antennas on one spot that name no site share one."""
     site, antenna, name = (records[column][grouping.main_record] for column in ("site", "antenna", "name"))
-    homeless = np.flatnonzero(pd.isna(site))
-    spot, spots = number_rows(lon[homeless], lat[homeless])
-    first = homeless[first_rows(spot, spots)]
+    siteless = np.flatnonzero(pd.isna(site))
+    spot, spot_count = number_rows(lon[siteless], lat[siteless])
+    first_on_spot = siteless[first_rows(spot, spot_count)]
     taken = set(site)
-    hints = [(name[index] or "").strip() or antenna[index] or f"S{n}" for n, index in enumerate(first, 1)]
-    site[homeless] = np.array([unused_label(hint, taken) for hint in hints], dtype=object)[spot]
+    wishes = [(name[index] or "").strip() or antenna[index] or f"S{n}" for n, index in enumerate(first_on_spot, 1)]
+    site[siteless] = np.array([unused_label(wish, taken) for wish in wishes], dtype=object)[spot]
 
-    # Twins share an id, and so may two files on one spot. They must stay apart when the elements are read back.
-    is_twin = grouping.any_record(grouping.twins.separate)
-    wish, doubtful = np.where(is_twin, antenna, name), np.union1d(homeless, np.flatnonzero(is_twin))
-    repeated = pd.DataFrame({"site": site[doubtful], "antenna": antenna[doubtful]}).duplicated().to_numpy()
-    antenna[doubtful[repeated]] = None
+    # Repeated rows share an id, and so may two files on one spot. Each needs its own, to be read back as it was.
+    is_repeated = grouping.any_record(grouping.repeats.separate)
+    wish = np.where(is_repeated, antenna, name)
+    may_clash = np.union1d(siteless, np.flatnonzero(is_repeated))
+    clashes = pd.DataFrame({"site": site[may_clash], "antenna": antenna[may_clash]}).duplicated().to_numpy()
+    antenna[may_clash[clashes]] = None
     unnamed = np.flatnonzero(pd.isna(antenna))
     if len(unnamed):
-        labels: dict[str, set[str]] = {}
+        labels_by_site: dict[str, set[str]] = {}
         for own_site, label in zip(site, antenna, strict=True):
-            labels.setdefault(own_site, set()).add(label)
+            labels_by_site.setdefault(own_site, set()).add(label)
         for index in unnamed:
-            known = labels[site[index]]
+            known = labels_by_site[site[index]]
             antenna[index] = unused_label((wish[index] or "").strip() or f"A{len(known)}", known)
     return site, antenna
 
 
 def unused_label(wish: str, taken: set[str]) -> str:
-    label, number = wish, 1
+    """The wish, or the wish with a number if that is taken. It is then added to `taken`."""
+    label = wish
+    number = 1
     while label in taken:
-        number = number + 1 if number < 20 else max(number + 1, len(taken))
+        number = number + 1 if number < _NUMBERED_IN_TURN else max(number + 1, len(taken))
         label = f"{wish} ({number})"
     taken.add(label)
     return label

@@ -81,8 +81,8 @@ def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]
     for name in records.unit_guessed.keys() & set(POWERS):
         radio.assume(grouping.any_record(records.unit_guessed[name]), name)
     _flag_several_files(radio, records, grouping)
-    radio.mark(grouping.any_record(grouping.twins.separate), Flag.SEPARATE_EMITTERS)
-    radio.mark(grouping.any_record(grouping.twins.counted_once), Flag.COUNTED_ONCE)
+    radio.mark(grouping.any_record(grouping.repeats.separate), Flag.SEPARATE_EMITTERS)
+    radio.mark(grouping.any_record(grouping.repeats.counted_once), Flag.COUNTED_ONCE)
     np.copyto(columns["frequency_mhz"], columns.pop("band"), where=pd.isna(columns["frequency_mhz"]))
     if "pattern" in defaults:
         _apply_defaults(radio, {"pattern": defaults["pattern"]})

@@ -12,8 +12,8 @@ from rnimap.sites.records import Records
 
 
 @dataclass(frozen=True)
-class Twins:
-    """Both by record."""
+class RepeatedRows:
+    """Both are masks of records."""
 
     separate: Mask
     """Emitters of their own: the id names a model or a position, and not one emitter."""
@@ -21,31 +21,37 @@ class Twins:
     """Taken as parts of one structure, though they might not be."""
 
 
-def find_twins(records: Records, antenna: Indices) -> Twins:
+def find_repeated_rows(records: Records, antenna: Indices) -> RepeatedRows:
     """`antenna` is the number that its ids give to each record, or -1."""
-    separate, counted_once = np.zeros((2, len(records)), dtype=bool)
-    powered = (antenna >= 0) & records.has(*POWERS) & (records["radiating"] != "false")
-    rows = np.flatnonzero(powered)[_repeated(antenna[powered])]
+    counted_once = np.zeros(len(records), dtype=bool)
+    is_powered = (antenna >= 0) & records.has(*POWERS) & (records["radiating"] != "false")
+    rows = np.flatnonzero(is_powered)[_repeated(antenna[is_powered])]
     if not len(rows):
-        return Twins(separate, counted_once)
+        return RepeatedRows(counted_once.copy(), counted_once)
+
+    # Only the rows that also share a role and an outline on the map are in doubt.
     role = np.where(records.has("role"), records["role"], "radiator")
     spot, _ = number_rows(antenna[rows], role[rows], _outlines(records, rows, dimensions=2))
-    rows, spot = rows[_repeated(spot)], spot[_repeated(spot)]
+    shares_spot = _repeated(spot)
+    rows = rows[shares_spot]
+    spot = spot[shares_spot]
     heights = (records["height_m"][rows], records["base_height_m"][rows], _outlines(records, rows, dimensions=3))
-    identical = _repeated(number_rows(spot, *heights)[0])
+    shares_heights = _repeated(number_rows(spot, *heights)[0])
 
     # rnimap's own `elements` layer repeats the power on every element, and its ids are known to be right.
-    ours, generated = (each[rows] for each in records.written_by_rnimap())
+    is_ours, is_generated = (each[rows] for each in records.written_by_rnimap())
     radio = [records[name][rows] for name in ANTENNA_PROPERTIES if name in records.values]
-    apart = (identical & ~ours) | _differ(spot, radio)
-    stacked = ~apart & ~ours
-    apart[stacked] = _differ(spot[stacked], [_texts(column[rows[stacked]]) for column in records.extras.values()])
+    is_apart = (shares_heights & ~is_ours) | _differ(spot, radio)
+    # Rows that differ in nothing but their heights are stacked bays. Any other column may tell them apart.
+    is_stacked = ~is_apart & ~is_ours
+    other_columns = [_texts(column[rows[is_stacked]]) for column in records.extras.values()]
+    is_apart[is_stacked] = _differ(spot[is_stacked], other_columns)
 
-    # An id that covers two emitters says nothing of its other rows either.
-    separate = powered & (role == "radiator") & np.isin(antenna, antenna[rows[apart]])
-    separate[rows[apart]] = True
-    counted_once[rows[(identical | ~ours) & ~generated]] = True
-    return Twins(separate, counted_once & ~separate)
+    # Once an id is seen to cover two emitters, each of its radiators that has a power is one.
+    separate = is_powered & (role == "radiator") & np.isin(antenna, antenna[rows[is_apart]])
+    separate[rows[is_apart]] = True
+    counted_once[rows[(shares_heights | ~is_ours) & ~is_generated]] = True
+    return RepeatedRows(separate, counted_once & ~separate)
 
 
 def _repeated(number: Indices) -> Mask:
