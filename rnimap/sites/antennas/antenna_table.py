@@ -58,4 +58,4 @@ class Antennas(Columns):
     @property
     def has_default_gain(self) -> Mask:
         """Where nothing gives or implies a gain, so that it is the bare ratio of 3."""
-        return self.flags & Flag.GAIN_ASSUMED > 0
+        return (self.flags & Flag.GAIN_ASSUMED) > 0

@@ -11,6 +11,7 @@ from rnimap.readers.properties import PROPERTIES
 _LARGE_WAVELENGTHS = 2.0
 """From this length on, even a plain column of dipoles has more gain than the default."""
 _FAR_TOO_LOW = 0.25
+"""A quarter of the gain halves the distance. No real dish is that much worse than its size implies."""
 
 
 def implied_gains(columns: dict[str, Array], highest_mhz: Floats) -> Floats:
@@ -26,6 +27,7 @@ def _dish_gains(columns: dict[str, Array], highest_mhz: Floats) -> Floats:
 
 
 def outgrows_default_gain(columns: dict[str, Array], highest_mhz: Floats) -> Mask:
+    """Where the size or the kind shows that the gain is well above the default."""
     is_large = columns["size_m"] * highest_mhz / LIGHT_SPEED_M_MHZ > _LARGE_WAVELENGTHS
     return np.asarray(is_large | (columns["antenna_kind"] == "dish") | (columns["antenna_kind"] == "panel"))
 

@@ -22,8 +22,10 @@ _MOBILE_BAND_NAMES_MHZ = (600, 700, 800, 850, 900, 1400, 1500, 1700)
 _MOBILE_AND_WIFI_MHZ = (1705.0, 6000.0)
 _BEAM_GAIN_RATIO = 10.0
 """10 dBi: more than a mast or a wire has."""
-_DISH_GAIN_RATIO = 400.0
-"""26 dBi: more than any antenna has below 100 MHz."""
+DISH_GAIN_DBI = 26.0
+"""More than the largest short-wave curtain has. Only a dish has more."""
+NO_DISH_BELOW_MHZ = 100.0
+_NO_BEAM_BELOW_MHZ = 7.0
 _BROADCAST_POWER_W = 1000.0
 _BROADCAST_EIRP_W = 50_000.0
 """Both are more than one band of a mobile panel has, unless it states its gain."""
@@ -41,7 +43,8 @@ def doubt_frequencies(
     is_bare = grouping.any_record(records.unit_guessed["frequency_mhz"])
     has_emrp = grouping.any_record(records.has("emrp_w"))
     table = records.table_index[grouping.main_record]
-    in_khz, in_ghz = _may_be_kilohertz(columns, low, has_emrp) & is_bare, _may_be_gigahertz(columns, high) & is_bare
+    in_khz = is_bare & _may_be_kilohertz(columns, low, has_emrp)
+    in_ghz = is_bare & _may_be_gigahertz(columns, high)
     # One row in kHz shows that the others of its file may be, though 900 is also the name of a mobile band.
     in_khz |= is_bare & np.isin(table, table[in_khz]) & _on_am_channel(low) & ~_is_beam(columns)
 
@@ -91,13 +94,16 @@ def _may_be_kilohertz(columns: dict[str, Array], figure: Floats, has_emrp: Mask)
 
 def _may_be_gigahertz(columns: dict[str, Array], figure: Floats) -> Mask:
     """No dish works below 100 MHz, no panel or Yagi below 7 MHz, and only broadcasters from 0.5 to 1.7 MHz."""
-    is_dish = (columns["antenna_kind"] == "dish") | (columns["gain_ratio"] > _DISH_GAIN_RATIO)
+    is_dish = (columns["antenna_kind"] == "dish") | (columns["gain_ratio"] > 10 ** (DISH_GAIN_DBI / 10))
     is_medium_wave = _within(figure * 1000, _MEDIUM_WAVE_KHZ) & ~_is_broadcaster(columns)
-    return np.asarray((is_dish & (figure < 100)) | (_is_beam(columns) & (figure < 7)) | is_medium_wave)
+    return np.asarray(
+        (is_dish & (figure < NO_DISH_BELOW_MHZ)) | (_is_beam(columns) & (figure < _NO_BEAM_BELOW_MHZ)) | is_medium_wave
+    )
 
 
 def _warn(records: Records, table: int, unit: str, figures: Floats) -> None:
-    file, header = records.tables[table].file, records.header_of(table, "frequency_mhz")
+    file = records.tables[table].file
+    header = records.header_of(table, "frequency_mhz")
     about = {"file": file, "column": header, "unit": unit, "value": Figure(figures[0]), "count": len(figures)}
     about["as_mhz"] = column_option("frequency_mhz", header)
     about["as_other"] = column_option(f"frequency_{unit.lower()}", header)

@@ -47,6 +47,8 @@ def spectrum_edges_mhz(spectra: Iterable[Spectrum]) -> tuple[Floats, Floats]:
 
 @dataclass
 class Radio:
+    """The antennas while they are being completed. Each column will be a field of `Antennas`."""
+
     columns: dict[str, Array]
     flags: Indices
     assumed: Indices
@@ -68,27 +70,28 @@ class Radio:
     def mark(self, antennas: Array, flag: Flag) -> None:
         self.flags[antennas] |= int(flag)
 
+    def is_assumed(self, name: str) -> Mask:
+        return (self.assumed & assumed_bit(name)) > 0
+
     def assume(self, antennas: Array, name: str) -> None:
         self.assumed[antennas] |= assumed_bit(name)
 
 
 def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]) -> Radio:
+    """A value comes from the file, or else from a pattern or deck, or else from --default, or else it is assumed."""
     count = len(grouping.main_record)
     columns = {name: _gather(records, grouping, name) for name in (*ANTENNA_PROPERTIES, "nec_model")}
-    radio = Radio(columns, np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64))
+    radio = Radio(columns, flags=np.zeros(count, dtype=np.int64), assumed=np.zeros(count, dtype=np.int64))
     _refuse_mistyped_names(records, grouping)
-    _restore_assumptions(radio, records["assumed"][grouping.main_record])
-    for name in records.unit_guessed.keys() & set(POWERS):
-        radio.assume(grouping.any_record(records.unit_guessed[name]), name)
-    _flag_several_files(radio, records, grouping)
-    radio.mark(grouping.any_record(grouping.repeats.separate), Flag.SEPARATE_EMITTERS)
-    radio.mark(grouping.any_record(grouping.repeats.counted_once), Flag.COUNTED_ONCE)
+    _mark_how_it_was_read(radio, records, grouping)
+
     np.copyto(columns["frequency_mhz"], columns.pop("band"), where=pd.isna(columns["frequency_mhz"]))
-    if "pattern" in defaults:
+    if "pattern" in defaults:  # a default pattern must be known before the side files are opened
         _apply_defaults(radio, {"pattern": defaults["pattern"]})
     _use_side_files(radio, records, grouping)
     _apply_defaults(radio, defaults)
-    _split_ranges(radio.columns)
+
+    _split_ranges(columns)
     if records.band_rank is not None:
         _take_own_band(radio, records.band_rank[grouping.main_record])
     radio.forget_frequencies(pd.isna(columns["frequency_mhz"]))
@@ -97,24 +100,41 @@ def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]
     return radio
 
 
+def _mark_how_it_was_read(radio: Radio, records: Records, grouping: Grouping) -> None:
+    _restore_assumptions(radio, records["assumed"][grouping.main_record])
+    for name in records.unit_guessed.keys() & set(POWERS):
+        radio.assume(grouping.any_record(records.unit_guessed[name]), name)
+    _flag_several_files(radio, records, grouping)
+    radio.mark(grouping.any_record(grouping.repeats.separate), Flag.SEPARATE_EMITTERS)
+    radio.mark(grouping.any_record(grouping.repeats.counted_once), Flag.COUNTED_ONCE)
+
+
 def _split_ranges(columns: dict[str, Array]) -> None:
+    """Turn each column of (low, high) pairs into two columns of numbers."""
     for low, high in RANGES.items():
         code, ranges = pd.factorize(columns[low])
         columns[low], columns[high] = np.array([*ranges, (np.nan, np.nan)], dtype=float)[code].T.copy()
 
 
 def _gather(records: Records, grouping: Grouping, name: str) -> Array:
+    """Each antenna's value of a property, from the first of its records that gives one. The others must agree."""
     gathered = empty_column(name, len(grouping.main_record))
     if name not in records.values:
         return gathered
-    given = pd.notna(records[name])[grouping.link_record]
-    record, antenna = grouping.link_record[given], grouping.link_antenna[given]
+    is_given = pd.notna(records[name])[grouping.link_record]
+    record = grouping.link_record[is_given]
+    antenna = grouping.link_antenna[is_given]
     values = records[name][record]
     first = first_rows(antenna, len(gathered))
     gathered[first >= 0] = values[first[first >= 0]]
+
     later = np.flatnonzero(first[antenna] != np.arange(len(antenna)))
-    new, old = values[later], gathered[antenna[later]]
-    for index in later[~np.isclose(new, old, rtol=1e-9, atol=0) if values.dtype == float else new != old]:
+    earlier_values = gathered[antenna[later]]
+    if values.dtype == float:
+        disagrees = ~np.isclose(values[later], earlier_values, rtol=1e-9, atol=0)
+    else:
+        disagrees = values[later] != earlier_values
+    for index in later[disagrees]:
         if name in records.tolerated:
             gathered[antenna[index]] = covering(name, gathered[antenna[index]], values[index])
             continue
@@ -131,6 +151,7 @@ def _shown(value: Any) -> str:
 
 
 def _refuse_mistyped_names(records: Records, grouping: Grouping) -> None:
+    """Refuse a column such as `gian_dbi`, where nothing else gives the antenna what it seems to hold."""
     for suspect in suspects(records):
         alternatives: tuple[str, ...] = POWERS if suspect.resembles in POWERS else (suspect.resembles,)
         if suspect.resembles in ("gain_ratio", "loss_db"):
@@ -168,7 +189,9 @@ def _load(
 
 
 def _use_side_files(radio: Radio, records: Records, grouping: Grouping) -> None:
-    gain, spectrum = radio.columns["gain_ratio"], radio.columns["frequency_mhz"]
+    """Open the patterns and decks. A pattern gives a gain to an antenna that has none, and a deck a frequency."""
+    gain = radio.columns["gain_ratio"]
+    spectrum = radio.columns["frequency_mhz"]
     radio.patterns = _load(radio, "pattern", read_pattern, records, grouping)
     for path, pattern in radio.patterns.items():
         users = (radio.columns["pattern"] == path) & np.isfinite(pattern.gain_ratio)
@@ -192,14 +215,16 @@ def _apply_defaults(radio: Radio, defaults: dict[str, Any]) -> None:
 
 
 def _settle_power(radio: Radio, records: Records, grouping: Grouping) -> None:
+    """Work out each EIRP. A file may give it in three ways, which must agree, and the greatest is taken."""
     columns = radio.columns
     for name, usual in (("k", DEFAULT_K), ("loss_db", 0.0), ("duty", 1.0)):
         columns[name] = np.nan_to_num(columns[name], nan=usual)
     fed_w = columns["power_w"] * 10 ** (-columns["loss_db"] / 10)
     ways_w = np.stack([columns["eirp_w"], columns.pop("erp_w") * EIRP_PER_ERP, fed_w * columns["gain_ratio"]])
     eirp_w = np.fmax.reduce(ways_w)
-    by_default = radio.assumed & (assumed_bit("gain_ratio") | assumed_bit("loss_db")) > 0
-    conflict = (eirp_w > np.fmin.reduce(ways_w) * (1 + 2 * AGREEMENT)) & ~by_default
+    rests_on_default = radio.is_assumed("gain_ratio") | radio.is_assumed("loss_db")
+    most_ratio = 1 + 2 * AGREEMENT  # a power and a gain may each have been rounded
+    conflict = (eirp_w > np.fmin.reduce(ways_w) * most_ratio) & ~rests_on_default
     shown = [say("radio.against").join(f"{w:.4g} W" for w in ways if np.isfinite(w)) for ways in ways_w.T[conflict]]
     records.refuse(grouping.main_record[conflict], "eirp_w", say("radio.powers_conflict"), shown)
 
@@ -211,10 +236,11 @@ def _settle_power(radio: Radio, records: Records, grouping: Grouping) -> None:
 
 
 def _assume_gain(radio: Radio, lacking: Mask) -> None:
-    columns, (_, highest_mhz) = radio.columns, radio.edges_mhz()
+    columns = radio.columns
+    _, highest_mhz = radio.edges_mhz()
     implied = implied_gains(columns, highest_mhz)
     bare = lacking & np.isnan(implied)
-    from_option = (radio.assumed & assumed_bit("gain_ratio") > 0) & np.isfinite(columns["power_w"]) & ~lacking
+    from_option = radio.is_assumed("gain_ratio") & np.isfinite(columns["power_w"]) & ~lacking
     columns["gain_ratio"][lacking] = np.nan_to_num(implied[lacking], nan=UNKNOWN_GAIN_RATIO)
     radio.assume(lacking, "gain_ratio")
     radio.mark(lacking & ~bare, Flag.GAIN_IMPLIED)
@@ -235,7 +261,9 @@ def _take_own_band(radio: Radio, rank: Indices) -> None:
 
 def transmitter_groups(site_index: Indices, transmitter: Texts) -> Indices:
     """A number for each antenna, shared by those that never emit together."""
-    named, leader = np.flatnonzero(pd.notna(transmitter)), np.arange(len(transmitter))
+    named = np.flatnonzero(pd.notna(transmitter))
     group, count = number_rows(site_index[named], transmitter[named])
+    leader = np.arange(len(transmitter))
     leader[named] = named[first_rows(group, count)[group]]
-    return np.asarray(np.cumsum(leader == np.arange(len(leader)))[leader] - 1)
+    is_leader = leader == np.arange(len(leader))
+    return np.asarray(np.cumsum(is_leader)[leader] - 1)

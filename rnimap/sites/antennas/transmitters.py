@@ -16,7 +16,9 @@ from rnimap.sites.inventory import Inventory
 _EQUIPMENT = re.compile(
     r"(?i)(tx|trx|rig|radio|shack|poste|transmitter|transceiver|emetteur)?[\W_]*[a-z]?\d{0,2}[a-z]?"
 )
+"""Ids such as TX1, "rig B" or "poste 2", which name a piece of equipment and not a station."""
 _MOST_AMATEUR_W = 2500.0
+"""A little over the 2,250 W that Canada allows."""
 _BAND_NAME_MARGIN = 0.03
 """People write 3.5, 18 or 24 MHz for a band, which may be just outside it."""
 _MOBILE_BANDS_MHZ = {
@@ -61,7 +63,7 @@ def _mobile_bands(spectrum: Spectrum) -> set[int]:
 
 def _is_amateur(spectrum: Spectrum) -> bool:
     def in_a_band(frequency_mhz: float) -> bool:
-        margin = _BAND_NAME_MARGIN * (frequency_mhz < 30)
+        margin = _BAND_NAME_MARGIN if frequency_mhz < 30 else 0
         return any(low * (1 - margin) <= frequency_mhz <= high * (1 + margin) for low, high in BAND_EDGES_MHZ.values())
 
     return bool(spectrum) and all(in_a_band(low) for low, _ in spectrum)
@@ -75,11 +77,12 @@ def _named_like_a_station(inventory: Inventory, amateur: Mask) -> Mask:
     """Registers call a whole station a transmitter, and its services are on the air together."""
     antennas = inventory.antennas
     group = transmitter_groups(antennas.site_index, antennas.transmitter)
-    shared = np.flatnonzero((np.bincount(group)[group] > 1) & (antennas.assumed & assumed_bit("transmitter") == 0))
+    is_from_file = (antennas.assumed & assumed_bit("transmitter")) == 0
+    shared = np.flatnonzero((np.bincount(group)[group] > 1) & is_from_file)
     code, labels = pd.factorize(antennas.transmitter[shared])
     is_equipment = np.array([bool(_EQUIPMENT.fullmatch(plain(label))) for label in labels], dtype=bool)[code]
-    names = (inventory.site_ids[antennas.site_index[shared]], antennas.name[shared])
-    is_a_name = (labels[code] == names[0]) | (labels[code] == names[1])
+    site_ids = inventory.site_ids[antennas.site_index[shared]]
+    is_a_name = (labels[code] == site_ids) | (labels[code] == antennas.name[shared])
     doubtful = np.zeros(len(inventory), dtype=bool)
     doubtful[shared] = is_a_name | ~(is_equipment | amateur[shared])
     return _in_groups_with(group, doubtful)

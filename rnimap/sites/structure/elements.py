@@ -22,7 +22,10 @@ from rnimap.sites.records import Records
 
 ROLES = ("radiator", "mast", "guy", "radial")
 RADIATOR, MAST, GUY, RADIAL = range(4)
+SHAPE_PROPERTIES = ("role", "base_height_m", "guy_count", "nec_model")
+"""With any of these, a point says what it is, and nothing is assumed about its shape."""
 HEIGHT_AGREEMENT_M = 0.5
+"""Two ways of giving one height may differ by this much, since either may be rounded to the metre."""
 GROUNDED_BELOW_MHZ = 3.0
 """Antennas for such frequencies are masts and long wires that start at the ground."""
 
@@ -45,7 +48,8 @@ class Elements(Columns):
     def vertices(self) -> tuple[Floats, Metres, Metres, Indices]:
         """Longitude and latitude, lowest and highest height (NaN if unknown), and element of each vertex."""
         xyz, element = shapely.get_coordinates(self.geometry, include_z=True, return_index=True)
-        z_m, base_m = xyz[:, 2], self.base_m[element]
+        z_m = xyz[:, 2]
+        base_m = self.base_m[element]
         low_m = np.fmin(base_m, z_m)
         fanned = np.isfinite(z_m) & np.isfinite(base_m) & np.isnan(self.top_m[element])
         if fanned.any():
@@ -54,100 +58,145 @@ class Elements(Columns):
 
 
 def _fan_bottom_m(z_m: Metres, base_m: Metres, element: Indices) -> Metres:
-    """The underside of the fan that a guy sweeps as its anchor sinks to `base_m`.
+    """The lowest height to cover at each vertex of a guy whose anchor may be anywhere down to `base_m`.
 
-    A stretch hangs by the depth at its first vertex, so each vertex takes the fan's depth at the next.
+    As the anchor sinks, the guy sweeps a fan. The fan has no depth at the mast, and is deepest at the anchor. The
+    field's geometry gives a whole stretch the depth of its first vertex. So that this covers the fan, each vertex
+    is given the depth that the fan has at the next one.
     """
-    counts = np.unique(element, return_counts=True)[1]
-    guy, rank = spread(counts)
-    drop_m = np.maximum(z_m[np.cumsum(counts) - 1][guy] - base_m, 0)
-    return np.asarray(np.maximum(z_m - drop_m * np.minimum((rank + 1) / np.maximum(counts[guy] - 1, 1), 1), 0))
+    _, vertex_counts = np.unique(element, return_counts=True)
+    guy, rank = spread(vertex_counts)
+    anchor_z_m = z_m[np.cumsum(vertex_counts) - 1][guy]
+    depth_at_anchor_m = np.maximum(anchor_z_m - base_m, 0)
+    stretches = np.maximum(vertex_counts[guy] - 1, 1)
+    share_at_next = np.minimum((rank + 1) / stretches, 1)
+    return np.asarray(np.maximum(z_m - depth_at_anchor_m * share_at_next, 0))
 
 
 def stated_ground_m(records: Records, elements: Elements) -> Metres:
     """The elevation of the ground that the input gives under each element, or NaN."""
-    ground_m, kept_m = (records[name][elements.record] for name in ("ground_elevation_m", "site_ground_m"))
+    ground_m = records["ground_elevation_m"][elements.record]
+    kept_m = records["site_ground_m"][elements.record]
     # An `elements` layer gives a ground of 0 to say that its z are heights, and keeps the true one apart.
     is_true = ~np.isnan(ground_m) & ~((ground_m == 0) & shapely.has_z(elements.geometry))
     return np.where(is_true, ground_m, kept_m)
 
 
 @dataclass(frozen=True)
-class Drawn:
+class DrawnElements:
+    """The elements that the file draws, with masks of the records about whose heights the user must be told."""
+
     elements: Elements
     height_assumed: Mask
     below_ground: Mask
     grounded: Mask
-    """All three by record."""
+    """Points that were taken as masts on the ground."""
 
 
-def drawn_elements(records: Records, default_height_m: float | None, low_frequency: Mask) -> Drawn:
+def drawn_elements(records: Records, default_height_m: float | None, low_frequency: Mask) -> DrawnElements:
     """`low_frequency` marks the records of antennas that work below GROUNDED_BELOW_MHZ."""
     parts, record = records.parts()
-    guyed = np.nan_to_num(records["guy_count"]) > 0
-    role = pd.Categorical(records["role"], categories=ROLES).codes.astype(int)
-    role = np.where(role < 0, np.where(guyed, MAST, RADIATOR), role)
-    heights = records["height_m"]
-    is_list = np.array([type(each) is tuple for each in heights]) if heights.dtype == object else guyed & False
-    top_m = np.where(is_list, np.nan, heights).astype(float)
-    parts, from_altitude_m, below_ground = _vertex_heights(records, parts, record, is_list, top_m)
-    top_m = np.fmax(top_m, from_altitude_m)
-    per_vertex = np.bincount(record, shapely.has_z(parts), len(records)) > 0
+    role = _roles(records)
     radiating = records["radiating"] != "false"
-    assumed = np.isnan(top_m) & radiating & ~per_vertex & ~records.has("nec_model") & (default_height_m is not None)
+
+    is_list = _have_listed_heights(records)
+    top_m = np.where(is_list, np.nan, records["height_m"]).astype(float)
+    parts, point_height_m, below_ground = _vertex_heights(records, parts, record, is_list, top_m)
+    top_m = np.fmax(top_m, point_height_m)
+    has_vertex_heights = _any_by_record(records, record, shapely.has_z(parts))
+    lacks_height = np.isnan(top_m) & radiating & ~has_vertex_heights & ~records.has("nec_model")
+    assumed = lacks_height & (default_height_m is not None)
     top_m[assumed] = default_height_m
 
-    given_base_m = records["base_height_m"]
-    misplaced = np.flatnonzero((given_base_m > top_m) | (per_vertex & (given_base_m >= 0) & (role != GUY)))
-    records.refuse(misplaced, "base_height_m", say("elements.base_needs_top"), given_base_m[misplaced])
-    is_point = np.bincount(record, shapely.get_dimensions(parts), len(records)) == 0
-    described = records.has("role", "base_height_m", "guy_count", "nec_model")
-    grounded = low_frequency & radiating & is_point & ~described & (top_m > 0)
-    usual_base_m = np.where(np.isin(role, (MAST, GUY)) | grounded, 0.0, top_m)
-    base_m = np.where(np.isnan(given_base_m), usual_base_m, given_base_m)
-    base_m[np.isnan(top_m) & ~(per_vertex & (role == GUY) & (given_base_m >= 0))] = np.nan
+    is_point = ~_any_by_record(records, record, shapely.get_dimensions(parts) > 0)
+    grounded = low_frequency & radiating & is_point & ~records.has(*SHAPE_PROPERTIES) & (top_m > 0)
+    base_m = _base_heights_m(records, role, top_m, has_vertex_heights, grounded)
+    generated = np.zeros(len(parts), dtype=bool)
+    elements = Elements(parts, record, role[record], radiating[record], base_m[record], top_m[record], generated)
+    return DrawnElements(elements, assumed, below_ground, grounded)
+
+
+def _any_by_record(records: Records, record: Indices, condition: Mask) -> Mask:
+    """The records with an item that meets the condition. `record` is the record of each item."""
+    return np.bincount(record[condition], minlength=len(records)) > 0
+
+
+def _roles(records: Records) -> Indices:
+    """A record that states no role is a mast if it has guys, and else a radiator."""
+    stated = pd.Categorical(records["role"], categories=ROLES).codes.astype(int)
+    return np.where(stated >= 0, stated, np.where(records["guy_count"] > 0, MAST, RADIATOR))
+
+
+def _have_listed_heights(records: Records) -> Mask:
+    heights = records["height_m"]
+    if heights.dtype != object:
+        return np.zeros(len(records), dtype=bool)
+    return np.array([type(each) is tuple for each in heights], dtype=bool)
+
+
+def _base_heights_m(records: Records, role: Indices, top_m: Metres, has_vertex_heights: Mask, grounded: Mask) -> Metres:
+    """The stated base, or else the ground for a mast or a guy, and the top for anything else."""
+    stated_m = records["base_height_m"]
+    has_both_kinds = has_vertex_heights & np.isfinite(stated_m)
+    misplaced = np.flatnonzero((stated_m > top_m) | (has_both_kinds & (role != GUY)))
+    records.refuse(misplaced, "base_height_m", say("elements.base_needs_top"), stated_m[misplaced])
+    usual_m = np.where(np.isin(role, (MAST, GUY)) | grounded, 0.0, top_m)
+    base_m = np.where(np.isnan(stated_m), usual_m, stated_m)
+    is_fanned_guy = has_both_kinds & (role == GUY)
+    base_m[np.isnan(top_m) & ~is_fanned_guy] = np.nan
     for row, lowest_m in records.lowest_heights_m.items():
         base_m[row] = np.minimum(base_m[row], lowest_m)
-    elements = Elements(
-        parts, record, role[record], radiating[record], base_m[record], top_m[record], np.zeros(len(parts), bool)
-    )
-    return Drawn(elements, assumed, below_ground, grounded)
+    return base_m
 
 
 def _vertex_heights(
     records: Records, parts: Geometries, record: Indices, is_list: Mask, top_m: Metres
 ) -> tuple[Geometries, Metres, Mask]:
-    """Parts whose z is a height above ground or absent; the heights of points; records that lie underground."""
-    point_height_m, below_ground = np.full(len(records), np.nan), np.zeros(len(records), dtype=bool)
-    has_z, ground_m = shapely.has_z(parts), records["ground_elevation_m"]
-    by_altitude = has_z & np.isfinite(ground_m[record])
+    """Settle what each z means. Returns the parts, the height of each lone point, and the records that lie underground.
+
+    A part keeps a z only if it has a usable height for each of several vertices, and that z is then above the ground.
+    The heights come from a list in `height_m`, or from z less the ground's elevation. Any other z is dropped.
+    """
+    ground_m = records["ground_elevation_m"]
+    has_z = shapely.has_z(parts)
+    has_altitudes = has_z & np.isfinite(ground_m[record])
     parts = parts.copy()
-    parts[has_z & ~by_altitude] = shapely.force_2d(parts[has_z & ~by_altitude])
-    chosen = np.flatnonzero(by_altitude | is_list[record])
+    parts[has_z & ~has_altitudes] = shapely.force_2d(parts[has_z & ~has_altitudes])
+
+    chosen = np.flatnonzero(has_altitudes | is_list[record])
     xyz, part = shapely.get_coordinates(parts[chosen], include_z=True, return_index=True)
     owner = record[chosen][part]
-    altitude_height_m = xyz[:, 2] - ground_m[owner]
-    stated_m, offsets = top_m[owner], offsets_of(owner, len(records))
-    for each in np.flatnonzero(is_list & (np.diff(offsets) > 0)):
-        own, listed = slice(offsets[each], offsets[each + 1]), records["height_m"][each]
-        if len(listed) == own.stop - own.start - 1 and (xyz[own.start, :2] == xyz[own.stop - 1, :2]).all():
-            listed = (*listed, listed[0])  # the closing vertex of a ring may go without saying
-        if len(listed) == own.stop - own.start:
-            stated_m[own] = listed
-        else:
-            shown = say("elements.counts", heights=len(listed), vertices=own.stop - own.start)
-            records.refuse([each], "height_m", say("elements.height_for_each_vertex"), [shown])
-    # A position taken on the ground, beside a stated height, is no conflict.
-    on_ground = np.abs(altitude_height_m) <= HEIGHT_AGREEMENT_M
-    conflict = (np.abs(altitude_height_m - stated_m) > HEIGHT_AGREEMENT_M) & ~on_ground
+    from_z_m = xyz[:, 2] - ground_m[owner]
+    stated_m = _stated_vertex_heights_m(records, xyz, owner, is_list, top_m)
+    is_on_ground = np.abs(from_z_m) <= HEIGHT_AGREEMENT_M  # a position taken at the foot contradicts no height
+    conflict = (np.abs(from_z_m - stated_m) > HEIGHT_AGREEMENT_M) & ~is_on_ground
     records.refuse(np.unique(owner[conflict]), "height_m", say("elements.conflicts_with_z"))
-    height_m = np.where(np.isnan(stated_m), altitude_height_m, stated_m)
-    below_ground[owner[height_m < -HEIGHT_AGREEMENT_M]] = True
-    unusable = below_ground | np.isfinite(top_m) | (np.bincount(owner, ~np.isfinite(height_m), len(records)) > 0)
+    height_m = np.where(np.isnan(stated_m), from_z_m, stated_m)
     xyz[:, 2] = np.maximum(np.nan_to_num(height_m), 0)
     parts[chosen] = shapely.set_coordinates(shapely.force_3d(parts[chosen]), xyz)
-    single = (np.diff(offsets) == 1) & ~unusable
-    point_height_m[single] = group_max(owner, xyz[:, 2], len(records))[single]
-    flattened = chosen[(unusable | single)[record[chosen]]]
+
+    below_ground = _any_by_record(records, owner, height_m < -HEIGHT_AGREEMENT_M)
+    needs_no_z = below_ground | np.isfinite(top_m) | _any_by_record(records, owner, ~np.isfinite(height_m))
+    is_lone_point = (np.bincount(owner, minlength=len(records)) == 1) & ~needs_no_z
+    point_height_m = np.where(is_lone_point, group_max(owner, xyz[:, 2], len(records)), np.nan)
+    flattened = chosen[(needs_no_z | is_lone_point)[record[chosen]]]
     parts[flattened] = shapely.force_2d(parts[flattened])
     return parts, point_height_m, below_ground
+
+
+def _stated_vertex_heights_m(records: Records, xyz: Floats, owner: Indices, is_list: Mask, top_m: Metres) -> Metres:
+    """What `height_m` says of each vertex, or NaN. `owner` is the record of each."""
+    stated_m = top_m[owner]
+    offsets = offsets_of(owner, len(records))
+    for each in np.flatnonzero(is_list & (np.diff(offsets) > 0)):
+        start, stop = offsets[each], offsets[each + 1]
+        listed = records["height_m"][each]
+        is_ring = (xyz[start, :2] == xyz[stop - 1, :2]).all()
+        if is_ring and len(listed) == stop - start - 1:
+            listed = (*listed, listed[0])  # the closing vertex may go without saying
+        if len(listed) == stop - start:
+            stated_m[start:stop] = listed
+        else:
+            shown = say("elements.counts", heights=len(listed), vertices=stop - start)
+            records.refuse([each], "height_m", say("elements.height_for_each_vertex"), [shown])
+    return stated_m

@@ -13,23 +13,30 @@ from rnimap.sites.structure.elements import GUY, Elements
 
 MOST_GENERATED_GUYS = 2_000_000
 FAN_STRETCHES = 8
-"""A guy with an unknown anchor is covered too deeply by at most its mast's base height over this number."""
+"""Those of a guy whose anchor is unknown. It then reaches too low by up to an eighth of the roof's height."""
 _GUY_PROPERTIES = ("guy_count", "guy_radius_m", "guy_azimuth_deg", "guy_height_m")
 
 
 def generated_guys(records: Records, elements: Elements) -> Elements:
-    """A guy with a `base_m` is one whose anchor may be anywhere from the ground to its mast's base."""
+    """Evenly spaced guys for each mast that has a `guy_count`.
+
+    A mast on a roof may have its anchors on that roof or on the ground. Unless the file says which, its guys are drawn
+    to the roof's level and get a `base_m` of 0, which covers every anchor in between: see `Elements`.
+    """
     count = np.nan_to_num(records["guy_count"]).astype(int)
     masts = _guyed_masts(records, elements, count)
     mast, rank = spread(count[elements.record[masts]])
     guys = elements.take(masts[mast])
     foot = shapely.get_coordinates(guys.geometry, include_z=True)
     azimuth_deg = np.nan_to_num(records["guy_azimuth_deg"][guys.record]) + 360 * rank / count[guys.record]
-    stated_m, anchor_m = records["guy_height_m"][guys.record], records["guy_anchor_height_m"][guys.record]
-    top_m = np.where(np.isnan(stated_m), np.fmax(guys.top_m, foot[:, 2]), stated_m)
+    attached_m = records["guy_height_m"][guys.record]
+    top_m = np.where(np.isnan(attached_m), np.fmax(guys.top_m, foot[:, 2]), attached_m)
+
+    anchor_m = records["guy_anchor_height_m"][guys.record]
     roof_m = np.minimum(records["base_height_m"][guys.record], top_m)
     fanned = np.isnan(anchor_m) & (roof_m > 0)
     anchor_m = np.where(fanned, roof_m, np.nan_to_num(anchor_m))
+
     lines = np.empty(len(guys), dtype=object)
     traits = (foot, azimuth_deg, records["guy_radius_m"][guys.record], top_m, anchor_m)
     for chosen, stretches in ((~fanned, 1), (fanned, FAN_STRETCHES)):
@@ -45,6 +52,7 @@ def generated_guys(records: Records, elements: Elements) -> Elements:
 
 
 def _guyed_masts(records: Records, elements: Elements, count: Indices) -> Indices:
+    """The elements that get guys. Records whose guy properties make no sense are refused."""
     radius_m = records["guy_radius_m"]
     stray = records.has(*_GUY_PROPERTIES) & ~records.has("guy_count") & (radius_m != 0)
     records.refuse(np.flatnonzero(stray), "guy_count", say("guys.no_count"))
@@ -67,6 +75,7 @@ def _lines(
     lon, lat, bearing_deg = (np.repeat(each[:, None], len(share), 1) for each in (*foot[:, :2].T, azimuth_deg))
     lon, lat, _ = GEOD.fwd(lon, lat, bearing_deg, np.outer(radius_m, share))
     vertices = np.stack([lon, lat, np.outer(top_m, 1 - share) + np.outer(anchor_m, share)], axis=-1)
-    vertices[:, 0, :2] = foot[:, :2]
-    flat, sloping = shapely.linestrings(vertices[..., :2]), shapely.linestrings(np.nan_to_num(vertices))
+    vertices[:, 0, :2] = foot[:, :2]  # exactly on the mast, whatever the geodesic's rounding
+    flat = shapely.linestrings(vertices[..., :2])
+    sloping = shapely.linestrings(np.nan_to_num(vertices))
     return np.asarray(np.where(np.isnan(top_m), flat, sloping))
