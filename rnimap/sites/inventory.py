@@ -45,7 +45,7 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Inventory:
-    """A link says that an element is part of an antenna."""
+    """All that the site files say. Element `link_element[n]` is part of antenna `link_antenna[n]`."""
 
     antennas: Antennas
     site_ids: Texts
@@ -56,6 +56,7 @@ class Inventory:
     link_element: Indices
     link_antenna: Indices
     record_owner: Indices
+    """The antenna of each record; -1 where a whole site shares it, or where it is a building."""
     records: Records
     patterns: dict[str, PatternFile]
     decks: dict[str, Deck]
@@ -69,9 +70,11 @@ class Inventory:
 
     def site_names(self) -> Texts:
         """A label for each site: the name that all its antennas share, or else its id."""
-        site, name = self.antennas.site_index, self.antennas.name
+        site = self.antennas.site_index
+        name = self.antennas.name
         first = name[first_rows(site, len(self.site_ids))]
-        shared = (np.bincount(site, name != first[site], len(first)) == 0) & pd.notna(first)
+        has_other_name = np.bincount(site[name != first[site]], minlength=len(first)) > 0
+        shared = ~has_other_name & pd.notna(first)
         return np.where(shared, first, self.site_ids)
 
     def label(self, antenna: int) -> tuple[str, str]:
@@ -94,20 +97,22 @@ class Inventory:
         return replace(self.subset(kept), skipped=self.skipped + self._skipped(faults))
 
     def _skipped(self, faults: list[tuple[int, Problem]]) -> list[Skipped]:
-        of_antenna, of_record = defaultdict(list), defaultdict(list)
+        """Each fault, with the geometries that show where the missing antenna stands."""
+        elements_of_antenna = defaultdict(list)
         links = np.isin(self.link_antenna, [antenna for antenna, _ in faults])
         for antenna, element in zip(self.link_antenna[links], self.link_element[links], strict=True):
-            of_antenna[antenna].append(element)
+            elements_of_antenna[antenna].append(element)
+        parts_of_record = defaultdict(list)
         parts, record = self.records.parts()
         record_of = {problem: row for row, problem in self.records.faults}
         for part in np.flatnonzero(np.isin(record, list(record_of.values()))):
-            of_record[record[part]].append(parts[part])
+            parts_of_record[record[part]].append(parts[part])
         skipped = []
         for antenna, problem in faults:
             if antenna < 0:
-                skipped.append(Skipped("", "", problem, tuple(of_record[record_of.get(problem)])))
+                skipped.append(Skipped("", "", problem, tuple(parts_of_record[record_of.get(problem)])))
                 continue
-            elements = self.elements.take(np.array(of_antenna[antenna], dtype=int))
+            elements = self.elements.take(np.array(elements_of_antenna[antenna], dtype=int))
             is_placed = (self.record_owner[elements.record] == antenna).any()  # what its site shares may be elsewhere
             skipped.append(Skipped(*self.label(antenna), problem, tuple(elements.geometry) if is_placed else ()))
         return skipped
@@ -119,9 +124,10 @@ class Inventory:
         return replace(self, antennas=replace(self.antennas, flags=self.antennas.flags & ~idle), notes=notes)
 
     def subset(self, kept: Mask) -> "Inventory":
+        """Only these antennas, with their sites and elements numbered afresh."""
         antennas = self.antennas.take(kept)
         sites, site_index = np.unique(antennas.site_index, return_inverse=True)
-        renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)  # the last entry keeps an owner of -1
         links = kept[self.link_antenna]
         elements, link_element = np.unique(self.link_element[links], return_inverse=True)
         return replace(

@@ -13,25 +13,21 @@ import pandas as pd
 import shapely
 
 from rnimap.common.arrays import (
-    Array,
     Indices,
-    first_rows,
-    group_max,
-    group_sum,
+    Texts,
     matches,
-    norm,
 )
 from rnimap.common.errors import InputError, Problem
-from rnimap.common.geodesy import on_surface, to_earth, to_lon_lat
 from rnimap.common.language import say
 from rnimap.common.notes import Flag, Note
-from rnimap.common.quantities import spectrum_text
+from rnimap.common.quantities import Spectrum, spectrum_text
 from rnimap.physics.limits import Level
 from rnimap.readers.properties import meaning_of
 from rnimap.readers.sources import InputFile, Source, as_list, read_tables
 from rnimap.sites.antennas.antenna_table import Antennas
 from rnimap.sites.antennas.grouping import Grouping
 from rnimap.sites.antennas.joined_bands import group_by_band
+from rnimap.sites.antennas.locating import locate_antennas
 from rnimap.sites.antennas.naming import name_antennas
 from rnimap.sites.antennas.radio import Radio, resolve_radio
 from rnimap.sites.antennas.review import reviewed
@@ -44,8 +40,6 @@ from rnimap.sites.structure.deck_placement import place_decks
 from rnimap.sites.structure.doubtful_heights import without_doubtful_heights
 from rnimap.sites.structure.elements import GROUNDED_BELOW_MHZ, Elements, drawn_elements
 from rnimap.sites.structure.guys import generated_guys
-
-MOST_ANTENNA_RADIUS_M = 500_000.0
 
 
 def read_sites(
@@ -118,19 +112,14 @@ def read_unchecked(
     radio = resolve_radio(records, grouping, default_values)
     elements = _structure(records, grouping, radio, default_values.get("height_m"))
     radio.forget_frequencies(radio.frequency_in_doubt)
-    is_passive_area = ~elements.radiating & (shapely.get_dimensions(elements.geometry) == 2)
-    passive_areas = elements.take(is_passive_area & ~np.isin(elements.record, [row for row, _ in records.faults]))
-    elements = elements.take(~is_passive_area | np.isin(elements.record, grouping.link_record))
+    elements, passive_areas = _set_buildings_apart(records, grouping, elements)
     link_element, link = matches(elements.record, grouping.link_record)
     link_antenna = grouping.link_antenna[link]
-
-    antennas = _antenna_columns(records, grouping, radio, elements, link_element, link_antenna)
-    antennas["site_index"], site_ids = pd.factorize(antennas.pop("site"))
-    antennas["spectrum"], spectra = pd.factorize(antennas.pop("frequency_mhz"))
+    antennas, site_ids, spectra = _antenna_table(records, grouping, radio, elements, link_element, link_antenna)
     inventory = Inventory(
-        antennas=Antennas(**antennas),
+        antennas=antennas,
         site_ids=site_ids,
-        spectra=list(spectra),
+        spectra=spectra,
         elements=elements,
         passive_areas=passive_areas,
         link_element=link_element,
@@ -163,6 +152,14 @@ def _structure(records: Records, grouping: Grouping, radio: Radio, default_heigh
     return without_doubtful_heights(records, elements)
 
 
+def _set_buildings_apart(records: Records, grouping: Grouping, elements: Elements) -> tuple[Elements, Elements]:
+    """The antennas' elements, and the passive polygons. A roof that belongs to an antenna's site is in both."""
+    is_passive_area = ~elements.radiating & (shapely.get_dimensions(elements.geometry) == 2)
+    is_faulty = np.isin(elements.record, [record for record, _ in records.faults])
+    is_linked = np.isin(elements.record, grouping.link_record)
+    return elements.take(~is_passive_area | is_linked), elements.take(is_passive_area & ~is_faulty)
+
+
 def _default_notes(reading: ReadingOptions, radio: Radio) -> list[Note]:
     if not (radio.flags & Flag.DEFAULT_USED).any():
         return []
@@ -172,6 +169,7 @@ def _default_notes(reading: ReadingOptions, radio: Radio) -> list[Note]:
 
 
 def frequency_faults(inventory: Inventory, levels: Sequence[Level]) -> list[tuple[int, Problem]]:
+    """A fault for each antenna with a frequency that one of the levels' tables does not cover."""
     causes: dict[int, str] = {}
     for level in levels:
         for index, spectrum in enumerate(inventory.spectra):
@@ -206,30 +204,26 @@ def _faults_by_antenna(records: Records, grouping: Grouping) -> list[tuple[int, 
     return [(int(antenna), faults[index][1]) for index, antenna in sorted(pairs)]
 
 
-def _antenna_columns(
+def _antenna_table(
     records: Records, grouping: Grouping, radio: Radio, elements: Elements, link_element: Indices, link_antenna: Indices
-) -> dict[str, Array]:
-    count, main = len(grouping.main_record), grouping.main_record
-    lon_lat, _, _, element = elements.vertices()
-    earth = to_earth(*lon_lat.T)
-    centres = np.stack([group_sum(element, axis, len(elements)) for axis in earth.T], axis=1)
-    centres /= np.bincount(element, minlength=len(elements))[:, None]
-    positions = to_lon_lat(on_surface(centres))
-    is_point = np.bincount(element, minlength=len(elements)) == 1
-    positions[is_point] = lon_lat[is_point[element]]
-    main_element = first_rows(elements.record, len(records))[main]
-    lon, lat = np.append(positions, [[0.0, 0.0]], axis=0)[main_element].T
-    on_deck = np.isfinite(radio.columns["deck_lon"])
-    lon, lat = (np.where(on_deck, radio.columns["deck_lon"], lon), np.where(on_deck, radio.columns["deck_lat"], lat))
-
-    element_radius_m = group_max(element, norm(earth - centres[element]), len(elements))
-    spread_m = norm(centres[link_element] - to_earth(lon, lat)[link_antenna]) + element_radius_m[link_element]
-    too_wide = (group_max(link_antenna, spread_m, count) > MOST_ANTENNA_RADIUS_M) & (main_element >= 0)
-    records.refuse(main[too_wide], "geometry", say("sites.too_wide", most=round(MOST_ANTENNA_RADIUS_M / 1000)))
-    silent = (np.bincount(link_antenna, elements.radiating[link_element], count) == 0) & (main_element >= 0)
-    records.refuse(main[silent], "radiating", say("sites.all_passive"))
-
+) -> tuple[Antennas, Texts, list[Spectrum]]:
+    """The antennas, with the site ids and the spectra that their `site_index` and `spectrum` point to."""
+    columns = dict(radio.columns)
+    deck_origins = columns.pop("deck_lon"), columns.pop("deck_lat")
+    lon, lat = locate_antennas(records, grouping.main_record, elements, link_element, link_antenna, deck_origins)
     site, antenna = name_antennas(records, grouping, lon, lat)
-    columns = {name: values for name, values in radio.columns.items() if name not in ("deck_lon", "deck_lat")}
-    identity = {"site": site, "id": antenna, "name": records["name"][main], "record": main}
-    return columns | identity | {"lon": lon, "lat": lat, "flags": radio.flags, "assumed": radio.assumed}
+    site_index, site_ids = pd.factorize(site)
+    spectrum, spectra = pd.factorize(columns.pop("frequency_mhz"))
+    antennas = Antennas(
+        id=antenna,
+        name=records["name"][grouping.main_record],
+        site_index=site_index,
+        record=grouping.main_record,
+        lon=lon,
+        lat=lat,
+        flags=radio.flags,
+        assumed=radio.assumed,
+        spectrum=spectrum,
+        **columns,
+    )
+    return antennas, site_ids, list(spectra)

@@ -25,10 +25,15 @@ AGREEMENT = 0.02
 
 @dataclass
 class Records:
+    """A record is one feature or row. They are numbered through all the tables of a run."""
+
     tables: list[Table]
     starts: Indices
+    """The first record of each table, and then the number of records."""
     values: dict[str, Array] = field(default_factory=dict)
+    """By property, for those that some column gives. Index the records themselves to get an empty one otherwise."""
     extras: dict[str, Array] = field(default_factory=dict)
+    """By header, the columns that are passed on to the outputs as they stand."""
     refused: dict[str, Mask] = field(default_factory=dict)
     """For each property, the records where it is present but unreadable."""
     tolerated: set[str] = field(default_factory=set)
@@ -132,7 +137,8 @@ class Records:
         if mark is None:
             return np.zeros(len(self), dtype=bool), np.zeros(len(self), dtype=bool)
         ours = pd.notna(mark) & self.has("role") & self.has("radiating")
-        return ours, ours & np.array([str(cell)[:1].lower() in ("t", "1", "v") for cell in mark], dtype=bool)
+        is_true = np.array([str(cell)[:1].lower() in ("t", "1", "v") for cell in mark], dtype=bool)  # true, 1 or vrai
+        return ours, ours & is_true
 
     def are_areas(self) -> Mask:
         """The records that are made of polygons alone."""
