@@ -94,7 +94,9 @@ _GROUPED = re.compile(r"([1-9]\d{0,2}([ '.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?"
 _GROUPED_DECIMALS = {".": re.compile(r"[\d,]+\.\d{3}(,\d{1,3})+"), ",": re.compile(r"[\d.]+,\d{3}(\.\d{1,3})+")}
 """By decimal mark. Some registers group the decimals too: 0.025,000. Only the leading zero gives them away."""
 _LIST_OR_DECIMAL = re.compile(r"\d{4,},[1-9]\d{2,3}")
+"""Such as 1800,900: two frequencies, or one with a decimal comma."""
 MOST_CHARACTERS = 200
+"""No number is longer, and the patterns above would be slow on a long text."""
 
 
 def plain(text: str) -> str:
@@ -189,9 +191,11 @@ def split_unit(value: object, notation: Notation) -> tuple[float, str | None]:
         found = len(value) <= MOST_CHARACTERS and _QUANTITY.fullmatch(plain(value).removeprefix("'"))
         if not found:
             raise InputError(say("quantities.not_a_number"))
-        number, unit = notation.number(found[1]), unit_named(found[2]) or None
+        number = notation.number(found[1])
+        unit = unit_named(found[2]) or None
     else:
-        number, unit = (float(value) if abs(value) < 1e300 else math.inf), None
+        number = float(value) if abs(value) < 1e300 else math.inf  # JSON's integers may be too large for a float
+        unit = None
     if not math.isfinite(number):
         raise InputError(say("quantities.not_finite"))
     return number, unit
@@ -269,6 +273,7 @@ def range_text(low: float, high: float) -> str:
 
     def digits(number: float) -> str:
         text = format(Decimal(repr(float(number))), "f").removesuffix(".0")
+        # A further zero keeps 1.825 from being taken for 1,825.
         return text + "0" if _THOUSANDS_OR_DECIMAL.fullmatch(text.lstrip("-")) else text
 
     return digits(low) if low == high else f"{digits(low)}{' to ' if low < 0 else '-'}{digits(high)}"

@@ -56,6 +56,7 @@ def as_list(one_or_several: Any) -> list[Any]:
 def read_tables(
     sources: Source | Sequence[Source], columns: Mapping[str, str], input_crs: Any, preferred_layer: str
 ) -> tuple[list[Table], list[InputFile]]:
+    """`columns` is the user's --column. A file that has a layer called `preferred_layer` gives that one alone."""
     positions = chosen_positions(columns)
     fallback_crs = None if input_crs is None else parse_crs(input_crs)
     tables: list[Table] = []
@@ -153,11 +154,7 @@ def move_to_wgs84(table: Table, fallback_crs: pyproj.CRS | None) -> None:
     """Also refuses the rows that are then left without a position."""
     try:
         crs = fallback_crs if table.crs is None else parse_crs(table.crs)
-        # --input-crs may be meant for another file of the run: metres this close to an origin are surely degrees.
-        extent = (
-            np.abs(shapely.get_coordinates(table.parts)) if table.crs is None and crs and crs.is_projected else None
-        )
-        if extent is not None and len(extent) and (extent <= (180, 90)).all():
+        if table.crs is None and crs and crs.is_projected and _holds_degrees(table):
             table.notes.append(Note("degrees", {"file": table.file}, warning=True))
         elif crs is not None and not crs.equals("EPSG:4326", ignore_axis_order=True):
             table.parts = _transformed(table.parts, crs)
@@ -178,10 +175,17 @@ def move_to_wgs84(table: Table, fallback_crs: pyproj.CRS | None) -> None:
     table.refuse(np.flatnonzero(without), "geometry", say("position.missing"))
 
 
+def _holds_degrees(table: Table) -> bool:
+    """--input-crs may be meant for another file of the run. Metres this close to an origin are surely degrees."""
+    extent = np.abs(shapely.get_coordinates(table.parts))
+    return bool(len(extent) and (extent <= (180, 90)).all())
+
+
 def _transformed(parts: Any, crs: pyproj.CRS) -> Any:
     to_wgs84 = transformer(crs, parse_crs(4326))
 
     def move(coordinates: Any) -> Any:
+        # A position that cannot be moved is sent far outside, where its row is refused.
         coordinates[:, :2] = np.nan_to_num(np.stack(to_wgs84.transform(*coordinates[:, :2].T), axis=1), nan=1e9)
         return coordinates
 

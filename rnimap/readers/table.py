@@ -23,7 +23,7 @@ _PLAIN = {str, int, float, type(None)}
 
 @dataclass(frozen=True)
 class Distinct:
-    """A column as its distinct values: a register repeats a few of them a great many times."""
+    """A column as its distinct values. A register repeats a few of them a great many times."""
 
     code: Indices
     """Indexes `values`; -1 for an empty cell."""

@@ -61,6 +61,7 @@ def _plain_tables(file: str) -> list[Table]:
 
 
 def _is_header(cells: list[str], _below: object) -> bool:
+    """A row of several names, split at the right separator, that does not start with numbers."""
     names = [cell for cell in cells if cell]
     is_split = not any(separator in name for name in names for separator in ";\t|")
     return is_split and len(names) >= _LEAST_HEADERS and not any(map(looks_numeric, names[:_LEAST_HEADERS]))

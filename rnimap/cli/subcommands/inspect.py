@@ -30,6 +30,8 @@ _UNIT_SYMBOLS = {
 @reading_options
 def inspect(**given: Any) -> None:
     with showing_progress() as progress:
+        import numpy as np
+
         from rnimap.outputs.record import remarks
         from rnimap.sites.inspection import inspect_files
 
@@ -42,7 +44,8 @@ def inspect(**given: Any) -> None:
     inventory, told = found.inventory, []
     if inventory is not None and len(inventory):
         _show_antennas(inventory, found.sound, len(inventory) if given["verbose"] else LISTED_ANTENNAS)
-        told = remarks(inventory, inventory.antennas.flags * found.sound, inventory.notes, language(), hints=True)
+        flags_of_sound = np.where(found.sound, inventory.antennas.flags, 0)
+        told = remarks(inventory, flags_of_sound, inventory.notes, language(), hints=True)
         told += _assumptions(inventory, found.sound)
     if found.refusal:
         terminal.show(say("inspect.refused", problems=found.refusal), "red")
@@ -98,7 +101,9 @@ def _assumptions(inventory: "Inventory", sound: "Mask") -> list[Remark]:
 def _show_antennas(inventory: "Inventory", sound: "Mask", most: int) -> None:
     from rnimap.outputs.pages.facts import frequencies
 
-    words, antennas, rows = language(), inventory.antennas, []
+    words = language()
+    antennas = inventory.antennas
+    rows = []
     row_count = sum(len(set(table.row_numbers)) for table in inventory.records.tables)  # joined bands repeat a row
     totals = {"rows": row_count, "antennas": len(inventory), "sites": len(inventory.site_ids)}
     terminal.show(say("inspect.totals", **{key: say(f"inspect.{key}", count=n) for key, n in totals.items()}), "bold")
@@ -120,5 +125,8 @@ def _row_numbers(records: "Records", members: list[int]) -> str:
     numbers = []
     for record in members[:LISTED_ROWS]:
         table, row = records.origin(record)
-        numbers.append(f"{table.file}:" * (len(records.tables) > 1) + str(table.row_numbers[row]))
-    return ", ".join(numbers + ["…"] * (len(members) > LISTED_ROWS))
+        file = f"{table.file}:" if len(records.tables) > 1 else ""
+        numbers.append(f"{file}{table.row_numbers[row]}")
+    if len(members) > LISTED_ROWS:
+        numbers.append("…")
+    return ", ".join(numbers)

@@ -99,7 +99,8 @@ def read_layer(source: Path | bytes, file: str, notes: list[Note], **options: An
             raise
         frame = pyogrio.read_dataframe(source, on_invalid="fix", encoding="ISO-8859-1", **options)
         note = Note("undecoded_attributes", {"file": file}, warning=True)
-        notes += [note] * (note not in notes)
+        if note not in notes:
+            notes.append(note)
     if is_shapefile:
         for name in frame.select_dtypes("str"):
             frame[name] = frame[name].map(_redecoded, na_action="ignore")

@@ -55,7 +55,8 @@ def _documents(archive: Archive, file: str) -> Iterator[tuple[Element, list[Note
             target = next(filter(None, map(by_lower_name.get, spellings)), None)
             if target is None:
                 raise InputError(say("kml.link", target=quoted(link)))
-            wanted += [target] * (target not in wanted)
+            if target not in wanted:
+                wanted.append(target)
         yield root, notes
 
 
@@ -80,7 +81,8 @@ def _table(root: Element, notes: list[Note], file: str, folder: Path, preferred:
     own = [each for each in root.iterfind(".//{*}Folder") if each.get("id") == f"rnimap-{preferred}"]
     placemarks = list((own[0] if own else root).iterfind(".//{*}Placemark"))
     table = Table(file, folder, {}, np.arange(1, len(placemarks) + 1), "placemark", crs="EPSG:4326", notes=notes)
-    table.notes += [Note("one_layer", {"file": file, "layer": preferred})] * bool(own)
+    if own:
+        table.notes.append(Note("one_layer", {"file": file, "layer": preferred}))
     described = list(map(_described, placemarks))
     table.notes += _description_notes(described, file)
     properties = [each.properties for each in described]

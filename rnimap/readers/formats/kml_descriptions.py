@@ -64,7 +64,8 @@ def markup_of(description: Element | None) -> str | None:
     """Its text, with the tags that were written as XML, and not escaped."""
     if description is None:
         return None
-    pieces, pending = [description.text or ""], list[Element | str](reversed(description))
+    pieces = [description.text or ""]
+    pending = list[Element | str](reversed(description))
     while pending:
         if isinstance(item := pending.pop(), str):
             pieces.append(item)
@@ -90,7 +91,8 @@ def with_described(stated: dict[str, str | None], markup: str) -> Described:
     An unknown name is kept when its value is a number. One that resembles a property is reported instead, because such
     a column would refuse the file, and a description is free text.
     """
-    found, disputed, unread = dict(stated), [], []
+    found = dict(stated)
+    disputed, unread = [], []
     by_property: dict[str, list[Pair]] = {}
     pairs = [(_unqualified(name), value) for name, value in _pairs(markup)]
     has_power = any(value and _property_name(name) in POWERS for name, value in (*pairs, *stated.items()))
@@ -110,7 +112,8 @@ def with_described(stated: dict[str, str | None], markup: str) -> Described:
         (name, value), is_disputed = _safest(described + own)
         if (name, value) not in own:
             found |= {replaced: None for replaced, _ in own} | {name: value}
-        disputed += [name] * is_disputed
+        if is_disputed:
+            disputed.append(name)
     return Described(found, disputed, unread)
 
 
@@ -163,7 +166,8 @@ def _safest(pairs: list[Pair]) -> tuple[Pair, bool]:
 
     That is the greatest power, gain or size, the least loss, and every frequency. Otherwise, it is the last.
     """
-    meaning, values = meaning_of(pairs[-1][0]), list(dict.fromkeys(value.strip() for _, value in pairs))
+    meaning = meaning_of(pairs[-1][0])
+    values = list(dict.fromkeys(value.strip() for _, value in pairs))
     if meaning is None or len(pairs) == 1:
         return pairs[-1], False
     try:

@@ -12,7 +12,6 @@ import numpy as np
 from rnimap.common.errors import InputError
 from rnimap.common.files import decode
 from rnimap.common.language import say
-from rnimap.readers.formats.coordinates import parse_coordinate as parse_coordinate
 from rnimap.readers.properties import position_of
 from rnimap.readers.table import (
     MOST_COLUMNS,

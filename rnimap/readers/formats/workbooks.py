@@ -52,7 +52,8 @@ def read_workbook(data: bytes, archive: Archive | None, file: str, folder: Path,
     tables, passed_over = [], []
     for title, rows in sheets.items():
         if header_index(rows, is_header) is None:
-            passed_over += [title] * any(map(any, rows))
+            if any(map(any, rows)):
+                passed_over.append(title)
         else:
             name = file if len(sheets) == 1 else say("file.sheet", file=file, sheet=title)
             tables.append(table_of_rows(rows, name, folder, is_header))
@@ -87,6 +88,7 @@ def _xlsx_sheets(data: bytes) -> dict[str, Rows]:
         _refuse_too_many_cells(sheet.title, sheet.max_row, min(sheet.max_column, MOST_COLUMNS + 1))
         rows = []
         for computed, typed in zip(sheet.iter_rows(), formulas[sheet.title].iter_rows(values_only=True), strict=True):
+            # A formula that was never calculated has no value. Its text takes its place, and will be refused.
             pairs = zip(computed, typed, strict=True)
             rows.append([text if cell.value is None and cell.data_type == "n" else cell.value for cell, text in pairs])
         for merged in sheet.merged_cells.ranges:
@@ -98,7 +100,8 @@ def _xlsx_sheets(data: bytes) -> dict[str, Rows]:
 def _calamine_sheets(data: bytes) -> dict[str, Rows]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-    book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = {}
     for title in (each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
         sheet = book.get_sheet_by_name(title)
         _refuse_too_many_cells(title, *(sheet.end or (0, 0)))
@@ -137,10 +140,12 @@ def _ods_special_cells(content: bytes) -> Iterator[tuple[str, range, range, str 
         if event == "start" and element.tag == f"{_ODS_TABLE}table":
             title, rows, width = element.get(f"{_ODS_TABLE}name"), range(0), 0
         elif event == "end" and element.tag == f"{_ODS_TABLE}table-row":
-            rows, columns = range(rows.stop, rows.stop + _ods_count(element, "rows-repeated")), range(0)
+            rows = range(rows.stop, rows.stop + _ods_count(element, "rows-repeated"))
+            columns = range(0)
             for cell in element:
                 columns = range(columns.stop, columns.stop + _ods_count(cell, "columns-repeated"))
-                fault, rows_spanned = _ods_fault(cell), _ods_count(cell, "rows-spanned")
+                fault = _ods_fault(cell)
+                rows_spanned = _ods_count(cell, "rows-spanned")
                 if fault or any(name.endswith("}value-type") for name in cell.attrib):
                     width = max(width, columns.stop)
                     _refuse_too_many_cells(title, rows.stop, width)  # before calamine makes every repeat

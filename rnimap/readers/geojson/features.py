@@ -114,8 +114,10 @@ def _read_regular(data: bytes, file: str, folder: Path) -> Table | None:
 def _set_columns(table: Table, properties: list[Any]) -> None:
     for row, each in enumerate(properties):
         if not isinstance(each, dict):
-            table.refuse([row] * bool(each), "properties", say("json.not_an_object"))
+            if each:  # null, and the [] that PHP writes for an empty object, are no fault
+                table.refuse([row], "properties", say("json.not_an_object"))
             properties[row] = {}
+    # Most features have the same names, so each different list of them is looked at once.
     names = dict.fromkeys(chain.from_iterable(dict.fromkeys(map(tuple, properties))))
     refuse_too_many_columns(len(names))
     table.columns = {name: np.fromiter(map(dict.get, properties, repeat(name)), object, len(table)) for name in names}

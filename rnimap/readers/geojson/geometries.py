@@ -16,6 +16,7 @@ REPEATED = "\0repeated"
 """The parser puts this key in an object where a name stands twice."""
 _POINT, _LINE, _POLYGON = range(3)
 _KINDS = {"point": _POINT, "linestring": _LINE, "polygon": _POLYGON}
+_LEAST_POSITIONS = {_POINT: 1, _LINE: 2, _POLYGON: 3}
 
 
 def type_of(member: Any) -> str:
@@ -35,7 +36,8 @@ def _simple_parts(geometry: Any, depth: int = 0) -> list[tuple[int, list[list[An
     parts = []
     for member in geometry["coordinates"] if name.startswith("multi") else [geometry["coordinates"]]:
         paths = [[member]] if kind == _POINT else [member] if kind == _LINE else member
-        if not (paths and isinstance(paths, list) and all(type(p) is list and len(p) > kind for p in paths)):
+        least = _LEAST_POSITIONS[kind]
+        if not (paths and isinstance(paths, list) and all(type(p) is list and len(p) >= least for p in paths)):
             raise InputError(say("json.too_few_positions"))
         parts.append((kind, paths))
     return parts
@@ -62,7 +64,9 @@ def _coordinates(positions: list[Any]) -> Floats:
 def set_shapes(table: Table, geometries: dict[int, Any], point_rows: list[int], positions: list[Any]) -> None:
     """Give the table its parts: from geometry objects by row, and from the positions of plain points."""
     part_row, positions = list(point_rows), list(positions)
-    part_kind, part_paths, path_length = [_POINT] * len(positions), [1] * len(positions), [1] * len(positions)
+    part_kind = [_POINT] * len(positions)
+    part_paths = [1] * len(positions)
+    path_length = [1] * len(positions)
     for row, geometry in geometries.items():
         try:
             parts = [] if geometry is None else _simple_parts(geometry)
@@ -75,17 +79,22 @@ def set_shapes(table: Table, geometries: dict[int, Any], point_rows: list[int], 
             part_paths.append(len(paths))
             path_length += map(len, paths)
             positions += chain.from_iterable(paths)
-    rows, kinds, xyz = np.array(part_row, dtype=int), np.array(part_kind, dtype=int), _coordinates(positions)
-    path_part, vertex_path = (spread(np.array(part_paths, dtype=int))[0], spread(np.array(path_length, dtype=int))[0])
+
+    # A part has paths (a polygon's rings), and a path has vertices. `path_part` is the part of each path.
+    rows = np.array(part_row, dtype=int)
+    kinds = np.array(part_kind, dtype=int)
+    xyz = _coordinates(positions)
+    path_part, _ = spread(np.array(part_paths, dtype=int))
+    vertex_path, _ = spread(np.array(path_length, dtype=int))
     vertex_part = path_part[vertex_path]
     broken = np.unique(rows[vertex_part[~np.isfinite(xyz[:, :2]).all(axis=1)]])
     table.refuse(broken, "coordinates", say("json.not_a_position"))
     usable = ~np.isin(rows, broken)
-    flat = np.bincount(vertex_part, ~np.isfinite(xyz[:, 2]), len(rows)) > 0
+    lacks_z = np.bincount(vertex_part[~np.isfinite(xyz[:, 2])], minlength=len(rows)) > 0
     shapes = np.empty(len(rows), dtype=object)
     for kind in (_POINT, _LINE, _POLYGON):
-        for axes in (2, 3):
-            chosen = usable & (kinds == kind) & (flat == (axes == 2))
+        for axes, has_that_many in ((2, lacks_z), (3, ~lacks_z)):
+            chosen = usable & (kinds == kind) & has_that_many
             if chosen.any():
                 vertices = chosen[vertex_part]
                 shapes[chosen] = _build(kind, xyz[vertices, :axes], vertex_path[vertices], path_part)

@@ -50,7 +50,8 @@ def _translate(table: PublishedTable) -> None:
     is_low = numbers_in(table.columns["gain_dbi"]) <= _PLACEHOLDER_GAIN_DBI
     for name in {"beamwidth_deg", "vertical_beamwidth_deg"} & table.columns.keys():
         width_deg = numbers_in(table.columns[name])
-        table.columns[name][all_round | (width_deg == 0) | (is_low & (width_deg <= _PLACEHOLDER_BEAMWIDTH_DEG))] = None
+        is_placeholder = (width_deg == 0) | (is_low & (width_deg <= _PLACEHOLDER_BEAMWIDTH_DEG))
+        table.columns[name][all_round | is_placeholder] = None
     table.notes.append(Note("ised", {"file": table.file}))
     for published, key, rows in (
         ("tx_power", "ised_railway", _read_railways_in_watts(table, railway)),
@@ -69,6 +70,7 @@ def _rows_where(table: Table, published: str, code: str) -> Mask:
 
 
 def _read_railways_in_watts(table: Table, railway: Mask) -> Mask:
+    """Take whichever of W and dBm gives more power, as far as dBm is credible. Returns the rows read in W."""
     figure = np.where(railway, numbers_in(table.columns["power_dbm"]), np.nan)
     as_dbm_w: Floats = 10 ** (np.minimum(figure, _MOST_RAILWAY_DBM) / 10 - 3)
     in_watts: Mask = (figure > as_dbm_w) | (figure > _MOST_RAILWAY_DBM)

@@ -31,13 +31,16 @@ class PublishedTable(Table):
         return cls(**vars(table), own_columns=dict(table.columns))
 
     def translate(self, header: str, **columns: Array) -> None:
+        """Replace one of the register's columns by these. With none, it is only kept for --column."""
         self.columns.pop(header, None)
         self.columns |= columns
-        self.translations[header], self.coded = tuple(columns), {}
+        self.translations[header] = tuple(columns)
+        self.coded = {}
 
     def restore(self, headers: Collection[str], properties: Collection[str]) -> None:
         """Undo the translation of these headers, and into these properties: the user says how they are read."""
         for header, names in list(self.translations.items()):
+            # A height that became a top and a base goes whole, or its base would stay with the user's top.
             if header in headers or (len(names) > 1 and names[0] in properties):
                 for name in self.translations.pop(header):
                     self.columns.pop(name, None)

@@ -30,6 +30,8 @@ def group_by_band(records: Records, defaults: dict[str, Any]) -> tuple[Records, 
         for rank in range(1, len(joined[antenna].bands))
     ]
     labels = _labels(records, grouping, joined)
+
+    # Each copy goes right after its original, so that it stays in the same table.
     source = np.append(np.arange(len(records)), [record for record, _, _ in copies]).astype(int)
     order = np.argsort(source, kind="stable")
     ids = [*records["antenna"], *(labels[antenna, rank] for _, antenna, rank in copies)]
@@ -43,7 +45,7 @@ def group_by_band(records: Records, defaults: dict[str, Any]) -> tuple[Records, 
 
 
 def _joined_bands(records: Records, grouping: Grouping, default: Any) -> dict[int, JoinedBands]:
-    """By antenna, for those that have some. A frequency wins over a band, and a band over the default."""
+    """The joined bands of each antenna that has some. A frequency wins over a band, and a band over the default."""
     spectra: dict[int, Any] = {}
     sources = (records["band"], records["frequency_mhz"])
     if not any(isinstance(each, JoinedBands) for each in (default, *pd.unique(np.concatenate(sources)))):

@@ -1,4 +1,4 @@
-"""Band names where a frequency is expected, and mode names where a duty is."""
+"""Bands where a frequency is expected, and the names of modes where a duty is."""
 
 import re
 from collections.abc import Callable
@@ -26,12 +26,16 @@ def _edges_mhz(item: Any) -> tuple[float, float] | None:
     first, *others = re.split(r"\s*(?:-|\bto\b|\ba\b)\s*", item)
     if len(others) != 1:
         return band_edges_mhz(item)
-    one, other = band_edges_mhz(first) or band_edges_mhz(f"{first}m"), band_edges_mhz(others[0])
+    one = band_edges_mhz(first) or band_edges_mhz(f"{first}m")
+    other = band_edges_mhz(others[0])
     return (min(*one, *other), max(*one, *other)) if one and other else None
 
 
 def _split_bands(value: Any) -> tuple[list[tuple[float, float]], list[Any]]:
-    """The bands that the value names, and its items that have no band's unit. In "40/20m", 40 is in both."""
+    """The amateur bands that the value names, and its other items.
+
+    In "40/20m", 40 may be a band or 40 MHz, so it is given in both lists.
+    """
     bands: list[tuple[float, float]] = []
     others: list[Any] = []
     for item in reversed(_items(value)):
@@ -39,7 +43,8 @@ def _split_bands(value: Any) -> tuple[list[tuple[float, float]], list[Any]]:
         if edges is None:
             others.insert(0, item)
             edges = _edges_mhz(f"{item}m") if bands else None
-        bands += [edges] if edges else []
+        if edges:
+            bands.append(edges)
     return bands, others
 
 
@@ -81,10 +86,11 @@ def _joined(value: Any, parse: Callable[[Any], Spectrum | None]) -> Spectrum | N
         return parse(value)
     if len(parts) > _MOST_JOINED:
         raise InputError(say("quantities.too_many_bands", most=_MOST_JOINED))
-    bands, unit = [], ""
+    bands = []
+    unit = ""
     for part in reversed(parts):
-        own_unit = re.search(r"[A-Za-z]*$", part)
-        unit = own_unit[0] if own_unit and own_unit[0] else unit
+        if own_unit := re.search(r"[A-Za-z]+$", part):
+            unit = own_unit[0]
         inherits = part[-1].isdigit() and (unit.lower().endswith("hz") or band_edges_mhz(part + unit))
         bands.append(parse(part + unit if inherits else part))
     return JoinedBands(band for band in reversed(bands) if band) if all(bands) else None

@@ -30,6 +30,7 @@ _EMPTY_TEXTS = ("", "null")
 _EMPTY_NUMBERS = (*_EMPTY_TEXTS, "none", "n/a", "na", "-", "\\n")
 GUESSED_UNITS = {"power": "W", "frequency": "MHz", "length": "m"}
 _MOST_DECIBELS = 130
+"""130 dBm is 10 GW, more than any broadcaster's EIRP. A greater figure is in watts."""
 _SHOWN_UNITS = {"power": " W", "length": " m", "angle": "°", "loss": " dB"}
 
 
@@ -75,11 +76,12 @@ def looks_numeric(value: Any) -> bool:
 
 
 def holds_floats(each: Property) -> bool:
-    """Spectra and ranges are tuples."""
+    """Whether its column is of plain numbers. That of a frequency or a range holds tuples."""
     return each.is_quantity and each.kind != "frequency" and each.name not in RANGES
 
 
 def parse_column(column: Distinct, meaning: Meaning, notation: Notation, folder: Path) -> Parsed:
+    """Each distinct cell is parsed once. `folder` is where a relative path starts."""
     each = meaning.property
     parse = _parser(meaning, notation, folder)
     results: list[Any] = []
@@ -90,7 +92,7 @@ def parse_column(column: Distinct, meaning: Meaning, notation: Notation, folder:
         except InputError as error:
             results.append(None)
             causes.setdefault(str(error), []).append(index)
-    values = cells([*results, None])
+    values = cells([*results, None])  # an empty cell has the code -1, and gets this None
     if holds_floats(each) and not any(isinstance(result, tuple) for result in results):
         values = values.astype(float)
     refused: dict[str, Indices] = {
@@ -186,8 +188,11 @@ def covering(name: str, one: Any, other: Any) -> Any:
         return min(one[0], other[0]), max(one[1], other[1])
     if name == "band":
         return tuple(sorted({*one, *other}))
-    if name == "antenna_kind":  # "small" enlarges a zone, a label leaves it alone, and the other kinds may shrink it
-        return "small" if "small" in (one, other) else one if other in one.split(" / ") else f"{one} / {other}"
+    if name == "antenna_kind":
+        # "small" enlarges a zone. The other kinds may shrink it, so the two are made a mere label, which does neither.
+        if "small" in (one, other):
+            return "small"
+        return one if other in one.split(" / ") else f"{one} / {other}"
     return max(one, other)
 
 
@@ -201,7 +206,8 @@ def _choice(value: Any, each: Property) -> str:
 
 def _path(text: str, folder: Path) -> str:
     text = text.replace("\\", "/")
-    if "://" in text or text.startswith(("//", "/??/")) or "\0" in text:  # on Windows, //host/share connects
+    # On Windows, merely looking at //host/share or /??/UNC/host connects to that host.
+    if "://" in text or text.startswith(("//", "/??/")) or "\0" in text:
         raise InputError(say("values.not_local"))
     try:
         path = (folder / text).resolve()

@@ -14,7 +14,6 @@ from rnimap.readers.properties import (
     position_of,
     unit_ending,
 )
-from rnimap.readers.properties.words import column_option as column_option
 from rnimap.readers.properties.words import unit_in
 from rnimap.readers.registers.published_table import PublishedTable
 from rnimap.readers.table import Table
@@ -46,6 +45,7 @@ def headers_of(tables: list[Table]) -> list[str]:
 
 
 def is_register(table: Table) -> bool:
+    """Whether it comes from a register that we know, whose columns need no second look."""
     return bool(_translated(table))
 
 
@@ -54,7 +54,7 @@ def _translated(table: Table) -> list[str]:
 
 
 def headers_named_by(theirs: str, headers: Collection[str]) -> dict[str, list[str]]:
-    """For each name after the = of a --column, the headers that it stands for."""
+    """For each name after the = of a --column, the headers that it stands for. A header may itself hold a comma."""
 
     def matching(wanted: str) -> list[str]:
         return [header for header in headers if header.strip().casefold() == wanted.strip().casefold()]
@@ -85,6 +85,7 @@ def chosen_columns(columns: Mapping[str, str], headers: list[str], vocabulary: V
 
 
 def _with_header_unit(meaning: Meaning, header: str, name: str) -> Meaning:
+    """Take the unit from the file's header, where --column gives none. "dB" and "mw" are too vague to contradict it."""
     dimension = "frequency" if meaning.property.kind == "band" else meaning.property.kind
     unit = unit_ending(header, dimension) or unit_in(header, dimension)
     if meaning.unit and unit not in (None, meaning.unit, "db", "mw"):
@@ -93,6 +94,10 @@ def _with_header_unit(meaning: Meaning, header: str, name: str) -> Meaning:
 
 
 def column_meanings(table: Table, chosen: dict[str, Meaning | None], vocabulary: Vocabulary) -> dict[str, Meaning]:
+    """By header. --column displaces the file's own column for that property.
+
+    Several columns may give one quantity, and must then agree. Of several for one text, only the best named is read.
+    """
     meanings = {header: meaning for header, meaning in chosen.items() if meaning and header in table.columns}
     taken = {meaning.property.name for meaning in meanings.values()}
     found = [(header, meaning) for header in table.columns if header not in chosen and (meaning := vocabulary(header))]
@@ -116,7 +121,8 @@ def column_uses(
 ) -> list[ColumnUse]:
     """What became of each column of the file."""
     published = table if isinstance(table, PublishedTable) else PublishedTable.of(table)
-    uses, unit_columns = [], published.unit_columns | unit_columns
+    unit_columns = published.unit_columns | unit_columns
+    uses = []
     for header, column in published.own_columns.items():
         names = (*published.translations.get(header, [header]), published.ingredients.get(header))
         read = [meanings[name] for name in names if name in meanings and header not in unit_columns.values()]

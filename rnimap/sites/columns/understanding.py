@@ -13,7 +13,7 @@ from rnimap.common.arrays import Array, Indices, Metres
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.common.notes import Figure, Note
-from rnimap.common.quantities import UNITS, Notation
+from rnimap.common.quantities import Notation
 from rnimap.readers.properties import ANTENNA_PROPERTIES, Meaning, meaning_of
 from rnimap.readers.properties.words import column_option
 from rnimap.readers.registers.published_table import PublishedTable
@@ -46,13 +46,14 @@ def understand(tables: list[Table], columns: Mapping[str, str], vocabulary: Voca
         fold_into_eirp(records, table, rows)
         records.faults += [(int(rows.start + row), problem) for row, problem in table.faults]
         records.notes += table.notes
-        table.columns, table.coded = {}, {}
+        table.columns, table.coded = {}, {}  # the cells of a large register are most of its memory
         if isinstance(table, PublishedTable):
             table.own_columns = {}
     return records
 
 
 def parse_defaults(defaults: Mapping[str, object]) -> dict[str, Any]:
+    """The values of --default by property, each read as if it were a cell under that name."""
     parsed = {}
     for name, value in defaults.items():
         meaning = meaning_of(name)
@@ -61,7 +62,7 @@ def parse_defaults(defaults: Mapping[str, object]) -> dict[str, Any]:
         column = parse_column(Distinct.of(cells([value])), meaning, Notation(), Path.cwd())
         result = column.values[0]
         is_list = meaning.property.name == "height_m" and isinstance(result, tuple)
-        if result is None or result != result or is_list:
+        if pd.isna(column.values)[0] or is_list:
             cause = next(
                 iter(column.refused),
                 say("defaults.no_band" if meaning.property.kind == "band" else "defaults.one_value"),
@@ -76,7 +77,8 @@ def parse_defaults(defaults: Mapping[str, object]) -> dict[str, Any]:
 
 def mode_notes(duties: Iterable[Any]) -> list[Note]:
     """A note if the name of a mode lowers any of these duties."""
-    return [Note("mode_duty")] * any((duty_of_modes(duty) or 1) < 1 for duty in duties)
+    is_lowered = any((duty_of_modes(duty) or 1) < 1 for duty in duties)
+    return [Note("mode_duty")] if is_lowered else []
 
 
 def _understand_table(
@@ -89,42 +91,63 @@ def _understand_table(
     unit_columns = attach_units(table, meanings, others)
 
     distinct = {header: table.coded.get(header) or Distinct.of(table.columns[header]) for header in meanings}
-    strict = [header for header, meaning in meanings.items() if not meaning.tolerant]
-    telling = [header for header, meaning in meanings.items() if header in strict or meaning.property.kind == "power"]
-    numeric = (distinct[header].values for header in telling if meanings[header].property.kind in UNITS)
-    notation = Notation.shown_by(table.position_texts + [v for values in numeric for v in values if type(v) is str])
-    for header in dict.fromkeys([*strict, *meanings]):
-        parsed = parse_column(distinct[header], meanings[header], notation, table.folder)
-        if meanings[header].tolerant and meanings[header].property.name == "height_m":
+    notation = _notation_of(table, meanings, distinct)
+    # rnimap's own columns come first, so that a tolerant one only adds to what they say.
+    for header, meaning in sorted(meanings.items(), key=lambda pair: pair[1].tolerant):
+        name = meaning.property.name
+        parsed = parse_column(distinct[header], meaning, notation, table.folder)
+        if meaning.tolerant and name == "height_m":
             parsed = replace(parsed, values=_harmless_heights(parsed.values, table, records, rows))
-        _store(table, header, meanings[header], parsed, records, rows)
-        _note_guessed_unit(table, header, meanings[header], parsed, records, rows)
-        if meanings[header].property.name == "duty":
+        _store(table, header, meaning, parsed, records, rows)
+        _note_guessed_unit(table, header, meaning, parsed, records, rows)
+        if name == "duty":
             table.notes += mode_notes(distinct[header].values)
-        if meanings[header].property.name == "band" and meanings[header].unit and pd.notna(parsed.values).any():
-            table.notes.append(Note("band_as_frequency", {"file": table.file, "column": header}))
-        if meanings[header].tolerant and pd.isna(parsed.values).all():
+        if meaning.tolerant and pd.isna(parsed.values).all():
             del meanings[header]  # such as a `band` that holds "LTE 800"
+        elif name == "band" and meaning.unit:
+            table.notes.append(Note("band_as_frequency", {"file": table.file, "column": header}))
     records.uses.append(column_uses(table, meanings, chosen, unit_columns))
+    table.notes += _notation_notes(table, notation)
+
+
+def _notation_of(table: Table, meanings: dict[str, Meaning], distinct: dict[str, Distinct]) -> Notation:
+    """From the coordinates and the quantities. A tolerant column may hold anything, so only powers count there."""
+    texts = list(table.position_texts)
+    for header, meaning in meanings.items():
+        if meaning.property.is_quantity and (not meaning.tolerant or meaning.property.kind == "power"):
+            texts += [value for value in distinct[header].values if type(value) is str]
+    return Notation.shown_by(texts)
+
+
+def _notation_notes(table: Table, notation: Notation) -> list[Note]:
+    """One example of each way in which the file's notation decided a number."""
+    notes = []
     for digits in notation.read_as_thousands[:1]:
-        table.notes.append(Note("thousands", {"file": table.file, "text": digits, "value": digits.replace(",", "")}))
+        notes.append(Note("thousands", {"file": table.file, "text": digits, "value": digits.replace(",", "")}))
     for digits in notation.read_as_decimals[:1]:
         value = Figure(Notation(grouped_after=notation.grouped_after).number(digits))
-        table.notes.append(Note("grouped_decimals", {"file": table.file, "text": digits, "value": value}))
+        notes.append(Note("grouped_decimals", {"file": table.file, "text": digits, "value": value}))
+    return notes
 
 
 def _harmless_heights(heights: Array, table: Table, records: Records, rows: slice) -> Metres:
-    """Without what would refuse a file whose column was not written for rnimap: lists, and clashes with a z or base."""
+    """The heights of a column that was not written for rnimap, less whatever would refuse the file.
+
+    A list becomes the span from its least to its greatest. A height that clashes with a z or a base is dropped.
+    """
     top_m = np.array([max(each) if isinstance(each, tuple) else each for each in heights], dtype=float)
     for row in np.flatnonzero([isinstance(each, tuple) for each in heights]):
         records.lowest_heights_m[rows.start + row] = min(heights[row])
     has_z = np.isin(np.arange(len(table)), table.part_row[shapely.has_z(table.parts)])
-    top_m[(has_z & records.has("ground_elevation_m")[rows]) | (records["base_height_m"][rows] > top_m)] = np.nan
+    height_is_in_z = has_z & records.has("ground_elevation_m")[rows]
+    top_m[height_is_in_z | (records["base_height_m"][rows] > top_m)] = np.nan
     return top_m
 
 
 def _store(table: Table, header: str, meaning: Meaning, parsed: Parsed, records: Records, rows: slice) -> None:
-    name, column = meaning.property.name, table.columns[header]
+    """Put a column's values in the records. Its faults refuse their rows, or get a warning if it is tolerant."""
+    name = meaning.property.name
+    column = table.columns[header]
     records.add_property(name)
     if parsed.values.dtype == object:
         records.values[name] = records.values[name].astype(object, copy=False)
@@ -161,13 +184,15 @@ def _note_guessed_unit(
 
 
 def _cover_both(records: Records, name: str, rows: Indices, others: Array) -> None:
+    """Where two columns disagree, keep a value that covers both. Two heights become a span."""
     known = records.values[name]
     for row, other in zip(rows, others, strict=True):
         if name != "height_m":
             known[row] = covering(name, known[row], other)
         elif not isinstance(known[row], tuple):
             lowest_m = records.lowest_heights_m.get(row, known[row])
-            records.lowest_heights_m[row], known[row] = min(lowest_m, other), max(known[row], other)
+            records.lowest_heights_m[row] = min(lowest_m, other)
+            known[row] = max(known[row], other)
 
 
 def _merge(known: Array, new: Array, kind: str) -> Array:
