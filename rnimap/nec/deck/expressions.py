@@ -19,7 +19,7 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "cos": lambda angle: math.cos(math.radians(angle)),
     "tan": lambda angle: math.tan(math.radians(angle)),
     "atn": lambda ratio: math.degrees(math.atan(ratio)),
-    "sgn": lambda value: (value > 0) - (value < 0),
+    "sgn": lambda value: math.copysign(1, value) if value else 0,
     "sqr": math.sqrt, "sqrt": math.sqrt, "exp": math.exp, "log": math.log, "log10": math.log10,
     "abs": abs, "int": round, "fix": math.trunc, "mod": math.fmod, "max": max, "min": min,
 }  # fmt: skip
@@ -33,10 +33,17 @@ _TOKEN = re.compile(
 )
 
 
+def _gauge_radius_m(digits: str) -> float:
+    """An American wire gauge. Gauge 36 is 0.127 mm thick, and gauge 0000, 39 steps away, is 92 times that."""
+    is_all_zeros = not digits.strip("0")
+    gauge = 1 - len(digits) if is_all_zeros else int(digits)  # 0, 00 and 000 stand for 0, -1 and -2.
+    return float(0.127e-3 / 2 * 92 ** ((36 - gauge) / 39))
+
+
 def _as_python(token: re.Match[str]) -> str:
+    """One token, rewritten so that Python's parser can build the expression's tree."""
     if token["gauge"]:
-        gauge = 1 - len(token["gauge"]) if not token["gauge"].strip("0") else int(token["gauge"])
-        return f" {0.127e-3 / 2 * 92 ** ((36 - gauge) / 39)!r} "  # the radius of an American wire gauge
+        return f" {_gauge_radius_m(token['gauge'])!r} "
     if token["number"]:
         return f" {float(token['number'].replace('d', 'e')) * UNITS.get(token['unit'], 1.0)!r} "
     if token["name"]:
@@ -47,7 +54,7 @@ def _as_python(token: re.Match[str]) -> str:
 
 
 def evaluate(text: str, symbols: Mapping[str, float | InputError]) -> float:
-    """A symbol whose own definition failed holds that error."""
+    """The value of an expression. A symbol whose definition failed holds that error, and using it raises it."""
     known = {"pi": math.pi, **UNITS}
 
     def value_of(node: ast.expr) -> float:

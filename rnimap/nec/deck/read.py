@@ -1,9 +1,14 @@
-"""Reading decks in the dialects of NEC-2, NEC-4, 4nec2 and xnec2c."""
+"""Reading decks in the dialects of NEC-2, NEC-4, 4nec2 and xnec2c. docs/full-wave.md lists the cards.
+
+A deck does not say which program it was written for. Where the dialects give a card different meanings, each *reading*
+is kept as a structure of its own, and the zone covers them all.
+"""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,11 +23,16 @@ from rnimap.nec.deck.geometry_cards import BadTaper, DeckGeometry, NoSuchRange, 
 from rnimap.nec.wire_model import WireModel, card
 from rnimap.nec.wires import Wires
 
+Item = TypeVar("Item")
+
 MOST_EXTENT_M = 100_000.0
 MOST_CARDS = 50_000
 MOST_STRUCTURES = 50
 _OUTPUT_ONLY = ("PT", "PQ", "PL", "PS", "CP", "GD", "KH", "WG", "Z0", "ZO", "LE", "LH", "MP", "JN", "VC")
 _UNREAD_GEOMETRY = ("SP", "SM", "SC", "GF", "CW", "NL")
+_DOS_END_OF_FILE = "\x1a"
+_MULTIPLYING_STEPS = 1
+"""As the kind of an FR card. Otherwise each step is added."""
 _OTHER_PROGRAMS = {".ez": "deck.eznec", ".maa": "deck.mmana", ".mma": "deck.mmana"}
 
 
@@ -40,7 +50,8 @@ class Deck:
         wires = Wires.join([each.structure.wires for each in self.circuits])
         if len(self.circuits) == 1:
             return wires
-        return wires.take(np.sort(np.unique(np.hstack([wires.start_m, wires.end_m]), axis=0, return_index=True)[1]))
+        _, first_of_each = np.unique(np.hstack([wires.start_m, wires.end_m]), axis=0, return_index=True)
+        return wires.take(np.sort(first_of_each))
 
     @property
     def runs(self) -> list[WireModel]:
@@ -61,7 +72,8 @@ def read_deck(path: Path) -> Deck:
 
 
 def _cards(path: Path) -> Iterator[Line]:
-    lines = read_side_file(path).replace("\x1a", "").splitlines()
+    """The lines up to the EN card, without comments. A ' or a ! starts a comment within a line."""
+    lines = read_side_file(path).replace(_DOS_END_OF_FILE, "").splitlines()
     if len(lines) > MOST_CARDS:
         raise InputError(say("deck.too_many_lines", file=path.name, most=MOST_CARDS))
     cards = [Line(path.name, n, re.split("['!]", text.strip())[0].rstrip()) for n, text in enumerate(lines, 1)]
@@ -75,10 +87,11 @@ def _cards(path: Path) -> Iterator[Line]:
 
 
 def _band(fields: Fields) -> tuple[float, float]:
+    """The lowest and highest frequency of an FR card, in MHz."""
     kind, count, _, _, first_mhz, step = card(*fields)[:6]
     steps = max(int(count), 1) - 1
     with np.errstate(all="ignore"):
-        last_mhz = first_mhz * np.float64(step) ** steps if kind == 1 else first_mhz + steps * step
+        last_mhz = first_mhz * np.float64(step) ** steps if kind == _MULTIPLYING_STEPS else first_mhz + steps * step
     low, high = sorted([first_mhz, round(float(last_mhz), 12)])
     if not 0 < low <= high <= HIGHEST_FREQUENCY_MHZ:
         raise InputError(say("deck.frequency_range"))
@@ -86,13 +99,18 @@ def _band(fields: Fields) -> tuple[float, float]:
 
 
 class _Reader:
+    """Geometry cards are applied as they come. Control cards wait for the structure's end, and serve every reading."""
+
     def __init__(self, path: Path) -> None:
-        self.path, self.deck, self.symbols = path, Deck(), Symbols()
+        self.path = path
+        self.deck = Deck()
+        self.symbols = Symbols()
         self.bands: set[tuple[float, float]] = set()
         self.start_structure()
 
     def start_structure(self) -> None:
-        self.readings, self.geometry_ended = [DeckGeometry()], False
+        self.readings = [DeckGeometry()]
+        self.geometry_ended = False
         self.controls: list[tuple[Line, Fields]] = []
         self.faults: list[str] = []
 
@@ -105,12 +123,13 @@ class _Reader:
         self.end_structure()
         if not self.deck.circuits or not np.abs(self.deck.wires.ends_m).max() <= MOST_EXTENT_M:
             raise InputError(say("deck.no_wires", file=self.path.name, most=f"{MOST_EXTENT_M:g}"))
-        # Some of the frequencies could have a milder limit than all of them.
+        # If an FR card was unreadable, none is used: the others alone could give too mild a limit.
         if not any(note.key == "deck_frequency" for note in self.deck.notes):
             self.deck.spectrum = tuple(sorted(self.bands))
         return self.deck
 
     def warn(self, key: str, line: Line) -> None:
+        """Each kind of warning is given once, for its first line."""
         if not any(note.key == key for note in self.deck.notes):
             self.deck.notes.append(Note(key, {"file": line.file, "line": line.number, "card": line.name}, True))
 
@@ -148,7 +167,10 @@ class _Reader:
         self.controls.append((line, fields))
 
     def geometry(self, line: Line) -> None:
-        """Apply the card to each reading so far. The n-th reading takes the n-th outcome, or the last there is."""
+        """Apply the card to each reading so far. The n-th reading takes the n-th outcome, or the last there is.
+
+        A deck is taken to keep to one dialect, so the readings do not multiply with each doubtful card.
+        """
         if self.geometry_ended:
             raise InputError(say("deck.after_geometry"))
         ways, surplus = self.symbols.geometry_fields(line)
@@ -162,14 +184,14 @@ class _Reader:
                     own += self.outcomes(structure, line, fields)
                 except InputError as error:
                     refusals.append(error)
-            outcomes += [_distinct(own)] if own else []
+            if own:
+                outcomes.append(_distinct(own))
         if not outcomes:
             raise refusals[0]
         if max(map(len, outcomes)) > 1:
             self.warn("deck_readings", line)
         count = max(len(outcomes), *map(len, outcomes))
-        rows = [outcomes[min(n, len(outcomes) - 1)] for n in range(count)]
-        self.readings = [own[min(n, len(own) - 1)] for n, own in enumerate(rows)]
+        self.readings = [_nth_or_last(_nth_or_last(outcomes, n), n) for n in range(count)]
 
     def outcomes(self, structure: DeckGeometry, line: Line, fields: Fields) -> list[DeckGeometry]:
         try:
@@ -177,7 +199,7 @@ class _Reader:
         except BadTaper as error:
             self.faults.append(line.fault(error))
             return [structure]
-        except NoSuchRange:
+        except NoSuchRange:  # Read it as NEC-2 would, without NEC-4's last three fields.
             self.warn("deck_surplus", line)
             return apply_card(structure, line.name, (*fields[:9], 0, 0, 0))
 
@@ -190,6 +212,10 @@ class _Reader:
             self.deck.circuits.append(circuit)
         if len(self.deck.circuits) > MOST_STRUCTURES:
             raise InputError(say("deck.too_many_structures", most=MOST_STRUCTURES))
+
+
+def _nth_or_last(items: list[Item], n: int) -> Item:
+    return items[min(n, len(items) - 1)]
 
 
 def _distinct(structures: list[DeckGeometry]) -> list[DeckGeometry]:

@@ -9,8 +9,12 @@ from rnimap.nec.deck.cards import Fields
 from rnimap.nec.wires import Wires
 
 MOST_SEGMENTS = 20_000
-_LOG_SPIRAL, _ARCHIMEDES_SPIRAL = 0, 1
-_FROM_FIRST_LENGTH, _FROM_BOTH_LENGTHS = 1, 2
+# The last field of NEC-4's GH card.
+_LOG_SPIRAL = 0
+_ARCHIMEDES_SPIRAL = 1
+# The first field of NEC-4's GC card.
+_FROM_FIRST_LENGTH = 1
+_FROM_BOTH_LENGTHS = 2
 
 
 def check_size(segments: float) -> None:
@@ -19,30 +23,40 @@ def check_size(segments: float) -> None:
 
 
 def straight(tag: int, segments: int, reals: Fields) -> list[Wires]:
+    """GW gives the two ends, and then the wire's radius."""
     return [Wires.chain(tag, np.reshape(reals[:6], (2, 3)), reals[6], segments)]
 
 
 def arc(tag: int, segments: int, reals: Fields) -> list[Wires]:
+    """GA gives an arc round the origin, in the plane of x and z."""
     arc_radius_m, from_deg, to_deg, radius_m = reals
     angle = np.radians(np.linspace(from_deg, to_deg, segments + 1))
-    return [Wires.chain(tag, arc_radius_m * np.stack([np.cos(angle), 0 * angle, np.sin(angle)], 1), radius_m)]
+    return [
+        Wires.chain(tag, arc_radius_m * np.stack([np.cos(angle), np.zeros_like(angle), np.sin(angle)], 1), radius_m)
+    ]
 
 
 def helix(tag: int, segments: int, reals: Fields) -> list[Wires]:
     """NEC-2 and NEC-4 give GH other fields. A reading is ruled out by a wire that could not be wound."""
-    if reals[0] == 0:
+    if reals[0] == 0:  # It is NEC-2's spacing of the turns, and NEC-4's number of turns.
         raise InputError(say("deck.helix_fields"))
     nec2 = _nec2_helix(tag, segments, reals)
-    is_spiral = reals[6] == _ARCHIMEDES_SPIRAL or (reals[6] == _LOG_SPIRAL and reals[2] > 0)
-    if not is_spiral or reals[4] <= 0 or min(reals[2:6]) < 0:
+    turns, _, bottom_m, top_m, first_radius_m, last_radius_m, spiral = reals  # As NEC-4 reads them.
+    names_a_spiral = spiral == _ARCHIMEDES_SPIRAL or (spiral == _LOG_SPIRAL and bottom_m > 0)
+    if not names_a_spiral or first_radius_m <= 0 or min(bottom_m, top_m, last_radius_m) < 0:
         return [nec2]
-    could_be_nec2 = 0 < reals[6] < max(np.abs(reals[2:6]))
-    could_be_nec4 = max(reals[4:6]) < max(reals[2:4]) / 2 and segments > 2 * abs(reals[0])
+    *_, nec2_wire_radius_m = reals
+    nec2_helix_radii_m = np.abs(reals[2:6])
+    could_be_nec2 = 0 < nec2_wire_radius_m < max(nec2_helix_radii_m)
+    could_be_nec4 = max(first_radius_m, last_radius_m) < max(bottom_m, top_m) / 2 and segments > 2 * abs(turns)
     nec4 = _nec4_helix(tag, segments, reals)
-    return [nec2, nec4] if could_be_nec2 == could_be_nec4 else [nec2] if could_be_nec2 else [nec4]
+    if could_be_nec2 == could_be_nec4:
+        return [nec2, nec4]
+    return [nec2] if could_be_nec2 else [nec4]
 
 
 def _nec2_helix(tag: int, segments: int, reals: Fields) -> Wires:
+    """It winds up the z axis, with an x and a y radius at each end. A negative length makes it left-handed."""
     pitch_m, length_m, x_bottom, y_bottom, x_top, y_top, radius_m = reals
     if x_top == x_bottom:
         y_top = y_bottom = y_bottom or x_bottom
@@ -69,8 +83,10 @@ def _nec4_helix(tag: int, segments: int, reals: Fields) -> Wires:
 def tapered(wire: Wires, form: int, reals: Fields) -> Wires:
     """One wire after its GC card. NEC-4 may give the first segment's length, or the last's too, for their ratio."""
     growth, first_radius_m, last_radius_m, first_m, last_m = reals
-    segments, length_m = int(wire.segments[0]), float(wire.length_m[0])
+    segments = int(wire.segments[0])
+    length_m = float(wire.length_m[0])
     if form == _FROM_BOTH_LENGTHS and 0 < min(first_m, last_m) <= max(first_m, last_m) < length_m:
+        # The lengths are a geometric series, whose sum gives the ratio, and whose last term gives the count.
         growth = (length_m - first_m) / (length_m - last_m)
         count = length_m / first_m if np.isclose(growth, 1) else 1 + np.log(last_m / first_m) / np.log(growth)
         check_size(count)
@@ -91,6 +107,7 @@ def _steps(growth: float, segments: int) -> Floats:
 
 
 def _growth_from(first_step: float, segments: int) -> float:
+    """The growth for which the first of `_steps` is this long, by bisection."""
     low, high = 1e-6, 1e6
     while high > low * (1 + 1e-9):
         middle = (low * high) ** 0.5

@@ -10,25 +10,38 @@ from rnimap.common.arrays import Floats, Metres, norm
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.nec.deck.loads import CONDUCTIVITY, at_frequency
-from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, Card, WireModel, card
+from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, VOLTAGE_SOURCE, Card, WireModel, card
 from rnimap.nec.wires import Wires
 
 _LIGHT_SPEED_M_MHZ = 299.8
+"""NEC-2's own value."""
 _RESULTS_PER_SEGMENT = 60
+_LEAST_RESULTS = 2000
+"""PyNEC keeps every result, and scans them all to find one. So after this many, solving afresh is quicker."""
 _ASIDE = np.array([0.83, 0.47, 0.3])
+"""An arbitrary direction of about unit length. It points up, and lies along no wire that is likely to be drawn."""
+_STEPS_PER_WAVELENGTH = 16
+_FEWEST_STEPS = 18
+_MOST_STEPS = 90
+"""The far field is averaged in so many steps from the zenith to the horizon: finer for a larger structure."""
 
 
 def _fields(values: Card) -> list[float]:
+    """A card's fields as PyNEC wants them, with the first four as integers."""
     return [*(round(value) for value in values[:4]), *values[4:]]
 
 
 def _solved(model: WireModel, frequency_mhz: float) -> Any:
+    """A PyNEC context that has been given the model's cards, and has found its currents."""
+    context = PyNEC.nec_context()
+    setup = model.setup
     # Segment by segment, because PyNEC refuses a junction part of the way along a wire.
-    context, wires, setup = PyNEC.nec_context(), model.wires.in_segments(), model.setup
+    wires = model.wires.in_segments()
     geometry = context.get_geometry()
     for tag, start, end, radius in zip(wires.tag, wires.start_m, wires.end_m, wires.radius_m, strict=True):
         geometry.wire(int(tag), 1, *start.tolist(), *end.tolist(), float(radius), 1.0, 1.0)
-    context.geometry_complete((1 if model.joined_to_ground else -1) if setup.has_ground else 0)
+    ground_flag = 1 if model.joined_to_ground else -1  # As on a GE card.
+    context.geometry_complete(ground_flag if setup.has_ground else 0)
     context.set_extended_thin_wire_kernel(setup.thick_wires)
     ground = _fields(setup.ground)
     context.gn_card(*ground[:2], *ground[4:])
@@ -38,19 +51,23 @@ def _solved(model: WireModel, frequency_mhz: float) -> Any:
         context.tl_card(*_fields(line))
     for network in setup.networks:
         context.nt_card(*_fields(network))
-    for source in map(_fields, setup.sources):
+    for kind, tag, segment, _, *values in map(_fields, setup.sources):
         # Alone, a current source gives the same fields as a voltage source once scaled to the power.
-        context.ex_card(0 if source[0] == CURRENT_SOURCE else source[0], *source[1:3], 0, *source[4:])
+        context.ex_card(VOLTAGE_SOURCE if kind == CURRENT_SOURCE else kind, tag, segment, 0, *values)
     context.fr_card(0, 1, frequency_mhz, 0)
     context.xq_card(0)
     return context
 
 
 def power_balance(model: WireModel, frequency_mhz: float) -> float:
-    """Radiated over input power once every loss is removed."""
+    """Radiated over input power once every loss is removed. It should be 1, and shows how far NEC-2 has erred.
+
+    This is the average gain test: a lossless antenna's gain averages 1 over the sphere, or 2 over a perfect ground.
+    """
     setup = model.setup
     if setup.networks or any(any(line[6:]) for line in setup.lines):  # their losses cannot be taken out
         return 1.0
+    # Each load keeps its reactance and loses its resistance. One that has no reactance is left out.
     loads = tuple(
         (*load[:4], 0.0, *load[5:])
         for load in (at_frequency(each, frequency_mhz) for each in setup.loads)
@@ -59,9 +76,11 @@ def power_balance(model: WireModel, frequency_mhz: float) -> float:
     ground = card(PERFECT_GROUND if setup.has_ground else FREE_SPACE)
     context = _solved(replace(model, setup=replace(setup, loads=loads, ground=ground)), frequency_mhz)
     wavelengths = np.abs(model.wires.ends_m).max() * frequency_mhz / _LIGHT_SPEED_M_MHZ
-    steps = int(np.clip(16 * wavelengths, 18, 90))
-    rows = steps * (1 if setup.has_ground else 2)
-    context.rp_card(0, rows + 1, 2 * steps + 1, 0, 0, 0, 1, 0, 0, 90 / steps, 180 / steps, 0, 0)
+    steps = int(np.clip(_STEPS_PER_WAVELENGTH * wavelengths, _FEWEST_STEPS, _MOST_STEPS))
+    elevations = (steps if setup.has_ground else 2 * steps) + 1
+    azimuths = 2 * steps + 1
+    asks_for_the_average = 1
+    context.rp_card(0, elevations, azimuths, 0, 0, 0, asks_for_the_average, 0, 0, 90 / steps, 180 / steps, 0, 0)
     return float(context.get_radiation_pattern(0).get_average_power_gain()) / (2 if setup.has_ground else 1)
 
 
@@ -69,11 +88,12 @@ def _off_axis(points_m: Metres, wires: Wires) -> Metres:
     """Nudge the points that are in line with a wire or its image: there the solver's fields are wild."""
     both = Wires.join([wires, wires.moved(np.diag([1.0, 1.0, -1.0]))])
     points_m = points_m.copy()
-    for _ in range(2):
+    for _ in range(2):  # A nudge away from one wire may bring a point into line with another.
         for start, end, radius_m in zip(both.start_m, both.end_m, both.radius_m, strict=True):
             offset = points_m - start
             range_m = norm(offset)
             aside_m2 = range_m**2 - (offset @ (end - start) / norm(end - start)) ** 2
+            # Two radii, but between a 2000th and about a 260th of the range, so that the field hardly changes.
             least_m = np.minimum(2 * radius_m, range_m / 300) + range_m / 2000
             in_line = aside_m2 < least_m**2
             points_m[in_line] += 3 * least_m[in_line, None] * _ASIDE
@@ -82,19 +102,24 @@ def _off_axis(points_m: Metres, wires: Wires) -> Metres:
 
 class Solution:
     def __init__(self, model: WireModel, frequency_mhz: float) -> None:
-        self.model, self.frequency_mhz = model, frequency_mhz
-        self.context, self.results = _solved(model, frequency_mhz), 0
+        self.model = model
+        self.frequency_mhz = frequency_mhz
+        self._solve_afresh()
         self.input_w = float(np.sum(self.context.get_input_parameters(0).get_power()))
         if not 0 < self.input_w < np.inf:
             raise InputError(say("solver.no_power"))
 
+    def _solve_afresh(self) -> None:
+        self.context = _solved(self.model, self.frequency_mhz)
+        self.results = 0
+
     def near_fields(self, points_m: Metres) -> Floats:
         """RMS E in V/m and H in A/m at each point, for one watt of input."""
         peak = np.empty((len(points_m), 2, 3), dtype=complex)
-        most_results = max(2000, _RESULTS_PER_SEGMENT * int(self.model.wires.segments.sum()))
+        most_results = max(_LEAST_RESULTS, _RESULTS_PER_SEGMENT * self.model.wires.segment_count)
         for index, (x, y, z) in enumerate(_off_axis(points_m, self.model.wires).tolist()):
-            if self.results > most_results:  # PyNEC keeps every result, and scans them all to find one
-                self.context, self.results = _solved(self.model, self.frequency_mhz), 0
+            if self.results > most_results:
+                self._solve_afresh()
             for which, ask in enumerate((self.context.ne_card, self.context.nh_card)):
                 ask(0, 1, 1, 1, x, y, z, 0, 0, 0)
                 found = self.context.get_near_field_pattern(self.results)

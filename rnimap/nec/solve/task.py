@@ -20,6 +20,7 @@ from rnimap.nec.wire_model import TOUCHING_M, WireModel
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 
 HIGH_WAVELENGTHS = 3
+"""A model this far above its ground is solved in free space, and its image is added in phase."""
 _POLL_S = 0.1
 
 
@@ -43,9 +44,11 @@ class SolverCase:
 
     @property
     def lobe_rad(self) -> float:
+        """The angle between the lobes in elevation: the wavelength over the height of the structure and its image."""
         z_m = self.model.wires.ends_m[:, 2]
         has_image = self.model.setup.has_ground and not self.is_high_above_ground
-        return self.wavelength_m / max(float(2 * z_m.max() if has_image else z_m.max() - z_m.min()), TOUCHING_M)
+        height_m = 2 * z_m.max() if has_image else z_m.max() - z_m.min()
+        return self.wavelength_m / max(float(height_m), TOUCHING_M)
 
 
 @dataclass(frozen=True)

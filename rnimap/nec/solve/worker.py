@@ -25,20 +25,26 @@ def solve(task: Task) -> tuple[Samples, list[Note]]:
 
 
 class _SolvedCase:
+    """One model at one frequency, with its currents found by the solver that suits it."""
+
     def __init__(self, case: SolverCase) -> None:
         from rnimap.nec.solve.solver import Solution, power_balance  # a broken PyNEC must fail where it is reported
 
-        self.adds_image, model = case.is_high_above_ground, case.model
+        model = case.model
+        self.adds_image = case.is_high_above_ground
         if self.adds_image:
             model = replace(model, setup=replace(model.setup, ground=card(FREE_SPACE)))
         self.solution: Solution | galerkin.GalerkinSolution
         if model.by_galerkin:
             self.solution = galerkin.GalerkinSolution(model, case.frequency_mhz)
-            self.doubts, self.weights = [], case.weights * galerkin.MARGIN
+            self.doubts = []
+            self.weights = case.weights * galerkin.MARGIN
         else:
-            self.solution, balance = Solution(model, case.frequency_mhz), power_balance(model, case.frequency_mhz)
-            # Power that the model loses by error is put back.
-            self.doubts, self.weights = balance_doubts(balance), case.weights / np.sqrt(min(balance, 1))
+            self.solution = Solution(model, case.frequency_mhz)
+            balance = power_balance(model, case.frequency_mhz)
+            self.doubts = balance_doubts(balance)
+            # Power that the model loses by error is put back. The field grows with its square root.
+            self.weights = case.weights / np.sqrt(min(balance, 1))
 
     def shares_at(self, points_m: Metres) -> Floats:
         fields = self.solution.near_fields(points_m)
@@ -48,6 +54,7 @@ class _SolvedCase:
 
 
 def _outcome(task: Task) -> tuple[Samples, list[Note]] | str:
+    """The answer, or the text of the error that stopped it."""
     try:
         return solve(task)
     except InputError as error:
