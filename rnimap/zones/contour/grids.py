@@ -62,7 +62,7 @@ class Grids:
     frames: Frames
     people: People
 
-    def nodes(self, allowance: float) -> Nodes:
+    def nodes(self, allowance: float = 1.0) -> Nodes:
         """The corners of the squares. A contour of their room holds the zone, widened by `MARGIN_M`."""
         diagonal_m = np.sqrt(2) * self.cell_m
         cells = Cells.at_any_height(self.origin, *self._lattice(_NODE_STEPS), diagonal_m + MARGIN_M)

@@ -92,7 +92,12 @@ class Batch:
 
 
 def _interpolated_quarters(coarse: Floats) -> Floats:
-    """From values at the nodes of each tile, their bilinear interpolation at the nodes of its four children."""
+    """From a sum at the nodes of each tile, its bilinear interpolation at the nodes of the tile's four children.
+
+    The children need no allowance of their own. Interpolating a sum gives no more room than interpolating its room
+    would, because 1/x is convex. And interpolating the room again, between a child's nodes, is only another way of
+    interpolating between the parent's, which `Nodes` has made safe.
+    """
     fine = np.empty((len(coarse), 2 * CELLS + 1, 2 * CELLS + 1), dtype=np.float32)
     fine[:, ::2, ::2] = coarse
     fine[:, ::2, 1::2] = (coarse[..., :-1] + coarse[..., 1:]) / 2

@@ -121,7 +121,7 @@ class _Tracer:
         """The polygons of the tiles that can be settled at this depth, and the children of the others."""
         batch = batch.only(self._may_be_reached(batch))
         batch = self._with_distant_terms_inherited(batch)
-        nodes = self._grids(batch.tiles).nodes(allowance=1.0)
+        nodes = self._grids(batch.tiles).nodes()
         room = room_of(self._squared_share(batch, nodes, batch.tiles.inherited))
         is_reached = room.min(axis=(1, 2)) < 1
         batch, room = batch.only(is_reached), room[is_reached]
@@ -159,7 +159,7 @@ class _Tracer:
         grids = self._grids(batch.tiles)
         is_kept, is_inherited = Triage(self.scene, self.terms.take(batch.term), batch.tile, grids).sort()
         if is_inherited.any():
-            added = self._exposure(batch.with_pairs(is_inherited), grids.nodes(allowance=1.25))
+            added = self._exposure(batch.with_pairs(is_inherited), grids.nodes())
             batch = replace(batch, tiles=replace(batch.tiles, inherited=batch.tiles.inherited + added.sums))
         return batch.with_pairs(is_kept)
 
