@@ -96,7 +96,8 @@ def _rosettes(terms: Terms, radius_m: Metres, group: Indices, has_only_discs: Ma
         is_rosette = are_rosettes(centre[rows], radius_m[rows])
         groups, rows = groups[is_rosette], rows[is_rosette]
         if len(groups):
-            # A side may run from one disc's corner to another's, so all get the overshoot of the largest.
+            # All get the overshoot of the largest. With less, a small disc could be hidden by the circle through a
+            # large one's corners, and yet stick out through one of its straight sides.
             overshoot_m = (OVERSHOOT - 1) * radius_m[rows].max(axis=1, keepdims=True)
             outline, ring = rosette_outlines(centre[rows], radius_m[rows] + overshoot_m + MARGIN_M, _CORNERS[:-1])
             found.append(Parts.of_outlines(as_xy(outline), ring, groups, frames))
