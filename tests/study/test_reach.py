@@ -66,3 +66,17 @@ def test_tolerance_does_not_pass_for_summing_on_a_tiny_zone(tmp_path):
 def test_a_wire_of_many_pieces_reaches_its_own_distance(tmp_path):
     zigzag = line([(3 * i, 5 * (i % 2)) for i in range(150)], **reaching(4))
     assert 4 <= rows(tmp_path, zigzag).popitem()[1]["reach_m"] < 4.1
+
+
+@pytest.mark.parametrize("leg_m", [3e3, 90e3])
+def test_a_very_long_bent_wire_reaches_its_own_distance(tmp_path, leg_m):
+    wire = line([(-leg_m, 0), (0, leg_m), (leg_m, 0)], **reaching(2))
+    assert 2 <= rows(tmp_path, wire).popitem()[1]["reach_m"] < 2.02
+
+
+def test_a_gap_at_the_end_of_a_very_long_wire_is_still_measured(tmp_path):
+    """Twelve antennas 10 m from a spot add 12 · 0.3² = 1.08 there, so their zone fills the ring."""
+    turns = np.arange(12) * np.pi / 6
+    ring = [point(10 * np.cos(a), 10 * np.sin(a), site="a", antenna=f"{a}", **reaching(3)) for a in turns]
+    wire = line([(10, 0), (20e3, 0)], site="a", antenna="wire", **reaching(1))
+    assert 9.99 <= rows(tmp_path, *ring, wire)["a"]["reach_m"] < 10.1

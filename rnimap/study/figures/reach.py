@@ -43,6 +43,8 @@ _MANY_PIECES = 64
 """A site with more pieces than this gets a spatial index, since trying every piece on every patch would be slow."""
 _MANY_SITES = 8
 """A part with more sites than this is measured to its convex hull, which has few corners and holds it."""
+_SLENDER = 1000
+"""A structure that spans this many times its reach has a zone too thin to be cut into useful triangles."""
 _HULL_VERTICES = 200
 """A rough figure for such a hull. It only balances the batches."""
 _VERTICES_AT_ONCE = 60_000
@@ -124,6 +126,11 @@ class _FlatPieces:
         low, high = self.corners.min(axis=1), self.corners.max(axis=1)
         return norm(np.maximum.reduceat(high, starts) - np.minimum.reduceat(low, starts))
 
+    def geometries(self, area: int) -> Geometries:
+        """The pieces of one area. The hull of a piece's three corners is a point, a segment or a triangle."""
+        corners = self.corners[self.offsets[area] : self.offsets[area + 1]]
+        return np.asarray(shapely.convex_hull(shapely.linestrings(corners)))
+
     def _bracket_m(self, patches: Metres, area: Indices) -> tuple[Metres, Metres]:
         """A lower and an upper bound on the greatest distance over each patch."""
         low_m, high_m = np.zeros((2, len(area)))
@@ -152,12 +159,8 @@ class _FlatPieces:
     @cached_property
     def _trees(self) -> dict[int, shapely.STRtree]:
         """A spatial index for each area that has many pieces."""
-        trees = {}
-        for area in np.flatnonzero(np.diff(self.offsets) > _MANY_PIECES).tolist():
-            corners = self.corners[self.offsets[area] : self.offsets[area + 1]]
-            # The hull of a piece's three corners is a point, a segment or a triangle, as its kind is.
-            trees[area] = shapely.STRtree(shapely.convex_hull(shapely.linestrings(corners)))
-        return trees
+        with_many = np.flatnonzero(np.diff(self.offsets) > _MANY_PIECES).tolist()
+        return {area: shapely.STRtree(self.geometries(area)) for area in with_many}
 
 
 def _nearest_to_each_corner(tree: shapely.STRtree, patches: Metres) -> tuple[Indices, Indices]:
@@ -185,17 +188,26 @@ def _farthest_m(areas: Geometries, pieces: _FlatPieces) -> Metres:
     wide = np.flatnonzero(has_several & (pieces.span_m / 2 > reach_m))
     if not len(wide):
         return reach_m
-    return pieces.farthest_m(*_triangles_among_pieces(areas, pieces, wide), reach_m)
+    return pieces.farthest_m(*_triangles_among_pieces(areas, pieces, wide, reach_m), reach_m)
 
 
-def _triangles_among_pieces(areas: Geometries, pieces: _FlatPieces, chosen: Indices) -> tuple[Metres, Indices]:
+def _triangles_among_pieces(
+    areas: Geometries, pieces: _FlatPieces, chosen: Indices, known_m: Metres
+) -> tuple[Metres, Indices]:
     """Triangles that fill each chosen area within the convex hull of its pieces, and the area of each.
 
     Beyond that hull the distance only grows towards the zone's edge, which has been measured already.
     """
     hull, piece = rows_of(pieces.offsets, chosen)
     hulls = shapely.convex_hull(shapely.linestrings(pieces.corners[piece].reshape(-1, 2), indices=hull.repeat(3)))
-    gaps, gap_hull = polygon_parts(shapely.intersection(repaired(areas[chosen]), hulls))
+    within = shapely.intersection(repaired(areas[chosen]), hulls)
+    # Along a long wire the triangles would be slivers that span many pieces, and halving them would take without end.
+    # So what is within the known reach of a piece is taken away first. GEOS's buffers err inward, which is safe.
+    for position in np.flatnonzero(pieces.span_m[chosen] > _SLENDER * known_m[chosen]):
+        area = chosen[position]
+        near = shapely.buffer(pieces.geometries(area), known_m[area])
+        within[position] = shapely.difference(within[position], shapely.union_all(near))
+    gaps, gap_hull = polygon_parts(within)
     filled = shapely.constrained_delaunay_triangles(shapely.remove_repeated_points(gaps))
     triangles, gap = shapely.get_parts(filled, return_index=True)
     closed_rings = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
