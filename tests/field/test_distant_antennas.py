@@ -27,7 +27,7 @@ def circle(radius_m, count):
 
 
 def tree_bounds(folder, features, effect=Effect.HEATING, radius_m=0.0):
-    """The least and the most over a disc at Paris. The tolerance is so wide that the whole tree counts as one branch."""
+    """The least and the most over a disc at Paris. The wide tolerance makes the whole tree count as one branch."""
     scene, _ = scene_and_people(folder, features)
     disc = Discs(FRAME.origin, np.array([radius_m]))
     found = StrengthTree(scene, effect, ANY_HEIGHT).around(disc, np.zeros(scene.count), np.ones(1), np.array([10.0]))
