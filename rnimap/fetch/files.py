@@ -44,10 +44,8 @@ def refuse_to_replace(paths: list[Path]) -> None:
 
 
 def write_buildings(path: Path, buildings: gpd.GeoDataFrame, provenance: Provenance) -> None:
-    metadata = provenance.as_metadata()
-    pyogrio.write_dataframe(
-        buildings, path, layer="buildings", driver="GPKG", dataset_metadata=metadata, layer_metadata=metadata
-    )
+    # On the layer: given metadata of the whole file, GDAL leaves an .aux.xml beside it at each reading.
+    pyogrio.write_dataframe(buildings, path, layer="buildings", driver="GPKG", layer_metadata=provenance.as_metadata())
     _stamp(path, provenance)
 
 

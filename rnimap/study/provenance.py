@@ -13,6 +13,7 @@ from rnimap.common.errors import InputError
 from rnimap.common.files import read_start
 from rnimap.common.notes import Note
 from rnimap.field.geometry.discs import Discs
+from rnimap.readers.formats.gis import gdal_reading
 from rnimap.readers.formats.rasters import describe_raster
 from rnimap.readers.sources import InputFile
 from rnimap.readers.vicinity import Vicinity
@@ -55,7 +56,8 @@ class Provenance:
 def _metadata(path: Path) -> dict[str, str]:
     start = read_start(path) if path.is_file() else b""
     if start.startswith(_GEOPACKAGE_SIGNATURE):
-        return dict(pyogrio.read_info(path.resolve(), layer=0)["dataset_metadata"] or {})
+        with gdal_reading(str(path)):
+            return dict(pyogrio.read_info(path.resolve(), layer=0)["layer_metadata"] or {})
     if start.startswith(_TIFF_SIGNATURE):
         with describe_raster(path, None).open() as dataset:
             return dict(dataset.tags())
