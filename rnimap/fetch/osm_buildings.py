@@ -89,12 +89,16 @@ def _as_xml(elements: list[OsmElement]) -> Element:
 
     root = Element("osm")
     for each in elements:
+        members = [member for member in each.get("members", ()) if member["type"] == "way"]
+        if each.get("members") and not members:  # it only groups other relations, which come by their own tags
+            continue
         element = add(root, each["type"], each, "id", "lon", "lat")
         add_vertices(element, each)
-        for member in each.get("members", ()):
-            if member["type"] == "way":
-                way = member if "geometry" in member else ways[member["ref"]]
-                add_vertices(add(element, "member", member, "type", "ref", "role"), way)
+        has_outer = any(member.get("role") != "inner" for member in members)  # or else the roles are mistaken
+        for member in members:
+            way = member if "geometry" in member else ways[member["ref"]]
+            described = member if has_outer else member | {"role": "outer"}
+            add_vertices(add(element, "member", described, "type", "ref", "role"), way)
         for key, value in each.get("tags", {}).items():
             add(element, "tag", {"k": key, "v": value}, "k", "v")
     return root

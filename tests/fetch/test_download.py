@@ -43,13 +43,13 @@ def ground_m(here, lon, lat):
 
 def test_the_printed_command_runs_and_credits_the_data(fetch, services, tmp_path, here, monkeypatch):
     result = fetch()
-    assert names(here) == ["buildings.gpkg", "terrain.tif"]
     assert (result.stderr, services.asked(OVERPASS)) == ("", [])
     assert all(request.headers["User-Agent"].startswith("rnimap/") for request in services.requests)
     assert heights_m(tmp_path) == [11] * 7  # to the ridge
     monkeypatch.chdir(tmp_path)
     used = run(*shlex.split(result.stdout.splitlines()[-1])[1:], "--format", "html", "--format", "report")
     assert "Warning" not in used.stderr
+    assert names(here) == ["buildings.gpkg", "terrain.tif"]
     today = datetime.now(UTC).date().isoformat()
     for page in ("map.html", "report.html"):
         text = (tmp_path / "out" / page).read_text("utf-8")
@@ -132,20 +132,21 @@ def test_each_territory_is_fetched_on_its_own_grid(fetch, services, tmp_path, he
     [BERLIN, (4.35, 50.85), (7.45, 46.95), (7.69, 45.07), (-2.11, 49.19), (-0.14, 50.82), (179.9999, -16.8)],
     ids=["Berlin", "Brussels", "Bern", "Turin", "Jersey", "Brighton", "antimeridian"],
 )
-def test_abroad_only_openstreetmap_is_asked(fetch, services, here, origin):
+def test_abroad_only_openstreetmap_is_asked(fetch, services, tmp_path, here, origin):
     services.houses = [house(east_m, 30, origin=origin, in_france=False) for east_m in (-100, 100)]
     result = fetch(origin=origin)
     assert {request.path for request in services.requests} == {OVERPASS}
-    assert (names(here), list(gpd.read_file(here / "buildings.gpkg")["height"])) == (["buildings.gpkg"], ["9", "9"])
+    assert (names(here), heights_m(tmp_path)) == (["buildings.gpkg"], [9, 9])
     assert "© OpenStreetMap contributors (ODbL)" in result.stdout
     assert "--terrain" not in result.stdout
 
 
-def test_at_a_border_both_sides_come_and_each_building_once(fetch, services, here):
+def test_at_a_border_both_sides_come_and_each_building_once(fetch, services, tmp_path, here):
     services.houses = street(3, STRASBOURG_BRIDGE) + street(2, STRASBOURG_BRIDGE, -200, in_france=False)
     result = fetch(origin=STRASBOURG_BRIDGE)
     found = gpd.read_file(here / "buildings.gpkg")
     assert (len(found), found["cleabs"].count(), ground_m(here, *STRASBOURG_BRIDGE)) == (5, 3, 35)
+    assert [9 <= height_m <= 12 for height_m in heights_m(tmp_path)] == [True] * 5
     assert "BD TOPO (Licence Ouverte); © OpenStreetMap" in result.stdout
     assert "near a border" in fetch("--source", "ign", origin=STRASBOURG_BRIDGE).stderr
 
@@ -230,8 +231,22 @@ def test_without_rasterio_the_buildings_still_come(fetch, here, monkeypatch):
 
 def test_an_attribution_stays_text_on_the_pages(fetch, tmp_path, here):
     fetch()
-    metadata = pyogrio.read_info(here / "buildings.gpkg")["dataset_metadata"] | {"ATTRIBUTION": "<img src=x>"}
-    pyogrio.write_dataframe(gpd.read_file(here / "buildings.gpkg"), tmp_path / "sent.gpkg", dataset_metadata=metadata)
+    metadata = pyogrio.read_info(here / "buildings.gpkg")["layer_metadata"] | {"ATTRIBUTION": "<img src=x>"}
+    pyogrio.write_dataframe(gpd.read_file(here / "buildings.gpkg"), tmp_path / "sent.gpkg", layer_metadata=metadata)
     result = rnimap.compute_zones(tmp_path / "sites.geojson", buildings=tmp_path / "sent.gpkg")
     page = result.to_map(tiles="none").get_root().render()
     assert ('"attributions":["&lt;img src=x&gt;"]' in page, "<img src=x" in page) == (True, False)
+
+
+def test_oddly_mapped_buildings_do_not_fail_a_town(fetch, services, tmp_path):
+    ring = [{"lon": lon, "lat": lat} for lon, lat in house(0, 30, origin=BERLIN).outline.exterior.coords]
+    odd = [
+        {"type": "node"} | ring[0],
+        {"type": "way", "geometry": ring[:3]},
+        {"type": "relation", "members": [{"type": "way", "ref": 9, "role": "inner", "geometry": ring}]},
+        {"type": "relation", "members": [{"type": "relation", "ref": 2, "role": "outline"}]},
+    ]
+    elements = [each | {"id": n, "tags": {"building": "yes", "height": str(5 + n)}} for n, each in enumerate(odd)]
+    services.spoil(OVERPASS, lambda _: Reply({"elements": elements}))
+    fetch(origin=BERLIN)
+    assert heights_m(tmp_path) == [5, 6, 7]
