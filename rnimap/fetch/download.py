@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from rnimap.common.arrays import Mask
+from rnimap.common.errors import InputError
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.fetch import files, ign_buildings, ign_ground, osm_buildings
@@ -53,8 +54,7 @@ def download(areas: list[Area], services: Services, targets: Targets, progress: 
                 job.add_buildings(area)
             ground = job.ground()
         except ServiceFailure as failure:
-            failure.args = (f"{failure}\n{say('fetch.nothing_written')}",)
-            raise
+            raise InputError(f"{failure}\n{say('fetch.nothing_written')}") from None
     progress(say("fetch.writing"))
     return job.write(ground, targets)
 
@@ -111,6 +111,7 @@ class _Download:
         client = self.clients["ign"]
         client.begin(say("fetch.asking_ground", service=client.service.label))
         ground = Ground(client, self.french_areas, territory, self.scratch)
+        ground.download()
         if ground.unknown_share:
             self.notes.append(Note("fetched_ground_gaps", {"percent": language().up(100 * ground.unknown_share)}))
         return ground

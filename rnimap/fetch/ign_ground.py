@@ -46,15 +46,17 @@ class Ground:
         self._client, self._scratch = client, scratch
         self._has_lidar = territory.name == "mainland"
         self._layers_used: set[str] = set()
-        boxes = [area.box_in(self.epsg) for area in areas]
-        self.pixel_m = _pixel_size_m(boxes)
-        wanted = [self._tile_boxes(box) for box in boxes]
-        for area, tile_boxes in zip(areas, wanted, strict=True):
+        self._areas = areas
+        self.pixel_m = _pixel_size_m([area.box_in(self.epsg) for area in areas])
+
+    def download(self) -> None:
+        wanted = [self._tile_boxes(area.box_in(self.epsg)) for area in self._areas]
+        for area, tile_boxes in zip(self._areas, wanted, strict=True):
             for box in tile_boxes:
                 counted(len(self.tiles), sum(map(len, wanted)))
                 self.tiles.append(GroundTile(int(box[0]), int(box[3]), self._best_elevations_m(box)))
             if all(np.isnan(tile.elevation_m).all() for tile in self.tiles[-len(tile_boxes) :]):
-                raise ServiceFailure(client.service, "no_ground", position=area.position)
+                raise ServiceFailure(self._client.service, "no_ground", position=area.position)
 
     @property
     def attribution(self) -> str:
