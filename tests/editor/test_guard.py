@@ -9,10 +9,12 @@ from urllib.parse import urlsplit
 import pytest
 from build import point, run, save
 from editing import Client
+from services import standby_url
 
 from rnimap.editor.guard import MOST_REQUEST_BYTES
 from rnimap.editor.routes import EditorSetup
 from rnimap.editor.server import open_server
+from rnimap.fetch.services import Services
 
 PATTERN = "NAME Test\nGAIN 20 dBi\n" + "".join(
     f"{cut} 360\n" + "".join(f"{angle} 0\n" for angle in range(360)) for cut in ("HORIZONTAL", "VERTICAL")
@@ -109,7 +111,7 @@ def test_a_page_cannot_name_a_limit_table(editor, tmp_path):
 
 
 def test_it_listens_on_loopback_and_says_when_the_port_is_taken(tmp_path):
-    server, _ = open_server(EditorSetup(tmp_path / "site.geojson"), 0)
+    server, _ = open_server(EditorSetup(tmp_path / "site.geojson", services=Services.at(standby_url())), 0)
     with server:
         assert (server.socket.family, server.socket.getsockname()[0]) == (socket.AF_INET, "127.0.0.1")
         taken = run("edit", tmp_path / "site.geojson", "--port", server.port, "--no-browser", status=2)
@@ -118,6 +120,7 @@ def test_it_listens_on_loopback_and_says_when_the_port_is_taken(tmp_path):
 
 def test_the_command_prints_its_address_first_and_stops_cleanly(tmp_path):
     command = [sys.executable, "-m", "rnimap", "edit", "--port", "0", "--no-browser", "--lang", "fr"]
+    command += ["--server", standby_url()]
     with subprocess.Popen(
         command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     ) as process:

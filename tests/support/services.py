@@ -6,6 +6,7 @@ It uses nothing of rnimap. Tests fill its town, and make it misbehave through `s
 import json
 import re
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -198,8 +199,9 @@ def _started():
             self.send_response(reply.status)
             for name, value in ({"Content-Length": len(reply.data)} | reply.headers).items():
                 self.send_header(name, str(value))
-            self.end_headers()
-            self.wfile.write(reply.data)
+            with suppress(ConnectionError):  # the client may have given up
+                self.end_headers()
+                self.wfile.write(reply.data)
 
         do_POST = do_CONNECT = do_GET
 
