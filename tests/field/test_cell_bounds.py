@@ -10,6 +10,7 @@ from flat_scenes import FRAME, exposure_in, frames, interpolated, scene_and_peop
 
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.ground.people import People
+from rnimap.field.models.wave import FullWave
 from rnimap.field.statement import sums_at
 from rnimap.zones.contour.grids import CELLS, Grids, room_of
 
@@ -52,8 +53,9 @@ def test_a_disc_bounds_a_full_wave_result(tmp_path):
     nec2c.require_pynec()
     short_mast = point(role="mast", feed="base", height_m=6, loss_ohm=5, power_w=400, frequency_mhz=1.85)
     scene, _ = scene_and_people(tmp_path, [short_mast], full_wave=True, height=2)
-    assert not scene.is_plain
-    assert_discs_bound_their_rims(scene)
+    is_solved = np.array([isinstance(scene.models[model], FullWave) for model in scene.emissions.model])
+    assert is_solved.any()
+    assert_discs_bound_their_rims(scene.with_emissions(scene.emissions.take(is_solved)))
 
 
 @pytest.mark.parametrize("cell_m", [0.9, 2.3])

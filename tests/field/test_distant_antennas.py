@@ -78,5 +78,5 @@ def test_a_place_counts_the_antennas_that_get_no_terms(tmp_path):
 def test_a_place_sees_the_floor_of_a_weak_antenna_among_many_strong_ones(tmp_path):
     """At 15 MHz the floor is λ/2π, or 3.18 m."""
     weak = point(3, 0, site="weak", power_w=1e-12, frequency_mhz=15)
-    _, found = probed(tmp_path, [weak, *antennas_at(circle(1000, 300), 30)], near_field_floor=True)
+    _, found = probed(tmp_path, [weak, *antennas_at(circle(1000, 300), 50)], near_field_floor=True)
     assert found.floor[0] == pytest.approx((20 / (2 * np.pi) / 3) ** 2, rel=2e-3)

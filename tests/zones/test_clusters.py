@@ -20,12 +20,13 @@ def test_a_zone_that_outgrows_its_square_is_drawn_again(written):
 
 
 def test_a_crowded_cluster_keeps_a_part_that_holds_no_structure(written):
-    """A steep beam reaches the ground 18 m from its mast, and not at the foot."""
-    beam = {"azimuth_deg": 0, "beamwidth_deg": 30, "vertical_beamwidth_deg": 10, "tilt_deg": 45, "gain_dbi": 20}
-    zones = written(
-        point(site="own", height_m=20, **reaching(30, 390), **beam), *STRONG_PAIR, height=2, directional=True
-    )
-    assert list(covered(zones, np.array([at(0, 18), at(0, 0)]))) == [True, False]
+    """Six antennas stand in a ring, 20 m above the people. With the strong pair, the sum is 1.04 under the ring's
+    middle, and 0.96 under each antenna."""
+    spots_m = [(14.1 * np.cos(turn), 14.1 * np.sin(turn)) for turn in np.arange(6) * np.pi / 3]
+    ring = [point(*spot_m, site="own", height_m=22, **reaching(7.8)) for spot_m in spots_m]
+    zones = written(*ring, *STRONG_PAIR, height=2)
+    assert covered(zones, np.array([at(0, 0)]))[0]
+    assert not covered(zones, np.array([at(*spot_m) for spot_m in spots_m])).any()
 
 
 def test_clusters_whose_zones_meet_are_merged(compute):

@@ -88,4 +88,5 @@ def test_edges_are_split_where_a_crs_bends_them(compute, tmp_path):
     compute(wire).write(tmp_path / "out", "gpkg", layers="zones", crs=3035)
     edge = edge_points(gpd.read_file(tmp_path / "out/zones.gpkg", layer="zones").geometry.to_numpy(), lon_lat=False)
     lon_lat = np.column_stack(Transformer.from_crs(3035, 4326, always_xy=True).transform(*edge.T))
-    assert plan_distance_m([wire], lon_lat).min() >= 0.2
+    distance_m = plan_distance_m([wire], lon_lat)
+    assert 0.2 <= distance_m.min() <= distance_m.max() <= 0.2 * 1.005 + 0.002
