@@ -19,7 +19,10 @@ IN_PLANE = [ALONG, UPWARD]
 ON_MAP = [ALONG, ACROSS]
 _SPOT_M = 0.01
 """Points that span less than this have no direction of their own."""
-_CELLS_AT_ONCE = 20_000
+_VALUES_AT_ONCE = 400_000
+_FEWEST_CELLS_AT_ONCE = 1000
+_MOST_CELLS_AT_ONCE = 20_000
+"""`exposure` never splits an emitter. So with many terms it is given fewer cells, to keep its arrays in the cache."""
 
 
 @dataclass(frozen=True)
@@ -89,8 +92,9 @@ class Space:
         `offset_m` holds their centres as (box, 3), counted from `low`. `half_m` is half their size, and 0 for points.
         """
         found = np.zeros(len(offset_m))
-        for start in range(0, len(offset_m), _CELLS_AT_ONCE):
-            rows = slice(start, start + _CELLS_AT_ONCE)
+        at_once = int(np.clip(_VALUES_AT_ONCE // len(self.terms), _FEWEST_CELLS_AT_ONCE, _MOST_CELLS_AT_ONCE))
+        for start in range(0, len(offset_m), at_once):
+            rows = slice(start, start + at_once)
             exposed = exposure(self.scene, self.terms, self.terms.frame, self._cells(offset_m[rows], half_m))
             found[rows] = exposed.squared_share(self.background).ravel()
         return found
