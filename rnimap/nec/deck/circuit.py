@@ -111,7 +111,8 @@ class Circuit:
 
     def _placed(self, name: str, values: Card) -> list[Card]:
         """The card with tag 0, so that its segments are numbered through the whole structure."""
-        wires, kind = self.structure.wires, int(values[0])
+        wires = self.structure.wires
+        kind = int(values[0])
         if name == "LD":
             return placed_loads(wires, values)
         if name == "IS":

@@ -162,7 +162,8 @@ def _least_clear_radii_m(scene: Scene, terms: Terms, sectors: _Sectors) -> Metre
 
 def _outlines(sectors: _Sectors) -> Geometries:
     """A polygon for each lobe, with a corner between each two sectors that is far enough out for both."""
-    lobe, start_rad = sectors.lobe, sectors.start_rad
+    lobe = sectors.lobe
+    start_rad = sectors.start_rad
     each = np.arange(lobe[-1] + 1)
     first = first_rows(lobe, len(each))
     last = np.searchsorted(lobe, each, side="right") - 1
