@@ -17,7 +17,8 @@ from rnimap.sites.records import Records
 
 _LONG_WAVE_KHZ = (148.5, 283.5)
 _MEDIUM_WAVE_KHZ = (526.5, 1705.0)
-_SHORT_WAVE_KHZ = (1705.0, 30_000.0)
+_SHORT_WAVE_FROM_KHZ = 1705.0
+_SHORT_WAVE_TO_MHZ = 30.0
 _MOBILE_BAND_NAMES_MHZ = (600, 700, 800, 850, 900, 1400, 1500, 1700)
 _MOBILE_AND_WIFI_MHZ = (1705.0, 6000.0)
 _BEAM_GAIN_RATIO = 10.0
@@ -29,6 +30,8 @@ _NO_BEAM_BELOW_MHZ = 7.0
 _BROADCAST_POWER_W = 1000.0
 _BROADCAST_EIRP_W = 50_000.0
 """Both are more than one band of a mobile panel has, unless it states its gain."""
+_AMATEUR_POWER_W = 100.0
+"""That of an ordinary short-wave transceiver."""
 _LOW_POWER_EIRP_W = 10.0
 """Below this a sender is Wi-Fi or a handset, and no broadcaster."""
 
@@ -84,11 +87,14 @@ def _rough_eirp_w(columns: dict[str, Array]) -> Floats:
 
 def _may_be_kilohertz(columns: dict[str, Array], figure: Floats, has_emrp: Mask) -> Mask:
     """The figure is a usual one in kHz, and nothing about the antenna speaks for MHz."""
-    is_usual_in_khz = _on_am_channel(figure) | _within(figure, _SHORT_WAVE_KHZ)
-    is_usual_in_mhz = np.isin(figure, _MOBILE_BAND_NAMES_MHZ) | _within(figure, _MOBILE_AND_WIFI_MHZ)
+    is_usual_in_khz = _on_am_channel(figure) | (figure >= _SHORT_WAVE_FROM_KHZ)
+    is_like_amateur = (columns["power_w"] >= _AMATEUR_POWER_W) & (figure % 100 != 0)  # 100 W on 3650 is 80 m
+    is_usual_in_mhz = np.isin(figure, _MOBILE_BAND_NAMES_MHZ) | (
+        _within(figure, _MOBILE_AND_WIFI_MHZ) & ~is_like_amateur
+    )
     speaks_for_mhz = is_usual_in_mhz | _is_beam(columns) | (_rough_eirp_w(columns) < _LOW_POWER_EIRP_W)
     # An EMRP is stated only for long and medium waves.
-    by_emrp = has_emrp & (figure > _SHORT_WAVE_KHZ[1] / 1000)
+    by_emrp = has_emrp & (figure > _SHORT_WAVE_TO_MHZ)
     return np.asarray(by_emrp | (is_usual_in_khz & (_is_broadcaster(columns) | ~speaks_for_mhz)))
 
 

@@ -57,11 +57,13 @@ def _beside_smaller_numbers(records: Records, table: int) -> Mask:
     if not header or says_from_the_ground or is_register(records.tables[table]):
         return np.zeros(rows.stop - rows.start, dtype=bool)
     height_m = records.greatest_heights_m()[rows]
-    is_tall = height_m >= _TALL_M
+    unused = unused_columns(records, table, rows)
+    has_named_rival = any("agl" in words_of(name) for name in unused)  # then even a small height is in doubt
+    is_tall = height_m >= (0 if has_named_rival else _TALL_M)
     if not is_tall.any():
         return is_tall
 
-    cells = {name: column[is_tall] for name, column in unused_columns(records, table, rows).items()}
+    cells = {name: column[is_tall] for name, column in unused.items()}
     rivals = {
         name: cells[name]
         for name, numbers in columns_of_numbers(cells).items()
