@@ -31,6 +31,13 @@ def side_named(cell: object) -> str | None:
     return _SIDES.get(plain(cell).upper().rstrip(".")) if isinstance(cell, str) and len(cell) < 10 else None
 
 
+def side_on(hemispheres: str, cell: object) -> str | None:
+    """The side that a cell gives on this axis, alone or in a quadrant such as "NW"."""
+    is_quadrant = isinstance(cell, str) and re.fullmatch("[NS][EWO]", cell.strip().upper())
+    sides = map(side_named, str(cell).strip()) if is_quadrant else [side_named(cell)]
+    return next((side for side in sides if side and side in hemispheres), None)
+
+
 def parse_coordinate(value: object, hemispheres: str) -> float:
     """Decimal degrees, degrees-minutes-seconds or a projected coordinate. `hemispheres` is "NS" or "EW"."""
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -12,7 +12,7 @@ import pandas as pd
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.common.quantities import plain
-from rnimap.readers.formats.coordinates import rough_coordinate, side_named, split_pair
+from rnimap.readers.formats.coordinates import rough_coordinate, side_named, side_on, split_pair
 from rnimap.readers.properties import meaning_of, position_of
 from rnimap.readers.properties.words import column_option, without_unit_word, words_of
 from rnimap.readers.table import Table
@@ -27,13 +27,17 @@ _PARTS = {
     "degrees": "degrees|degree|degres|degre|deg|dg|d|grad[io]?s?|graus",
     "minutes": "minutes|minute|minut[io]s?|minuten|mins|min|mn|m",
     "seconds": "seconds|second|secondes|seconde|secondi|segundos|sekunden|secs|sec|seg|sek|sc|s",
-    "side": "hemisphere|hemi|hem|direction|dir|ref|cardinal|sign|signe|ns|ew|we|eo|oe|ow|wo",
+    "side": "hemisphere|hemi|hem|direction|orientation|dir|ref|cardinal|sign|signe|ns|ew|we|eo|oe|ow|wo",
 }
 _PART = "(?:" + "|".join(f"(?P<{part}>{names})" for part, names in _PARTS.items()) + ")"
 _PART_NAMES = (re.compile(_AXIS + _PART), re.compile(_PART + _AXIS))
-_FILLERS = {"cor", "nb", "cd", "de", "of", "wgs", "tx", "site", "coord"}
+_FILLERS = {"cor", "nb", "cd", "de", "of", "or", "ou", "wgs", "tx", "site", "coord"}
 """ANFR's tables, for one, write COR_NB_DG_LAT and COR_CD_NS_LAT."""
-_SIDE_ALONE = re.compile(r"ns|sn|ew|we|eo|oe|ow|wo|northsouth|eastwest|nordsud|estouest|ostwest|hemi?(sphere)?\w*")
+_SIDE_ALONE = re.compile(
+    r"ns|sn|ew|we|eo|oe|ow|wo|northsouth|eastwest|nordsud|estouest|ostwest|quadrant|hemi?(sphere)?\w*"
+)
+_NOT_A_SIDE = re.compile("sect|region|zone|face|facade")
+"""A sector or a region may be called West too."""
 _SIXTIETHS = re.compile(r"""[0-5]?\d([.,]\d+)?(\s*['′]\s*([0-5]?\d([.,]\d+)?)?)?\s*("|''|′′)?""")
 _WHOLE = re.compile(r"[-+]?\d{1,3}([.,]0)?\s*[°'′]?")
 """A spreadsheet may add ".0". More zeros than that are a stated precision."""
@@ -114,19 +118,39 @@ def axis_columns(
 
 
 def _listed(theirs: str, headers: Sequence[str]) -> list[str]:
-    """The headers that the right side of a --column names."""
-    by_key = {header.strip().casefold(): header for header in reversed(headers)}
-    names = [theirs] if theirs.strip().casefold() in by_key else theirs.split(",")
-    return [by_key[key] for name in names if (key := name.strip().casefold()) and key in by_key]
+    """The headers that the right side of a --column names. Of two alike, the one after the previous part is meant."""
+    keys = [header.strip().casefold() for header in headers]
+    wanted = theirs.strip().casefold()
+    indexes: list[int] = []
+    for name in [wanted] if wanted in keys else map(str.strip, wanted.split(",")):
+        alike = [index for index, key in enumerate(keys) if name and key == name]
+        later = [index for index in alike if indexes and index > indexes[-1]]
+        indexes += (later or alike)[:1]
+    return [headers[index] for index in indexes]
+
+
+def _key(header: str) -> str:
+    marked = header.replace("°", " deg ").replace('"', " sec ").replace("''", " sec ").replace("'", " min ")
+    return "".join(word for word in words_of(marked) if word not in _FILLERS)
 
 
 def _part_named(header: str) -> tuple[str, str] | None:
-    """The axis and the part of it, for a name such as "Lat (min)"."""
-    marked = header.replace("°", " deg ").replace('"', " sec ").replace("''", " sec ").replace("'", " min ")
-    key = "".join(word for word in words_of(marked) if word not in _FILLERS)
-    if "(m)" in header.lower() or not (found := _PART_NAMES[0].fullmatch(key) or _PART_NAMES[1].fullmatch(key)):
+    """The axis and the part of it, for a name such as "Lat (min)". "Lat (m)" is in metres."""
+    found = _PART_NAMES[0].fullmatch(_key(header)) or _PART_NAMES[1].fullmatch(_key(header))
+    if not found or "(m)" in header.lower():
         return None
     return "latitude" if found["latitude"] else "longitude", next(part for part in _PARTS if found[part])
+
+
+def _parts_after(table: Table, degrees: str, spare: list[str]) -> dict[str, str]:
+    """By part, the columns such as "Min", "Sec" and "Dir" that come straight after the degrees."""
+    headers = list(table.columns)
+    parts = {}
+    for header, part in zip(headers[headers.index(degrees) + 1 :], ("minutes", "seconds", "side"), strict=False):
+        if header not in spare or not re.fullmatch(_PARTS[part], _key(header)):
+            break
+        parts[part] = header
+    return parts
 
 
 def _in_order(table: Table, listed: list[str]) -> AxisColumns:
@@ -137,9 +161,10 @@ def _in_order(table: Table, listed: list[str]) -> AxisColumns:
 
 
 def _by_name(table: Table, axis: str, degrees: str, spare: list[str]) -> AxisColumns:
-    parts = {named[1]: each for each in reversed(spare) if (named := _part_named(each)) and named[0] == axis}
+    parts = _parts_after(table, degrees, spare)
+    parts |= {named[1]: each for each in reversed(spare) if (named := _part_named(each)) and named[0] == axis}
     sides = [parts["side"]] if "side" in parts else []
-    sides += [header for header in spare if _SIDE_ALONE.fullmatch("".join(words_of(header)))]
+    sides += [header for header in spare if _SIDE_ALONE.fullmatch(_key(header))]
     side = next((header for header in sides if _may_hold_sides(table, header, axis)), None)
     columns = AxisColumns(degrees, side=side)
     if "minutes" in parts and _completes(table, degrees, parts["minutes"], axis):
@@ -157,7 +182,7 @@ def _completes(table: Table, degrees: str, minutes: str, axis: str) -> bool:
 
 def _may_hold_sides(table: Table, header: str, axis: str) -> bool:
     """A column that is named for its axis may also hold signs, or letters that we do not know and will refuse."""
-    if any(_is_side_of(axis, cell) for cell in set(_values(table, header))):
+    if any(side_on(HEMISPHERES[axis], cell) for cell in set(_values(table, header))):
         return True
     return bool(_part_named(header)) and _all_cells(table, header, lambda cell: len(str(cell).strip(" -+")) <= 1)
 
@@ -167,7 +192,12 @@ def _unread_sixtieths(table: Table, axes: dict[str, AxisColumns], unused: list[s
     last_parts = [each.minutes or each.degrees for each in axes.values()]
     if any(each.seconds for each in axes.values()) or not all(_all_cells(table, end, _is_whole) for end in last_parts):
         return []
-    candidates = [header for header in unused if _all_cells(table, header, _is_sixtieths)]
+    named_for_an_axis = [header for header in unused if any(re.fullmatch(_AXIS, word) for word in words_of(header))]
+    candidates = [
+        header
+        for header in unused
+        if _all_cells(table, header, _has_digit if header in named_for_an_axis else _is_sixtieths)
+    ]
     if any(each.minutes for each in axes.values()):
         candidates = [right for left, right in pairwise(table.columns) if left in last_parts and right in candidates]
     return candidates if len(candidates) >= len(axes) else []
@@ -175,18 +205,29 @@ def _unread_sixtieths(table: Table, axes: dict[str, AxisColumns], unused: list[s
 
 def _unread_sides(table: Table, axes: dict[str, AxisColumns], unused: list[str]) -> list[str]:
     """The columns that could move unsigned coordinates to the south or the west."""
+    following = dict(pairwise(table.columns))
+    unused = [header for header in unused if not (_NOT_A_SIDE.search(_key(header)) or _gives_watts(table, header))]
     letters = {axis: [each for each in unused if _all_cells(table, each, partial(_is_side_of, axis))] for axis in axes}
     both_axes_have_some = all(letters[axis] or columns.side for axis, columns in axes.items())
-    following = dict(pairwise(table.columns))
     doubtful = []
     for axis, columns in axes.items():
         for header in letters[axis] if columns.side is None else ():
-            sides = set(map(side_named, set(_values(table, header))))
-            # A lone column of W may be watts, and one of O may mean "oui".
-            is_telling = both_axes_have_some or len(sides) == 2 or following.get(columns.headers[-1]) == header
+            cells = set(_values(table, header))
+            sides = set(map(side_named, cells))
+            # Far from the coordinates, a column that holds only O may mean "oui", and one of S a size.
+            is_vague = {str(cell).strip().upper() for cell in cells} in ({"O"}, {"S"})
+            is_telling = not is_vague or both_axes_have_some or following.get(columns.headers[-1]) == header
             if HEMISPHERES[axis][1] in sides and is_telling and _is_unsigned(table, columns.degrees):
                 doubtful.append(header)
     return doubtful
+
+
+def _gives_watts(table: Table, header: str) -> bool:
+    """Whether it is a column of W that comes straight after a power."""
+    preceding = {right: left for left, right in pairwise(table.columns)}.get(header, "")
+    meaning = meaning_of(preceding)
+    follows_power = meaning is not None and meaning.property.kind == "power" and meaning.unit is None
+    return follows_power and _all_cells(table, header, lambda cell: cell == "W")
 
 
 def _values(table: Table, header: str) -> Iterator[object]:

@@ -17,7 +17,7 @@ from rnimap.readers.formats.coordinates import (
     hemispheres_of,
     parse_coordinate,
     rough_coordinate,
-    side_named,
+    side_on,
     split_pair,
 )
 from rnimap.readers.formats.position_columns import (
@@ -122,7 +122,7 @@ def _with_side(table: Table, header: str, angles: Floats, hemispheres: str) -> F
     marks = {"+": positive, "1": positive, "+1": positive, "-": negative, "-1": negative}
     if _o_is_east(table, set(texts)):
         marks["O"] = "E"
-    sides = cells([marks.get(text) or side_named(text) or text for text in texts])
+    sides = cells([marks.get(text) or side_on(hemispheres, text) or text for text in texts])
     is_negative = sides == negative
     # A blank is taken as it stands only where no row lies on the other side.
     is_plain = (sides == positive) | ((sides == "") & ~is_negative.any())

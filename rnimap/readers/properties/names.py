@@ -33,6 +33,7 @@ _HARMLESS_WORDS = {
 }
 """They leave a power or a gain what rnimap takes it to be."""
 _POLARISATION = re.compile("h|hp|hpol|hor|horiz|horizontale?|v|vp|vpol|ver|vert|verti[ck]ale?")
+_ERP_NAMES = ("erp", "par", "pra", "effective radiated power", "puissance apparente rayonnee")
 _GLUED_POLARISATION = re.compile("^([hv]?)(erp|eirp)([hv]?)(?:pk)?$")
 """As in ERPH, VERP or ERPVPK, where PK stands for "peak"."""
 
@@ -116,7 +117,7 @@ def _is_power_unit(word: str) -> bool:
 
 def _broadcast_meaning(header: str) -> Meaning | None:
     side, rest = polarisation_of(header)
-    if side and rest in ("erp", "par", "pra", "eirp", "pire"):
+    if side and rest in (*_ERP_NAMES, "eirp", "pire"):
         name = f"{'eirp' if rest in ('eirp', 'pire') else 'erp'}_{side}_w"
     elif rest in ("emrp", "parv"):
         name = "emrp_w"
@@ -141,6 +142,9 @@ def antenna_kind(text: str) -> str:
 
 
 def position_of(header: str) -> Meaning | None:
+    axes = "_".join(word[:3] for word in words_of(header) if word in ("lat", "latitude", "lon", "long", "longitude"))
+    if axes in ("lat_lon", "lon_lat"):  # as in "Coordinates (lat, lon)"
+        return Meaning(POSITIONS[axes], None)
     return _match(re.sub(r"(?i)[ _(\[]*(wgs ?_?84|dd|dms|decimal|\(m\))[)\]]?\s*$", "", header), POSITIONS)
 
 
