@@ -74,7 +74,7 @@ def test_minus_zero_degrees_is_west(position):
          {"latitude": "lat,lat_min,b", "longitude": "lon,lon_min,d"}, (LAT, LON)),
         ("lat;lon;półkula;strona", "47.21;1.555;N;W", "'strona' (W)", {"longitude": "lon,strona"}, (LAT, -LON)),
         ("bord;lat;lon", "Ouest;47.21;1.555", "'bord' (Ouest)", {"longitude": "lon,bord"}, (LAT, -LON)),
-        ("lat;a;b;lon;a;b", "47;12;36;1;33;18", "'a' (12)", {"latitude": "lat,a,b", "longitude": "lon,a,b"}, (LAT, LON)),
+        ("lat;a;b;lon;a;b", "47;12;36;1;33;18", "'a'", {"latitude": "lat,a,b", "longitude": "lon,a,b"}, (LAT, LON)),
         ("lat;lon;lat_mmss;lon_mmss", "47;1;1236;3318", "'lat_mmss'", {"ignore": "lat_mmss,lon_mmss"}, (47, 1)),
         ("lat;lon;open", "47.21;1.555;O", "'open' (O)", {"ignore": "open"}, (LAT, LON)),
         ("lat;lon;crew;age", "47;1;3;12", "'crew' (3), 'age' (12)", {"ignore": "crew,age"}, (47, 1)),
