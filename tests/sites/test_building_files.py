@@ -75,6 +75,7 @@ def areas_m2(found):
         ({"HAUTEUR": 6, "Z_MIN_SOL": -1000, "Z_MAX_TOIT": 111}, 9),
         *[({"height": none}, np.nan) for none in (None, 0, -1, -9999, 9999, "", "NULL")],
         ({"antenna_height": 3}, np.nan),
+        ({"building:part": "yes", "level": 2}, np.nan),
         ({"roof:height": 3, "building:levels": 0}, np.nan),
         ({"height": "very tall", "building:levels": 1}, np.nan),
     ],

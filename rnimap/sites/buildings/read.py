@@ -152,7 +152,8 @@ def _read_table(table: Table, vicinity: Vicinity, columns: Mapping[str, str]) ->
 
 def _columns_to_offer(attributes: Attributes, rows: Mask) -> tuple[dict[str, Array], bool]:
     """The unread columns that may give these rows a height, with their cells, and whether a name suggests so."""
-    unread = attributes.with_role(None)
+    # In OSM and Overture, `level` says on which floor a feature lies.
+    unread = [column for column in attributes.with_role(None) if column.header != "level"]
     promising = _numbers_among([column for column in unread if column.resemblance in _SUGGEST_A_HEIGHT], rows)
     if attributes.with_role(Role.HEIGHT):  # its heights were found, and these rows simply have none
         return promising, bool(promising)
