@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 import shapely
-from build import at, line, point, reaching, run, save
+from build import at, line, point, polygon, reaching, run, save
 from landscape import box, raster
 
 import rnimap
@@ -28,6 +28,15 @@ def seeded_town(rng, ground_m, has_elevations):
                 properties["ground_elevation_m"] = ground_m(east_m, north_m) + rng.uniform(-6, 6)
             buildings.append(box(east_m, north_m, rng.uniform(4, 9), **properties))
     return buildings
+
+
+def assert_inside_where_the_zone_touches(verdicts, zones):
+    zone = shapely.union_all(zones.geometry.to_numpy())
+    shapes, share = verdicts.geometry.to_numpy(), verdicts.share_of_limit.to_numpy()
+    # A building's share may be overstated by 1 %, and an edge may lie 5 cm (1e-6°) beyond a wall.
+    assert shapely.intersects(zone, shapes)[share > 1.01].all()
+    assert not shapely.intersects(zone, shapely.buffer(shapes, -1e-6))[share < LEAST_SHARE_ON_AN_EDGE].any()
+    assert list(verdicts.inside) == list(share >= 1)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -54,14 +63,28 @@ def test_inside_if_and_only_if_the_zone_touches(compute, tmp_path, seed):
         height=2,
         directional=directional,
     )
-    zone = shapely.union_all(result.zones.geometry.to_numpy())
     assert 0 < result.buildings.inside.sum() < len(result.buildings)
-    for layer in (result.buildings, result.places):
-        shapes, share = layer.geometry.to_numpy(), layer.share_of_limit.to_numpy()
-        # A building's share may be overstated by 1 %, and an edge may lie 5 cm (1e-6°) beyond a wall.
-        assert shapely.intersects(zone, shapes)[share > 1.01].all()
-        assert not shapely.intersects(zone, shapely.buffer(shapes, -1e-6))[share < LEAST_SHARE_ON_AN_EDGE].any()
-        assert list(layer.inside) == list(share >= 1)
+    assert_inside_where_the_zone_touches(result.buildings, result.zones)
+    assert_inside_where_the_zone_touches(result.places, result.zones)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_place_with_its_own_heights_is_inside_if_and_only_if_the_zone_at_those_heights_touches(
+    compute, tmp_path, seed
+):
+    rng = np.random.default_rng(seed)
+    low_m = rng.uniform(1, 8)
+    high_m = low_m + rng.uniform(0, 4)
+    antennas = [point(*rng.normal(0, 5, 2), **reaching(12), height_m=rng.uniform(10, 14)) for _ in range(2)]
+    balconies = [box(*rng.uniform(-20, 20, 2), 2, base_height_m=low_m, height_m=high_m) for _ in range(20)]
+    result = compute(
+        *antennas,
+        places=save(tmp_path, *balconies, name="places.geojson"),
+        terrain=raster(tmp_path, lambda east, north: 200 + 0.2 * east) if seed % 2 else None,
+        height=(low_m, high_m),
+    )
+    assert 0 < result.places.inside.sum() < len(balconies)
+    assert_inside_where_the_zone_touches(result.places, result.zones)
 
 
 @pytest.mark.parametrize(
@@ -158,6 +181,14 @@ def test_the_verdict_says_which_governs_and_its_hint_settles_it(tmp_path):
     assert "This is on the roof of Hall" in verdict(23, "2", status=1)
     assert "This is on the ground" in verdict(5, "2", status=1)
     assert "Hall" not in verdict(23, "0:2", status=0)
+
+
+def test_places_of_any_shape_are_checked_on_roofs(check):
+    bow_tie = polygon([(4, -5), (30, 5), (30, -5), (4, 5)], height_m=2)
+    mixed = point(4, height_m=2)
+    mixed["geometry"] = {"type": "GeometryCollection", "geometries": [box(50, 0)["geometry"], mixed["geometry"]]}
+    for place in (bow_tie, mixed):
+        assert check([ROOF, point(**reaching(6), height_m=23)], place).share_of_limit == pytest.approx(1.2, rel=0.002)
 
 
 def test_clearance_is_that_of_the_nearer_of_ground_and_roof(check):
