@@ -29,6 +29,8 @@ class FlatBuildings(Columns):
     roof_level_m: Metres
     """The elevation at which the zones take its roof to lie at least, or NaN. See `Stances`."""
     name: Texts
+    whole_building: Indices
+    """Its row among the whole buildings, which get the verdicts."""
 
 
 class SiteMap:
@@ -82,7 +84,13 @@ class SiteMap:
             near = near[Vicinity.of(*disc.as_circles()).meets(buildings.footprint)]
         footprint = repaired(flattened(buildings.footprint[near], self.frame))
         up_to_roof = throughout(buildings.take(near), surroundings.datums.take(near), above_roof_m=0.0)
-        found = FlatBuildings(footprint, buildings.height_m[near], up_to_roof.ceiling_m, buildings.name[near])
+        found = FlatBuildings(
+            footprint,
+            buildings.height_m[near],
+            up_to_roof.ceiling_m,
+            buildings.name[near],
+            surroundings.whole_building[near],
+        )
         return found.take(shapely.intersects(footprint, area))
 
     @cached_property
