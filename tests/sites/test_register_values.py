@@ -72,7 +72,9 @@ def test_a_leading_zero_shows_that_decimals_are_grouped(read, powers, expected):
     ],
 )
 def test_a_band_is_a_frequency_only_where_it_states_its_unit(read, properties, spectrum):
-    assert read(point(eirp_w=100, **properties)).spectra == [spectrum]
+    inventory = read(point(eirp_w=100, **properties))
+    assert inventory.spectra == [spectrum]
+    assert ("band_as_frequency" in [note.key for note in inventory.notes]) == bool(spectrum)
 
 
 @pytest.mark.parametrize(

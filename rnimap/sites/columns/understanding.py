@@ -104,7 +104,7 @@ def _understand_table(
             table.notes += mode_notes(distinct[header].values)
         if meaning.tolerant and pd.isna(parsed.values).all():
             del meanings[header]  # such as a `band` that holds "LTE 800"
-        elif name == "band" and meaning.unit:
+        elif name == "band" and (meaning.unit or any("hz" in str(cell).lower() for cell in distinct[header].values)):
             table.notes.append(Note("band_as_frequency", {"file": table.file, "column": header}))
     records.uses.append(column_uses(table, meanings, chosen, unit_columns))
     table.notes += _notation_notes(table, notation)
