@@ -39,6 +39,7 @@ def test_several_files_and_standard_input(tmp_path):
         ("a.geojson", json.dumps(CLEAN | {"geometry": None}), "needs a position"),
         ("a.csv", "lat,lon,power_w\n47,1,1,5\n", "more cells than the header"),
         ("a.csv", 'lat,lon,power_w,name\n47,1,1,"a\n48,1,1,b\n', "not closed"),
+        ("a.csv", 'lat,lon,power_w,location\n47,1,1,"a\n48,1,1,b\n', "not closed"),
         ("a.csv", "lat,lon,power_w,power_w\n47,1,1,5\n", "conflicts"),
         ("a.csv", "lat,lon,power_w\n47°E,1,5\n", "not a coordinate"),
         ("a.csv", "lat,lon,power_w\nN 47° 23 S,1,5\n", "not a coordinate"),

@@ -90,7 +90,8 @@ def main_columns(
     for meaning, header in reversed(ranked):
         index = headers.index(header)
         cells = [row[index] for row in below if index < len(row)]
-        if meaning.property.name in PAIRS and (not below or any(map(split_pair, cells))):
+        is_empty_table = not below and _key(header).startswith(("coord", "geopoint"))
+        if meaning.property.name in PAIRS and (is_empty_table or any(map(split_pair, cells))):
             return {meaning.property.name: header}
         if meaning.property.name in PAIRS and any(str(cell).upper().startswith("POINT") for cell in cells):
             return {"wkt": header}

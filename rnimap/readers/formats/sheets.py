@@ -48,8 +48,11 @@ def read_csv(data: bytes, file: str, folder: Path, is_header: IsHeader) -> Table
 def _refuse_swallowed_rows(table: Table, separator: str) -> None:
     """An unclosed quote turns the rows after it into one cell, and their antennas would vanish."""
     for name, column in table.columns.items():
+        meaning = position_of(name)
+        if meaning and meaning.property.name == "wkt":  # a long line may well be laid out over several
+            continue
         for row, cell in enumerate(column):
-            if cell and "\n" in cell and not position_of(name):
+            if cell and "\n" in cell:
                 counts = [line.count(separator) for line in cell.split("\n")[1:]]
                 if max(counts) >= max(len(table.columns) - 1, 2):
                     raise InputError(say("sheet.open_quote", row=table.row_numbers[row], name=name))
