@@ -119,6 +119,7 @@ def test_any_other_short_antenna_keeps_the_formula_with_a_warning(compute, anten
     [
         ({"feed": "base"}, True),
         ({}, True),
+        ({"feed": "base", "frequency_mhz": 50.2}, True),
         ({"feed": "center"}, False),
         ({"feed": "base", "base_height_m": 0.2}, False),
     ],

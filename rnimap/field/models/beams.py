@@ -86,12 +86,15 @@ class Sorts:
 
     @classmethod
     def of(cls, inventory: Inventory) -> "Sorts":
-        antennas, (first, last) = inventory.antennas, ACTIVE_BAND_MHZ
+        antennas = inventory.antennas
+        gain_dbi = _known_gain_dbi(antennas)
         is_panel = antennas.antenna_kind == "panel"
-        is_dish = (antennas.antenna_kind == "dish") | (~is_panel & (_known_gain_dbi(antennas) >= DISH_FROM_DBI))
+        is_dish = (antennas.antenna_kind == "dish") | (~is_panel & (gain_dbi >= DISH_FROM_DBI))
+        first, last = ACTIVE_BAND_MHZ
         in_band = np.array([any(low <= last and high >= first for low, high in each) for each in inventory.spectra])
-        is_gain_stated = np.isfinite(antennas.gain_ratio) & (antennas.flags & _GAIN_GUESSED == 0)
-        has_high_gain = np.round(10 * np.log10(antennas.gain_ratio), 6) >= ACTIVE_FROM_DBI
+        is_gain_stated = np.isfinite(np.fmax(antennas.gain_ratio, antennas.power_w))
+        is_gain_stated &= antennas.flags & _GAIN_GUESSED == 0
+        has_high_gain = np.round(gain_dbi, 6) >= ACTIVE_FROM_DBI
         # With no gain to judge by, only a beam that is said to be fixed is taken as passive.
         may_be_active = np.where(is_gain_stated, has_high_gain, antennas.steering_deg != 0)
         is_active = in_band[antennas.spectrum] & ~is_dish & may_be_active

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components, dijkstra
-from scipy.spatial import KDTree
 
 from rnimap.common.arrays import (
     Columns,
@@ -59,15 +57,16 @@ class _Conductors(Columns):
     is_upright: Mask
 
 
-def wires_of(inventory: Inventory, chosen: Mask) -> Wires:
-    """The wires of the chosen antennas. The others get none."""
+def wires_of(inventory: Inventory, may_be_wire: Mask) -> Wires:
+    """The wires of the antennas that have a feed, or that may be wires. The others get none."""
     count, elements = len(inventory), inventory.elements
     owner = inventory.record_owner[elements.record]
-    is_own = elements.radiating & (owner >= 0) & chosen[owner]
+    is_own = elements.radiating & (owner >= 0)
     feeds = inventory.records["feed"][elements.record]
     is_fed = is_own & ~elements.generated & pd.notna(feeds)
     feed = np.full(count, None, dtype=object)
     feed[owner[is_fed]] = feeds[is_fed]
+    is_own &= (may_be_wire | pd.notna(feed))[owner]
 
     # A mast that holds up a radiator is no part of the wire, unless it is fed.
     is_radiator = is_own & (elements.role == RADIATOR)
@@ -104,7 +103,8 @@ def _conductors(elements: Elements, antenna: Indices) -> _Conductors:
     step_m = np.where(element[1:] == element[:-1], norm(np.diff(position_m, axis=0)), 0)
     offsets = offsets_of(element, len(elements))
     first, last = offsets[:-1], offsets[1:] - 1
-    first_m, last_m, is_upright = position_m[first], position_m[last], first == last
+    first_m, last_m = position_m[first], position_m[last]
+    is_upright = first == last
     first_m[is_upright, 3] = np.nan_to_num(base_m[first[is_upright]])
     length_m = np.where(is_upright, norm(last_m - first_m), group_sum(element[1:], step_m, len(elements)))
     return _Conductors(antenna, length_m, first_m, last_m, np.minimum(base_m[first], base_m[last]), is_upright)
@@ -116,7 +116,11 @@ def _longest_paths_m(wires: _Conductors, count: int) -> Metres:
     So the arms of a dipole add up, but those of a fan of dipoles or the elements of a Yagi do not. The farthest end
     from any end is a tip, and the farthest from that one is the other tip.
     """
-    ends_m, end_antenna = np.concatenate([wires.first_m, wires.last_m]), np.tile(wires.antenna, 2)
+    from scipy.sparse.csgraph import connected_components, dijkstra  # slow to import, and most runs have no wire
+    from scipy.spatial import KDTree
+
+    ends_m = np.concatenate([wires.first_m, wires.last_m])
+    end_antenna = np.tile(wires.antenna, 2)
     apart_by_antenna_m = np.column_stack([ends_m, end_antenna * 2 * JOINED_M])
     joints = KDTree(apart_by_antenna_m).query_pairs(JOINED_M, output_type="ndarray")
     joints = joints[joints[:, 1] - joints[:, 0] != len(wires)]  # a conductor's own two ends have their edge already
@@ -130,7 +134,7 @@ def _longest_paths_m(wires: _Conductors, count: int) -> Metres:
     for _ in range(2):
         farthest = np.lexsort((path_m, network))[offsets_of(network, networks)[1:] - 1]
         path_m = dijkstra(graph, directed=False, indices=farthest, min_only=True)
-    # No two points of a loop are more than half its length apart.
+    # A loop was measured all the way round, but no two of its points are more than half of that apart.
     is_loop = ~wires.is_upright & (norm(wires.last_m - wires.first_m) <= JOINED_M) & (wires.length_m > 2 * JOINED_M)
     half_loop_m = np.where(is_loop, wires.length_m / 2, 0)
     paths_m = group_max(end_antenna, path_m, count) - group_max(wires.antenna, half_loop_m, count)
