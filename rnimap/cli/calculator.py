@@ -104,7 +104,8 @@ class Answer:
         return in_order(remarks)
 
     def _on_reactive_field(self, phrase: _Phrase) -> list[Remark]:
-        words, texts = language(), []
+        words = language()
+        texts = []
         if bounds_m := [working.bound_m for working in self.workings if working.reactive.warned]:
             texts.append(phrase("note.reactive_up_to", distance=words.up(max(bounds_m))))
         if self.at_m is not None:
@@ -123,7 +124,9 @@ class Answer:
             gain_dbi = language().fixed(10 * math.log10(highest.gain_ratio), 1)
             return [Remark(phrase("distance.gain_from_size", gain=gain_dbi), warning=False)]
         is_directive = highest.kind == "panel" or highest.size_m > DIRECTIVE_SIZE_WAVELENGTHS * highest.wavelength_m
-        return [Remark(phrase("distance.gain_too_low"), warning=True)] * (is_directive and highest.gain_is_assumed)
+        if is_directive and highest.gain_is_assumed:
+            return [Remark(phrase("distance.gain_too_low"), warning=True)]
+        return []
 
 
 def limit_band_text(working: Working) -> str | None:

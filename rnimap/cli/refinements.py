@@ -10,8 +10,8 @@ from rnimap.study.study import Study
 
 def refinements(study: Study, any_height: str | None) -> list[Remark]:
     """Only those that the file has the data for. `any_height` names what rests on it: "zones" or "places"."""
-    inventory, keys = study.inventory, []
-    elements = inventory.elements
+    elements = study.inventory.elements
+    keys = []
     if any_height and (elements.radiating & (np.isfinite(elements.top_m) | shapely.has_z(elements.geometry))).any():
         keys.append(f"{any_height}_at_any_height")
     if not study.settings.directional and study.calculation.models.patterns.are_usable[study.shown_antennas].any():

@@ -9,11 +9,12 @@ from rnimap.common.errors import Problem
 from rnimap.common.language import say
 from rnimap.field.sums import Strengths
 from rnimap.physics.formula import limit_distances_m
-from rnimap.physics.limits import PEAK_FIELD, Level
+from rnimap.physics.limits import PEAK_FIELD, Curve, Level
 from rnimap.physics.nearfield import reactive_radius_m, wavelengths_m
 from rnimap.sites.inventory import Inventory
 
 MOST_RADIUS_M = 200_000.0
+"""No real antenna needs this much, so a longer distance shows a wrong unit."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +40,30 @@ class Distances(Columns):
 
 
 def antenna_distances(inventory: Inventory, level: Level, near_field_floor: bool) -> Distances:
-    spectrum = inventory.antennas.spectrum
-    heating, stimulation = (
-        np.array([curve.worst(each)[:2] for each in inventory.spectra])[spectrum].T
-        for curve in (level.heating, level.stimulation)
+    antennas = inventory.antennas
+    heating_v_m, heating_mhz = _worst_limits(inventory, level.heating)
+    stimulation_v_m, stimulation_mhz = _worst_limits(inventory, level.stimulation)
+    is_limit = level is not PEAK_FIELD  # the peak field is not averaged over time, and has no floor
+    duty = antennas.duty if is_limit else 1.0
+    heating_m, stimulation_m = limit_distances_m(antennas.eirp_w, antennas.k, duty, heating_v_m, stimulation_v_m)
+    floor_m: Metres = np.zeros(len(antennas))
+    if near_field_floor and is_limit:
+        floor_m = reactive_radius_m(wavelengths_m(inventory.spectra)[1])[antennas.spectrum]
+    heating_governs = heating_m >= stimulation_m
+    return Distances(
+        heating_m=heating_m,
+        stimulation_m=stimulation_m,
+        floor_m=floor_m,
+        e_ref_v_m=np.where(heating_governs, heating_v_m, stimulation_v_m),
+        frequency_mhz=np.where(heating_governs, heating_mhz, stimulation_mhz),
     )
-    is_limit = level is not PEAK_FIELD  # the peak field itself knows no duty and no floor
-    duty = inventory.antennas.duty if is_limit else 1.0
-    heating_m, stimulation_m = limit_distances_m(
-        inventory.antennas.eirp_w, inventory.antennas.k, duty, heating[0], stimulation[0]
-    )
-    floor_m = reactive_radius_m(wavelengths_m(inventory.spectra)[1])[spectrum] * (near_field_floor and is_limit)
-    return Distances(heating_m, stimulation_m, floor_m, *np.where(heating_m >= stimulation_m, heating, stimulation))
+
+
+def _worst_limits(inventory: Inventory, curve: Curve) -> tuple[Floats, Floats]:
+    """The lowest limit in each antenna's spectrum, and the frequency at which it holds."""
+    limits = [curve.worst(each) for each in inventory.spectra]
+    limit_v_m, frequency_mhz = np.array([(limit.value, limit.frequency_mhz) for limit in limits]).T
+    return limit_v_m[inventory.antennas.spectrum], frequency_mhz[inventory.antennas.spectrum]
 
 
 def radius_faults(inventory: Inventory, distances: Distances) -> list[tuple[int, Problem]]:

@@ -1,6 +1,6 @@
 """The field at points in space, stated plainly, to be read beside docs/method.md.
 
-Zones and verdicts use `bounds`, which is fast and errs upward. The tests hold it to this module.
+Zones and verdicts use `evaluate.bounds`, which is fast and errs upward. The tests hold it to this module.
 """
 
 import numpy as np
@@ -44,6 +44,7 @@ def _distance_m(piece: Terms, points: Metres) -> Metres:
     if piece.kind in (POINT, SEGMENT):
         along, across = along[0], np.zeros(_STEPS)
     first, second, third = piece.corners
+    # `along` runs from the first corner to the opposite side, and `across` along that side.
     x, y = (first + along.reshape(-1, 1) * (second - first + across.reshape(-1, 1) * (third - second))).T
     top = piece.top_m[0] + along.ravel() * (piece.top_m[1] - piece.top_m[0])
     east, north, height = points.T[..., None]

@@ -24,7 +24,7 @@ MONOPOLE_EXCESS, DIPOLE_EXCESS = 1.3, 2.6
 """A short wire's field is at most this many times (λ/2ℓ)² that of an elementary dipole far away.
 
 The square is that of a lossless wire, whose current grows as λ/ℓ and its charge a metre as (λ/ℓ)². The factors cover
-nec2c on loaded and unloaded wires over soil and roofs: see "Margins" in docs/margins.md.
+nec2c on loaded and unloaded wires over soil and roofs: see docs/margins.md.
 """
 BEAM_SIZE_WAVELENGTHS = 0.3
 """The most compact beams, such as the Moxon and the hexagonal beam, are a little larger than this."""
@@ -152,4 +152,4 @@ def near_field_flags(
         Flag.NO_SUPPORTS: (longest_m > LIGHT_SPEED_M_MHZ / GUYS_RADIATE_BELOW_MHZ) & np.logical_not(has_supports),
         Flag.LOW_REFLECTION: reradiated[spectrum] & (k < DEFAULT_K),
     }
-    return np.asarray(sum(applies * int(flag) for flag, applies in cases.items()))
+    return np.asarray(sum(np.where(applies, int(flag), 0) for flag, applies in cases.items()))

@@ -51,7 +51,8 @@ class Cut:
     def _at(self, angle_deg: Floats) -> tuple[Floats, Indices]:
         """The loss, and the sample at or before the angle."""
         position = np.clip((angle_deg + 180) * (1 / STEP_DEG), 0, len(self.loss_db) - 1.001)
-        whole, loss_db = np.floor(position), self.loss_db.astype(position.dtype)
+        whole = np.floor(position)
+        loss_db = self.loss_db.astype(position.dtype)
         sample = whole.astype(np.intp)
         return loss_db.take(sample) + np.diff(loss_db).take(sample) * (position - whole), sample
 
@@ -82,7 +83,8 @@ class Cut:
     def beamwidth_deg(self, within_deg: float) -> float:
         """The half-power width of the strongest lobe within this angle of 0°. It is 360° for one that has no edge."""
         loss_db = np.where(np.abs(ANGLES_DEG) <= within_deg, self.loss_db, np.inf)
-        peak, edges = int(loss_db.argmin()), np.flatnonzero(self.loss_db > loss_db.min() + 3)
+        peak = int(loss_db.argmin())
+        edges = np.flatnonzero(self.loss_db > loss_db.min() + 3)
         before, after = edges[edges < peak], edges[edges > peak]
         return float(after[0] - before[-1]) * STEP_DEG if len(before) and len(after) else 360.0
 
@@ -98,7 +100,10 @@ class Cut:
 
 @dataclass(frozen=True)
 class Parabola:
-    """The cut that a beamwidth gives: 12 · (angle / beamwidth)² dB. An infinite beamwidth loses nothing."""
+    """The cut that a beamwidth gives: 12 · (angle / beamwidth)² dB, which is 3 dB at half of it to either side.
+
+    An infinite beamwidth loses nothing.
+    """
 
     beamwidth_deg: Floats
 
@@ -194,7 +199,7 @@ def _directivity(beamwidth_deg: Floats, vertical_beamwidth_deg: Floats) -> Float
 
 
 def aperture_m(beamwidth_deg: Floats, wavelength_m: Floats) -> Floats:
-    """The size that it takes to form a beam this narrow, erring large: 70·λ / beamwidth."""
+    """The size that it takes to form a beam this narrow: 70·λ / beamwidth, the usual rule for a tapered dish."""
     return 70 * wavelength_m / beamwidth_deg
 
 

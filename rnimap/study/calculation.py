@@ -64,7 +64,7 @@ class Calculation:
         if self.settings.buildings:
             self.progress(say("progress.reading_buildings"))
         needs_roofs = self.settings.buildings and self.settings.heights is not None
-        zones = [self.footprint(level).discs for level in levels if needs_roofs]
+        zones = [self.footprint(level).discs for level in levels] if needs_roofs else []
         distance_m = np.max([self.distances(level).distance_m for level in levels], axis=0)
         return Surroundings.read(self.inventory, self.settings, zones, distance_m)
 
@@ -91,7 +91,7 @@ class Calculation:
     def full_wave_m(self, level: Level) -> Metres:
         """How far from its wires the solver finds each antenna over the limit; NaN without a model.
 
-        Within the formula's distance the field is hardly sampled, so no less is ever claimed.
+        It is never less than the formula's distance, because the field is hardly sampled within that.
         """
         reach_m = np.full(len(self.inventory), np.nan)
         heights = ANY_HEIGHT if self.people.terrain or self.people.roofs else self.people.heights
@@ -135,7 +135,7 @@ class Calculation:
         """True for each antenna whose full-wave result goes beyond the closed forms."""
         return self.full_wave_m(level) > self.closed_form_m(level)
 
-    # Scenes. One that is `in_plan` is smaller, and answers only questions about any height.
+    # Scenes. One that is `in_plan` leaves out the heights, so it is smaller, and serves only for "any height".
 
     def structure(self, in_plan: bool) -> Structure:
         if in_plan not in self._structures:
@@ -161,15 +161,15 @@ class Calculation:
         return scene.with_emissions(emissions)
 
     def scene(self, level: Level) -> Scene:
-        """The one whose zones the run draws."""
+        """The scene whose zones the run draws."""
         return self._merged(self.antenna_scene(level, self.people.at_any_height), self.settings.summed)
 
     def scene_in_space(self, level: Level, summed: bool) -> Scene:
-        """For questions that bring their own heights."""
+        """A scene with every height in it, for buildings and side views, whatever heights the zones are drawn at."""
         return self._merged(self.antenna_scene(level, in_plan=False), summed)
 
     def footprint_scene(self, level: Level) -> Scene:
-        """The one whose zones are the `footprint`."""
+        """The scene whose zones are the `footprint`."""
         return self._merged(self.antenna_scene(level, in_plan=True, patterns=False), summed=True)
 
     # Zones.
@@ -190,7 +190,7 @@ class Calculation:
         return self._footprints[level.name]
 
     def own_zones(self, level: Level, antennas: Indices, full_wave: bool = True) -> Geometries:
-        """The zone of each of these antennas, in rising order, on its own. It is empty where it misses the heights."""
+        """The zone that each of these antennas has alone, which is empty if it misses the heights. They are sorted."""
         zones = np.full(len(self.inventory), None, dtype=object)
         if len(zones) <= _MOST_OWN_ZONES_KEPT:
             zones = self._own_zones.setdefault((level.name, full_wave), zones)

@@ -1,4 +1,7 @@
-"""Values known up scattered columns: their greatest over any range of heights, anywhere between the columns."""
+"""The solver samples its field in upright columns, scattered over the map.
+
+This module finds the greatest value of a column over any range of heights, and interpolates between the columns.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,7 +35,8 @@ class Profiles:
 
     def greatest(self, column: Indices, low_m: Metres, high_m: Metres) -> Floats:
         """The arguments broadcast. Beyond its ends, a column keeps the values that it has there."""
-        (below_low, at_low), (below_high, at_high) = self._at(column, low_m), self._at(column, high_m)
+        below_low, at_low = self._at(column, low_m)
+        below_high, at_high = self._at(column, high_m)
         greatest: Floats = np.maximum(at_low, at_high)
         spanning = below_high > below_low
         first, last = below_low[spanning] + 1, below_high[spanning]
@@ -64,7 +68,8 @@ class Profiles:
         """[n, i] is the greatest of the 2ⁿ values from i on. Any range is two such runs."""
         runs = [self.values]
         while 2 ** len(runs) <= np.diff(self.offsets).max():
-            half, longer = 2 ** (len(runs) - 1), runs[-1].copy()
+            half = 2 ** (len(runs) - 1)
+            longer = runs[-1].copy()
             longer[:-half] = np.maximum(runs[-1][:-half], runs[-1][half:])
             runs.append(longer)
         return np.stack(runs)
@@ -76,7 +81,9 @@ class Triangles:
     def __init__(self, xy: Metres) -> None:
         from scipy.spatial import Delaunay  # slow to import, and only full-wave runs need it
 
-        self.xy, self.extent_m, self._mesh = xy, float(np.abs(xy).max()), Delaunay(xy)
+        self.xy = xy
+        self.extent_m = float(np.abs(xy).max())
+        self._mesh = Delaunay(xy)
         self.around(np.zeros(1, dtype=complex))  # builds its tables before threads share it
 
     @property
@@ -84,7 +91,10 @@ class Triangles:
         return self._mesh.simplices.ravel(), np.roll(self._mesh.simplices, 1, axis=1).ravel()
 
     def around(self, position_m: Floats) -> tuple[Indices, Floats, Floats]:
-        """For positions x + iy: the columns, their weights, and how many times further out than the rim it is."""
+        """For each position x + iy, the columns round it and their weights.
+
+        A position beyond the samples is drawn in to their rim. The third result says by what ratio, and is else 1.
+        """
         xy = np.column_stack([position_m.real, position_m.imag])
         beyond = np.maximum(np.maximum(np.abs(xy[:, 0]), np.abs(xy[:, 1])) / (self.extent_m * (1 - 1e-9)), 1)
         xy /= beyond[:, None]
@@ -105,7 +115,8 @@ class Rings:
         return np.arange(len(self.radii_m) - 1), np.arange(1, len(self.radii_m))
 
     def around(self, position_m: Floats) -> tuple[Indices, Floats, Floats]:
-        radius_m, count = np.abs(position_m), len(self.radii_m)
+        radius_m = np.abs(position_m)
+        count = len(self.radii_m)
         rank = np.interp(radius_m, self.radii_m, np.arange(count))
         inner = np.minimum(rank.astype(int), count - 2)
         weights = np.column_stack([inner + 1 - rank, rank - inner])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from rnimap.common.arrays import Floats, Metres, run_starts
+from rnimap.common.arrays import Floats, Metres, group_any, run_starts
 from rnimap.common.errors import InputError, Problem, refusal
 from rnimap.common.geodesy import Frames, to_earth
 from rnimap.common.language import say
@@ -31,6 +31,9 @@ from rnimap.sites.inventory import Inventory
 from rnimap.sites.structure.deck_placement import heights_known
 
 FREQUENCY_STEP = 1.15
+"""A range is solved at frequencies this far apart. No amateur band is wider, so each needs only its two ends."""
+_EAST_DEG = 90.0
+"""Where the x axis of a drawn model points."""
 
 
 @dataclass
@@ -43,18 +46,18 @@ class Solved:
 
 def solve_antennas(inventory: Inventory, levels: tuple[Level, ...]) -> dict[int, Solved]:
     require_solver()
-    fed = inventory.records.has("feed")[inventory.elements.record[inventory.link_element]]
-    has_model = pd.notna(inventory.antennas.nec_model) | (np.bincount(inventory.link_antenna, fed, len(inventory)) > 0)
-    distances_m = np.array([antenna_distances(inventory, level, False).formula_m for level in levels])
+    is_fed = inventory.records.has("feed")[inventory.elements.record[inventory.link_element]]
+    has_model = pd.notna(inventory.antennas.nec_model) | group_any(inventory.link_antenna, is_fed, len(inventory))
+    distances_m = np.array([antenna_distances(inventory, level, near_field_floor=False).formula_m for level in levels])
 
     def attempt(antenna: int) -> Solved | Problem:
         try:
             return _solve(inventory, antenna, (*levels, PEAK_FIELD), distances_m[:, antenna])
         except InputError as error:
             name = "nec_model" if inventory.antennas.nec_model[antenna] else "feed"
-            return inventory.problem(
-                antenna, name, say("solver.no_result", cause=error), inventory.antennas.id[antenna]
-            )[1]
+            message = say("solver.no_result", cause=error)
+            _, problem = inventory.problem(antenna, name, message, inventory.antennas.id[antenna])
+            return problem
 
     antennas = np.flatnonzero(has_model).tolist()
     outcomes = dict(zip(antennas, in_threads(attempt, antennas), strict=True))
@@ -77,12 +80,14 @@ def _frequencies(spectrum: Spectrum) -> list[tuple[float, Spectrum]]:
 
 
 def _solve(inventory: Inventory, antenna: int, levels: tuple[Level, ...], distances_m: Metres) -> Solved:
-    solved, row = Solved(), inventory.antennas.take(antenna)
+    solved = Solved()
+    row = inventory.antennas.take(antenna)
     power_w = np.fmax(row.power_w * 10 ** (-row.loss_db / 10), row.eirp_w / row.gain_ratio)
     if np.isnan(power_w):
         raise InputError(say("solver.no_input"))
     frame = Frames.at(to_earth(row.lon, row.lat)[None])
-    cases, ground_m = [], 0.0
+    cases = []
+    ground_m = 0.0
     for frequency_mhz, answers_for in _frequencies(inventory.spectra[row.spectrum]):
         wavelength_m = LIGHT_SPEED_M_MHZ / frequency_mhz
         if row.nec_model:
@@ -94,12 +99,13 @@ def _solve(inventory: Inventory, antenna: int, levels: tuple[Level, ...], distan
             reflection = 1.0 if model.setup.has_ground else row.k
             cases.append(SolverCase(model, frequency_mhz, weights * np.sqrt(power_w * reflection)))
 
+    # Every frequency has the same wires, so those of the last one serve.
     wires = Wires.join([case.model.wires for case in cases[-len(models) :]])
     has_ground = any(case.model.setup.has_ground for case in cases)
     region = Region(wires, has_ground, distances_m, min(case.lobe_rad for case in cases))
     samples, doubts = run_task(Task(cases, region))
     solved.doubts += doubts
-    azimuth_deg = float(row.azimuth_deg) if row.nec_model else 90.0
+    azimuth_deg = float(row.azimuth_deg) if row.nec_model else _EAST_DEG
     waves = _on_the_map(samples, region, frame.origin[0], azimuth_deg, ground_m)
     solved.waves = {level.name: wave for level, wave in zip(levels, waves, strict=True)}
     return solved
@@ -109,9 +115,10 @@ def _deck_models(
     inventory: Inventory, antenna: int, wavelength_m: float, solved: Solved
 ) -> tuple[list[WireModel], float]:
     """The deck's transmitting runs, and the height above ground of their z = 0 (NaN if unknown)."""
-    deck, raised_m = inventory.decks[inventory.antennas.nec_model[antenna]], inventory.antennas.deck_height_m[antenna]
+    deck = inventory.decks[inventory.antennas.nec_model[antenna]]
+    raised_m = inventory.antennas.deck_height_m[antenna]
     lift_m = float(np.nan_to_num(raised_m))
-    # One that stands on its ground is on a roof, which takes the place of the ground.
+    # Lifting a model off its own ground would change it. So that ground is lifted too, and stands for a roof.
     on_a_roof = any(model.touches_ground for model in deck.runs)
     models, refusals = [], []
     for circuit in deck.circuits:
@@ -121,18 +128,22 @@ def _deck_models(
             refusals.append(error)
     if not models:
         raise refusals[0]
-    solved.doubts += [Note("nec_reading_unsolved")] * bool(refusals)
-    return models, lift_m if on_a_roof else 0.0 if heights_known(deck, raised_m) else np.nan
+    if refusals:
+        solved.doubts.append(Note("nec_reading_unsolved"))
+    if on_a_roof:
+        return models, lift_m
+    return models, 0.0 if heights_known(deck, raised_m) else np.nan
 
 
 def _transmitting_runs(circuit: Circuit, lift_m: float, wavelength_m: float, solved: Solved) -> list[WireModel]:
     if circuit.faults:
         raise InputError(circuit.faults[0])
     lifted = circuit.structure.wires.moved(np.eye(3), np.array([0, 0, lift_m]))
-    models = [replace(run, wires=lifted) for run in [run for run in circuit.runs if run.setup.sources] or circuit.runs]
-    solved.doubts += [
-        doubt for model in models for doubt in trust.geometry_doubts(model, wavelength_m)
-    ] + circuit.doubts
+    # If no run has a source, they are all kept, so that the solver's refusal says what is missing.
+    runs = [run for run in circuit.runs if run.setup.sources] or circuit.runs
+    models = [replace(run, wires=lifted) for run in runs]
+    solved.doubts += [doubt for model in models for doubt in trust.geometry_doubts(model, wavelength_m)]
+    solved.doubts += circuit.doubts
     if circuit.ground_assumed:
         solved.flags |= Flag.GROUND_ASSUMED
     return models
@@ -159,7 +170,7 @@ def _drawn_models(
 
 
 def _weights(level: Level, spectrum: Spectrum, duty: float, solved: Solved) -> Floats:
-    """One over the limit, as (sum, field)."""
+    """What turns a peak field into a share of its limit. The rows are heating and stimulation, the columns E and H."""
     electric = np.array([curve.worst(spectrum).value for curve in (level.heating, level.stimulation)])
     magnetic = np.array([curve.worst(spectrum).value for curve in (level.magnetic_heating, level.magnetic_stimulation)])
     if np.isinf(magnetic).all() and not level.is_threshold:
@@ -171,7 +182,8 @@ def _weights(level: Level, spectrum: Spectrum, duty: float, solved: Solved) -> F
 
 def _on_the_map(samples: Samples, region: Region, origin: Metres, azimuth_deg: float, base_m: float) -> list[WaveField]:
     """For each level, the result with its x axis on the azimuth or, with none, the worst of every orientation."""
-    triangles, waves = Triangles(samples.point_m[run_starts(samples.column), :2]), []
+    triangles = Triangles(samples.point_m[run_starts(samples.column), :2])
+    waves = []
     for share in np.moveaxis(samples.share, 1, 0):
         profiles = Profiles(samples.column, samples.point_m[:, 2], channels(share, samples.distance_m))
         plan, profiles = swept(triangles, profiles, region) if np.isnan(azimuth_deg) else (triangles, profiles)

@@ -9,10 +9,14 @@ from rnimap.common.arrays import Floats, Mask, Metres
 from rnimap.field.fullwave.profiles import Profiles, Rings, Triangles
 
 STEEPEST_DECAY = 4.0
-"""Near fields fall as 1/r³ at worst. This bounds how fast the share can grow across a cell."""
+"""Near fields fall as 1/r³ at worst. With one power to spare, this bounds how fast a share grows across a cell."""
+_MOST_NEARER = 1e3
+"""Keeps that growth finite in a cell that touches a wire. The envelope's own bound has long taken over by then."""
+_SAME_LOGARITHM = 1e-3
+"""Shares within 0.1 % count as equal, since they are stored in single precision."""
 HEATING, STIMULATION, NEARNESS, MAGNETIC = range(4)
-"""The channels of the profiles: the logarithm of each sum's share, minus the distance from the wires, and the
-logarithm of the greater share for H alone."""
+"""The channels of the profiles. HEATING and STIMULATION hold the logarithm of each sum's share, and MAGNETIC that of
+the greater share for H alone. NEARNESS is the distance from the wires, negated so that its greatest is the worst."""
 _TINY = 1e-12
 _BETWEEN_SAMPLES = 1.05
 """An allowance for peaks that fall between the solver's samples."""
@@ -71,7 +75,7 @@ class WaveField:
         values, beyond = self._at(x, y, north_deg, low_m, high_m)
         distance_m = np.maximum(-values[..., NEARNESS] * beyond, 1e-9)
         nearest_m = np.maximum(distance_m - radius_m, 1e-9)
-        growth = np.minimum(distance_m / nearest_m, 1e3) ** STEEPEST_DECAY / beyond
+        growth = np.minimum(distance_m / nearest_m, _MOST_NEARER) ** STEEPEST_DECAY / beyond
         heating, stimulation = (
             np.minimum(np.exp(values[..., channel]) * growth / max(envelope_m, _TINY), 1 / nearest_m) ** 2
             for channel, envelope_m in zip((HEATING, STIMULATION), self.envelope_m, strict=True)
@@ -83,7 +87,7 @@ class WaveField:
     ) -> Mask:
         """Where the magnetic field comes nearer to its limit than the electric field does."""
         values, _ = self._at(x, y, north_deg, low_m, high_m)
-        return np.asarray(values[..., MAGNETIC] > values[..., :NEARNESS].max(axis=-1) - 1e-3)
+        return np.asarray(values[..., MAGNETIC] > values[..., :NEARNESS].max(axis=-1) - _SAME_LOGARITHM)
 
     @cached_property
     def reach_m(self) -> float:
@@ -93,7 +97,9 @@ class WaveField:
     def reach_between_m(self, low_m: float, high_m: float) -> float:
         """The same, for people between two heights."""
         values = self.profiles.between(*map(float, self._in_the_model(np.array(low_m), np.array(high_m))))
-        excess, distance_m = values[:, :NEARNESS].max(axis=1), -values[:, NEARNESS]
+        excess = values[:, :NEARNESS].max(axis=1)  # a logarithm, so the limit is at 0
+        distance_m = -values[:, NEARNESS]
+        # The zone's edge crosses the links that join a column over the limit to one under it.
         one, other = self.plan.edges
         one, other = np.append(one, other), np.append(other, one)
         crossing = (excess[one] > 0) & (excess[other] <= 0)
@@ -116,6 +122,7 @@ class WaveField:
         low_m, high_m = self._in_the_model(np.asarray(low_m, float), np.asarray(high_m, float))
         shape = np.broadcast_shapes(turned.shape, low_m.shape, high_m.shape)
         columns, weights, beyond = self.plan.around(np.broadcast_to(turned, shape).ravel())
+        # Where many cells share their heights, it is quicker to reduce every column once.
         one_range = low_m.size and (low_m == low_m.flat[0]).all() and (high_m == high_m.flat[0]).all()
         if one_range and (np.isinf(low_m.flat[0]) or columns.size > len(self.profiles.offsets)):
             at_columns = self.profiles.between(float(low_m.flat[0]), float(high_m.flat[0]))[columns]

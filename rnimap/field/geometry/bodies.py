@@ -5,23 +5,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Floats, Indices, Mask, Metres, group_max, group_min
+from rnimap.common.arrays import Floats, Indices, Mask, Metres, group_any, group_max, group_min
 from rnimap.common.geodesy import to_earth
 from rnimap.field.geometry.discs import Discs
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.physics.nearfield import wavelengths_m
 from rnimap.sites.inventory import Inventory
-from rnimap.sites.structure.elements import MAST, RADIATOR, Elements
+from rnimap.sites.structure.elements import GROUNDED_BELOW_MHZ, MAST, RADIATOR, Elements
 
 COLUMN_BEAM_RATIO = 2.0
 """A beam at least this many times wider than it is tall comes from an upright column."""
-STANDS_ON_THE_GROUND_BELOW_MHZ = 3.0
+_SIZE_ROUNDING = 1.05
+"""A mast's stated size may exceed its height by this much, through rounding alone."""
 
 
 @dataclass(frozen=True)
 class Bodies:
     elements: Elements
-    """The inventory's, with points that are columns drawn out to their size."""
+    """The inventory's elements. A point that stands for a column is stretched up and down to its size."""
     girth_m: Metres
     """By element: the radius of the ball round it. All the arrays below are by antenna."""
     is_column: Mask
@@ -36,8 +37,8 @@ class Bodies:
 
 def has_radiating(inventory: Inventory, elements: Mask) -> Mask:
     """True for each antenna in which one of these elements radiates."""
-    chosen = (elements & inventory.elements.radiating)[inventory.link_element]
-    return np.bincount(inventory.link_antenna, chosen, len(inventory)) > 0
+    is_chosen = (elements & inventory.elements.radiating)[inventory.link_element]
+    return group_any(inventory.link_antenna, is_chosen, len(inventory))
 
 
 def beamwidths_deg(inventory: Inventory) -> tuple[Floats, Floats]:
@@ -46,7 +47,8 @@ def beamwidths_deg(inventory: Inventory) -> tuple[Floats, Floats]:
     across_deg, upright_deg = antennas.beamwidth_deg.copy(), antennas.vertical_beamwidth_deg.copy()
     for path, file in inventory.patterns.items():
         users = antennas.pattern == path
-        across_deg[users], upright_deg[users] = file.horizontal.beamwidth_deg(180), file.vertical.beamwidth_deg(90)
+        across_deg[users] = file.horizontal.beamwidth_deg(within_deg=180)
+        upright_deg[users] = file.vertical.beamwidth_deg(within_deg=90)
     return across_deg, upright_deg
 
 
@@ -58,20 +60,22 @@ def bodies_of(inventory: Inventory) -> Bodies:
 
     owner = inventory.record_owner[elements.record]
     half_m = np.where(_stands_for_a_body(inventory, owner), antennas.size_m[owner] / 2, 0)
-    rise_m, girth_m = np.where(is_column[owner], half_m, 0), np.where(is_column[owner], 0, half_m)
+    rise_m = np.where(is_column[owner], half_m, 0)
+    girth_m = np.where(is_column[owner], 0, half_m)
     filled = replace(elements, base_m=elements.base_m - rise_m, top_m=elements.top_m + rise_m)
     across_m, tall_m = _drawn_extents_m(inventory, owner)
     stated_m = np.nan_to_num(antennas.size_m)
     return Bodies(
-        filled,
-        girth_m,
-        is_column,
-        np.maximum(across_m, stated_m * ~is_column),
-        np.maximum(tall_m, stated_m),
+        elements=filled,
+        girth_m=girth_m,
+        is_column=is_column,
+        across_m=np.where(is_column, across_m, np.maximum(across_m, stated_m)),
+        tall_m=np.maximum(tall_m, stated_m),
     )
 
 
 def _is_speck(elements: Elements) -> Mask:
+    """True for a point that fills no range of heights."""
     return np.asarray((shapely.get_dimensions(elements.geometry) == 0) & ~(elements.top_m > elements.base_m))
 
 
@@ -81,11 +85,12 @@ def _stands_for_a_body(inventory: Inventory, owner: Indices) -> Mask:
     is_radiator = (elements.role == RADIATOR) & elements.radiating & (owner >= 0) & (antennas.size_m[owner] > 0)
     if not is_radiator.any():
         return np.asarray(is_radiator)
-    # A low-frequency point reaches the ground by assumption. If its size is more than that, it is a wire up there.
-    is_low = wavelengths_m(inventory.spectra)[1][antennas.spectrum] > LIGHT_SPEED_M_MHZ / STANDS_ON_THE_GROUND_BELOW_MHZ
-    outgrows = is_low[owner] & (elements.base_m == 0) & (antennas.size_m[owner] > 1.05 * elements.top_m)
+    # A low-frequency point was taken for a mast, down to the ground. If its size is more than its height, it is
+    # rather a level wire at that height, and needs its ball too.
+    is_low = wavelengths_m(inventory.spectra)[1][antennas.spectrum] > LIGHT_SPEED_M_MHZ / GROUNDED_BELOW_MHZ
+    outgrows = is_low[owner] & (elements.base_m == 0) & (antennas.size_m[owner] > _SIZE_ROUNDING * elements.top_m)
     is_point = _is_speck(elements) | (outgrows & (shapely.get_dimensions(elements.geometry) == 0))
-    is_drawn = np.bincount(owner[is_radiator & ~is_point], minlength=len(inventory)) > 0
+    is_drawn = group_any(owner, is_radiator & ~is_point, len(inventory))
     return np.asarray(is_radiator & ~is_drawn[owner])
 
 
@@ -94,6 +99,7 @@ def _drawn_extents_m(inventory: Inventory, owner: Indices) -> tuple[Metres, Metr
     is_own = elements.radiating & (owner >= 0)
     radiators = np.bincount(owner[is_own & (elements.role == RADIATOR)], minlength=count)[owner]
     counted = is_own & np.where(radiators > 0, elements.role == RADIATOR, elements.role == MAST)
+    # A lone speck has no extent, and leaving it out keeps a large register quick.
     counted &= ~_is_speck(elements) | (radiators > 1)
     return extents_m(elements.take(counted), owner[counted], count)
 
@@ -105,5 +111,6 @@ def extents_m(elements: Elements, owner: Indices, count: int) -> tuple[Metres, M
     across_m, tall_m = np.zeros((2, count))
     across_m[sized] = 2 * Discs(to_earth(*lon_lat.T), np.zeros(len(antenna))).enclosing(antenna, len(sized)).radius_m
     highest_m = group_max(antenna, np.nan_to_num(top_m), len(sized))
-    tall_m[sized] = np.maximum(highest_m - group_min(antenna, np.fmin(base_m, np.inf), len(sized)), 0)
+    lowest_m = group_min(antenna, np.nan_to_num(base_m, nan=np.inf), len(sized))
+    tall_m[sized] = np.maximum(highest_m - lowest_m, 0)
     return across_m, tall_m

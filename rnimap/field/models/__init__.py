@@ -1,1 +1,1 @@
-"""A module for each antenna model. The rest of the package knows only `Model`."""
+"""A module for each antenna model. The rest of the package knows only `Model` and `Chooser`."""

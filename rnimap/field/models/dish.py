@@ -1,4 +1,7 @@
-"""A dish: its beam is never denser than its aperture allows, however near. The dish itself is always in the zone."""
+"""A dish, whose field is capped: its beam cannot be denser than its power spread over its aperture.
+
+The dish itself is always in the zone, because the field between its feed and its reflector is stronger.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,7 +27,10 @@ _ROUNDING_M = 1e-6
 
 
 def cap_ranges_m(inventory: Inventory) -> Metres:
-    """The range within which each dish's field grows no more. NaN for any other antenna, or if it cannot be known."""
+    """The range at which the formula reaches each dish's cap, so that nearer than this the field grows no more.
+
+    It is NaN for any other antenna, and for a dish whose size or frequency is unknown.
+    """
     antennas = inventory.antennas
     diameter_m = np.where((antennas.antenna_kind == "dish") & (antennas.size_m > 0), antennas.size_m, np.nan)
     highest_mhz, lowest_mhz = (LIGHT_SPEED_M_MHZ / each[antennas.spectrum] for each in wavelengths_m(inventory.spectra))

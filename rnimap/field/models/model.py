@@ -13,7 +13,10 @@ from rnimap.field.sums import Strengths
 
 
 class Falloff(NamedTuple):
-    """What stands for 1/r² in each sum. Times the square of a safety distance, it is (E / limit)²."""
+    """What a model puts in the place of the formula's 1/r², for each sum, in 1/m².
+
+    Multiplied by the square of the emission's safety distance, it gives (E / limit)².
+    """
 
     heating: Floats
     stimulation: Floats
@@ -28,7 +31,8 @@ class Nearness:
     """How near each cell comes to a part of the structure."""
 
     inverse_m2: Floats
-    """1/r². Multiply it only by factors that hold all over the cell."""
+    """1/r², which may be meant for interpolation between cells. That stays a bound only if every factor that it is
+    multiplied by holds all over the cell."""
     least_m: Metres
     """A lower bound on r all over the cell, for any other use."""
 
@@ -37,8 +41,9 @@ class Outline(Enum):
     """What is known of a model's zone when it is alone. Drawing takes the short cuts that this allows."""
 
     ANY = auto()
+    """Nothing is known, so it is traced as a contour."""
     BUFFER = auto()
-    """It is that of the formula at the emission's strengths."""
+    """The zone is the plain buffer that the formula gives for the emission's strengths."""
     LOBE = auto()
     """Round an upright, the field is the same to left and right, and falls along every ray."""
 

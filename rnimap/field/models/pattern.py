@@ -1,7 +1,7 @@
 """An antenna with a pattern: the formula, less what the pattern loses towards each point.
 
 A far-field pattern is untrue near an antenna. So it counts by its greatest over the directions from any point of the
-aperture, and not at all within a wavelength of the structure.
+aperture, and not at all within a wavelength of the structure. docs/patterns.md gives every rule.
 """
 
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ from rnimap.field.models.beams import STAYS, Beams, Sorts, beams_of, pattern_obs
 from rnimap.field.models.chooser import Chooser, Formula
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
 from rnimap.field.models.sight import Fans, Sight, angular_radius_deg, vertical_cut
-from rnimap.field.models.underside import Undersides, far_field_m
+from rnimap.field.models.underside import Undersides, column_foot_m, far_field_m, is_averaged, undersides_of_lit
 from rnimap.field.sums import NEAREST_M
 from rnimap.physics.msi import PatternFile
 from rnimap.physics.patterns import STEP_DEG, Parabola, VerticalCut, gain_ratio_of
@@ -55,10 +55,9 @@ class Pattern(Model):
         from_beam_deg = depressions_deg.min(0) - most_tilt_deg, depressions_deg.max(0) - least_tilt_deg
         upright = gain_ratio_of(self._vertical(beam).least_loss_db(*from_beam_deg))
         if beam.column_m.any() and np.isfinite(axis.bottom_m).all():
-            drop_m, reach_m = _foot_m(term, beam) - height, far_field_m(beam.column_m, beam.wavelength_m)
-            below = Undersides(drop_m, near_m, far_m, beam.column_m, reach_m, most_tilt_deg, beam.upright_deg)
-            is_under = (far_m < reach_m) & (drop_m + beam.column_m > 0)
-            upright = np.where(is_under, np.minimum(upright, below.gain(self.file)), upright)
+            drop_m = column_foot_m(term, beam) - height
+            below = Undersides(drop_m, near_m, far_m, beam.column_m, far_field_m(beam), most_tilt_deg, beam.upright_deg)
+            upright = np.where(is_averaged(beam, drop_m, far_m), np.minimum(upright, below.gain(self.file)), upright)
 
         least_gain = gain_ratio_of(beam.most_loss_db)
         gain = np.maximum(across * upright, least_gain)
@@ -75,12 +74,15 @@ class Pattern(Model):
             low_deg, high_deg = np.where(sight.is_left, -high_deg, low_deg), np.where(sight.is_left, -low_deg, high_deg)
         across = self._horizontal_gain(beam, low_deg, high_deg)
         if cells.has_heights and (self.file or np.isfinite(beam.upright_deg).any()):
+            # Most cells get only the least gain. The dear work is kept for those that the beam lights.
             fans = self._fans(beam, sight, nearness)
             is_lit = (fans.top_deg <= fans.bottom_deg) & (across > least_gain)
             lit_fans = fans.only(is_lit)
             upright = lit_fans.greatest_falloff(self.file)
             if beam.column_m.any():
-                self._lower_under_columns(upright, lit_fans, is_lit, terms, cells, beam, sight)
+                lit, below = undersides_of_lit(terms, cells, beam, sight, lit_fans, is_lit)
+                least_m = np.maximum(lit_fans.least_m[lit], NEAREST_M)
+                upright[lit] = np.minimum(upright[lit], below.gain(self.file) / least_m**2)
             falloff = least_gain * nearness.inverse_m2
             falloff[is_lit] = np.maximum(falloff[is_lit], across[is_lit] * upright)
             if self._may_be_stacked:
@@ -91,6 +93,7 @@ class Pattern(Model):
         return Falloff.alike(np.where(nearness.least_m <= beam.wavelength_m, nearness.inverse_m2, falloff))
 
     def reach(self, variant: Indices, gap_m: Metres, downward: bool) -> Falloff:
+        """The pattern counts from the aperture, which may hang nearer than the structure. The formula still caps it."""
         share = (self._downward_shares if downward else self._upward_shares)[variant]
         beam = self.beams.take(variant)
         patterned = np.minimum(share / np.maximum(gap_m - beam.overhang_m, NEAREST_M), 1 / gap_m)
@@ -103,6 +106,7 @@ class Pattern(Model):
         part = run_numbers(terms.part, terms.role, mast_number)
         terms = replace(terms, model=model, part=part).with_axes(bearing_deg)
         body, beam = terms.axes, self.beams.take(terms.variant)
+        # The aperture is centred on the body, and is taller where the beam is too narrow for the body's height.
         beyond_m = np.maximum(beam.half_height_m - (body.top_m - body.bottom_m) / 2, 0)
         bottom_m, top_m = body.bottom_m - beyond_m, body.top_m + beyond_m
         return replace(terms, axes=Axes(body.xy, body.radius_m + beam.lean_m, bottom_m, top_m, bearing_deg))
@@ -120,32 +124,6 @@ class Pattern(Model):
 
     def _vertical(self, beam: Beams) -> VerticalCut:
         return vertical_cut(self.file, beam.upright_deg, beam.lobes_from_deg)
-
-    def _lower_under_columns(
-        self, falloff: Floats, fans: Fans, is_lit: Mask, terms: Terms, cells: Cells, beam: Beams, sight: Sight
-    ) -> None:
-        """Lower in place the `falloff` of the lit cells that are near a column, and that see its top from below."""
-        reach_m = far_field_m(beam.column_m, beam.wavelength_m)
-        drop_m = (by_block(_foot_m(terms, beam)) - cells.high_m).astype(falloff.dtype)
-        is_under = is_lit & (sight.far_m < reach_m) & (drop_m + beam.column_m > 0)
-        if not is_under.any():
-            return
-        among_lit = np.flatnonzero(is_under[is_lit])
-
-        def of_cells(values: Floats) -> Floats:
-            return np.broadcast_to(values, is_under.shape)[is_under]
-
-        below = Undersides(
-            drop_m=of_cells(drop_m),
-            near_m=of_cells(sight.near_m),
-            far_m=of_cells(sight.far_m),
-            column_m=of_cells(beam.column_m),
-            far_field_m=of_cells(reach_m),
-            tilt_deg=fans.most_tilt_deg[among_lit],
-            upright_deg=fans.upright_deg[among_lit],
-        )
-        least_m = np.maximum(fans.least_m[among_lit], NEAREST_M)
-        falloff[among_lit] = np.minimum(falloff[among_lit], below.gain(self.file) / least_m**2)
 
     def _beams_by_block(self, terms: Terms, cells: Cells) -> Beams:
         beams = self.beams.take(terms.variant)
@@ -172,16 +150,19 @@ class Pattern(Model):
 
     @cached_property
     def _downward_shares(self) -> Floats:
-        return self._vertical_shares(1)
+        return self._vertical_shares(downward=True)
 
     @cached_property
     def _upward_shares(self) -> Floats:
-        return self._vertical_shares(-1)
+        return self._vertical_shares(downward=False)
 
-    def _vertical_shares(self, sign: int) -> Floats:
-        """How far each beam's zone reaches down (+1) or up, as a share of its safety distance."""
+    def _vertical_shares(self, downward: bool) -> Floats:
+        """How far each beam's zone reaches down or up, as a share of its safety distance.
+
+        That is the greatest, over steps of steepness, of the relative field times the sine.
+        """
         steep_deg = np.arange(STEP_DEG, 90 + STEP_DEG / 2, STEP_DEG)
-        middle_deg = sign * (steep_deg - STEP_DEG / 2)
+        middle_deg = (steep_deg - STEP_DEG / 2) * (1 if downward else -1)
         beams = self.beams.take(np.arange(len(self.beams))[:, None])
         least_deg, most_deg = beams.tilts_deg(np.array(180.0))
         ends_deg = middle_deg - STEP_DEG / 2 - most_deg, middle_deg + STEP_DEG / 2 - least_deg
@@ -197,12 +178,6 @@ def _steep_falloff(least_gain: Floats, range_m: Metres, distance_m: Metres) -> F
     """
     by_range = least_gain / np.maximum(range_m, NEAREST_M) ** 2
     return np.asarray(np.minimum(by_range, 1 / np.maximum(distance_m, NEAREST_M) ** 2))
-
-
-def _foot_m(terms: Terms, beam: Beams) -> Metres:
-    """The lowest that a column's foot may be: in the middle of its aperture, and no higher than what is drawn."""
-    in_aperture_m = terms.axes.bottom_m + np.ravel(beam.half_height_m - beam.column_m / 2)
-    return np.asarray(np.fmin(in_aperture_m, terms.bottom_m))
 
 
 class AimedAntennas(Chooser):

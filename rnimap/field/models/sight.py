@@ -35,7 +35,10 @@ def _has_grating_lobes(lobes_from_deg: Floats) -> bool:
 
 @dataclass(frozen=True)
 class Sight(Columns):
-    """The ranges within which each cell is seen from the antenna. Drops count downward."""
+    """The ranges within which each cell is seen from any point of the aperture.
+
+    Angles off the axis are to the cell's own side. `near_m` and `far_m` are on the map, and drops count downward.
+    """
 
     least_off_axis_deg: Floats
     most_off_axis_deg: Floats
@@ -45,7 +48,7 @@ class Sight(Columns):
     least_drop_m: Metres
     most_drop_m: Metres
     length_m: Metres
-    """By how much a drop may exceed the vertical distance from the structure."""
+    """The aperture's height: a drop from its far end exceeds the vertical gap to the structure by at most this."""
 
     @classmethod
     def of(cls, axes: Axes, cells: Cells, beam: Beams) -> "Sight":
@@ -96,7 +99,7 @@ class Fans(Columns):
     """The vertical gap between the cell and the aperture. It is negative where their heights overlap."""
 
     def only(self, chosen: Mask) -> "Fans":
-        """From columns that broadcast to the shape of `chosen`, flat ones."""
+        """The chosen cells, as flat columns. The columns need only broadcast to the shape of `chosen`."""
         return Fans(*(np.broadcast_to(column, chosen.shape)[chosen] for column in self._columns()))
 
     def greatest_falloff(self, file: PatternFile | None) -> Floats:
@@ -134,6 +137,6 @@ class Fans(Columns):
 
 
 def angular_radius_deg(radius_m: Metres, range_m: Metres) -> Floats:
-    """Of a disc seen from this range: all round from within it."""
+    """Half the angle that a disc fills, seen from this range. It is 180° from within the disc."""
     sine = radius_m / np.maximum(range_m, NEAREST_M)
     return np.where(sine >= 1, np.float32(180), np.arcsin(np.minimum(sine, 1)) * _DEGREES)

@@ -8,7 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnimap.common.arrays import Columns, Floats, Metres
+from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.terms import Terms
+from rnimap.field.models.beams import Beams
+from rnimap.field.models.sight import Fans, Sight
 from rnimap.physics.msi import PatternFile
 from rnimap.physics.patterns import ParabolaWithSideLobes
 
@@ -16,9 +20,20 @@ RIPPLE = 1.5
 """On power. It covers phased columns over concrete, and FEKO on the panel of IEC 62232: see docs/margins.md."""
 
 
-def far_field_m(column_m: Metres, wavelength_m: Metres) -> Metres:
+def far_field_m(beam: Beams) -> Metres:
     """The range at which the mean stops counting: twice the usual 2·L²/λ, so that it can fade out."""
-    return 4 * column_m**2 / wavelength_m
+    return 4 * beam.column_m**2 / beam.wavelength_m
+
+
+def column_foot_m(terms: Terms, beam: Beams) -> Metres:
+    """The lowest that a column's foot may be: it is centred in its aperture, and no higher than what is drawn."""
+    in_aperture_m = terms.axes.bottom_m + np.ravel(beam.half_height_m - beam.column_m / 2)
+    return np.asarray(np.fmin(in_aperture_m, terms.bottom_m))
+
+
+def is_averaged(beam: Beams, drop_m: Metres, far_m: Metres) -> Mask:
+    """True where the mean counts: short of the far field, and lower than the column's top."""
+    return (far_m < far_field_m(beam)) & (drop_m + beam.column_m > 0)
 
 
 @dataclass(frozen=True)
@@ -49,3 +64,25 @@ class Undersides(Columns):
 
     def _least_depression_deg(self, drop_m: Metres) -> Floats:
         return np.asarray(np.arctan2(drop_m, np.where(drop_m > 0, self.far_m, self.near_m)) * (180 / np.pi))
+
+
+def undersides_of_lit(
+    terms: Terms, cells: Cells, beam: Beams, sight: Sight, lit_fans: Fans, is_lit: Mask
+) -> tuple[Indices, Undersides]:
+    """The rows of `lit_fans` for which the mean counts, and how they see their column. The others cost nothing."""
+    drop_m = (by_block(column_foot_m(terms, beam)) - cells.high_m).astype(sight.far_m.dtype)
+    is_chosen = is_lit & is_averaged(beam, drop_m, sight.far_m)
+    rows = np.flatnonzero(is_chosen[is_lit])
+
+    def chosen(values: Floats) -> Floats:
+        return np.broadcast_to(values, is_chosen.shape)[is_chosen]
+
+    return rows, Undersides(
+        drop_m=chosen(drop_m),
+        near_m=chosen(sight.near_m),
+        far_m=chosen(sight.far_m),
+        column_m=chosen(beam.column_m),
+        far_field_m=chosen(far_field_m(beam)),
+        tilt_deg=lit_fans.most_tilt_deg[rows],
+        upright_deg=lit_fans.upright_deg[rows],
+    )

@@ -1,9 +1,9 @@
 """The distance on each site's sign. Whoever keeps every sign's distance, in three dimensions, is under the limit.
 
-A point over the limit lies above or below some part of the footprint, which holds at any height. There the emitters
-that stand outside the part add no more than their greatest over it. Each of the others is at least its sign's
-distance away, and at worst all are just that far. So a sign gives the distance at which they would, together, take
-up what is left. No height enters this, so it holds where heights are unknown or the ground is not flat.
+The footprint holds the zone of every height, so a point over the limit lies above or below one of its parts. Take
+that part. The emitters outside it add no more than their greatest over it, which leaves some room under the limit.
+The emitters inside it are at worst all at the sign's distance from the point. So the sign gives the distance at which
+they would together fill that room. No height enters this, so it holds where heights are unknown or the ground slopes.
 """
 
 from dataclasses import dataclass, replace
@@ -23,7 +23,9 @@ from rnimap.zones.attribution import covered_emitters
 from rnimap.zones.polygons import polygon_parts
 
 _TOLERANCE = 0.004
+"""On the square of the neighbours' field, which is overstated by at most this share."""
 _NEGLIGIBLE = 0.001
+"""Neighbours that add less than this to a sum are not searched: a rough bound serves."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class SignDistances:
 
 def sign_distances(calculation: Calculation, level: Level, sites: Indices) -> SignDistances:
     """`sites` are sorted. A site's distance does not depend on which others are asked about."""
-    footprint, count = calculation.footprint(level), len(calculation.inventory.site_ids)
+    footprint = calculation.footprint(level)
+    count = len(calculation.inventory.site_ids)
     scene = calculation.footprint_scene(level)
     parts = np.unique(footprint.pair_part[np.isin(footprint.pair_site, sites)])
     position, emitter = covered_emitters(scene, footprint.geometry[parts], np.arange(scene.count))
@@ -52,7 +55,8 @@ def sign_distances(calculation: Calculation, level: Level, sites: Indices) -> Si
         owners = np.unique(scene.site[own])
         in_space_m[owners] = np.maximum(in_space_m[owners], _needed_m(scene, own, footprint.geometry[part, None]))
     # A body is drawn as a point, and that is what people will measure from.
-    structure, antenna_site = scene.structure, calculation.inventory.antennas.site_index
+    structure = scene.structure
+    antenna_site = calculation.inventory.antennas.site_index
     shape_girth_m = group_max(structure.pieces.owner, structure.pieces.girth_m, len(structure.discs))
     in_space_m += group_max(antenna_site, shape_girth_m[structure.antenna_shape], count)
     return SignDistances(site_reaches_m(footprint, structure, antenna_site, sites), in_space_m[sites])
@@ -62,15 +66,18 @@ def _needed_m(scene: Scene, own: Indices, part: Geometries) -> float:
     """How far to keep from each of the emitters that stand in one part."""
     polygons, _ = polygon_parts(part)
     region = Regions.at_any_height(polygons)
-    inside, probe = scene.of_emitters(own), Probe.over(scene, region.discs, region.frames, None, True)
-    near, added = np.setdiff1d(scene.emissions.emitter[probe.terms.emission], own), probe.background
+    inside = scene.of_emitters(own)
+    probe = Probe.over(scene, region.discs, region.frames, None, True)
+    near = np.setdiff1d(scene.emissions.emitter[probe.terms.emission], own)
+    added = probe.background
     if len(near):
         added += _greatest_over(scene.of_emitters(near), region)
-    # The others are greatest on the part's edge, where the sum is within the limit. They leave room for this at least.
+    # The outside emitters are greatest on the part's edge, where the whole sum is within the limit. So they leave
+    # room for at least what the inside ones add there, even from the far side of the part.
     far_m = norm(inside.discs.centre - region.discs.centre) + inside.discs.radius_m + region.discs.radius_m
     least = inside.least_strengths.at(far_m)
     added = Sums.by_effect(lambda effect: np.minimum(added.of(effect), 1 - max(least.of(effect).sum(), 1e-9)))
-    return float(_outer_strengths(inside).added(0 * own, 1).reach_m(added)[0])
+    return float(_outer_strengths(inside).added(np.zeros_like(own), 1).reach_m(added)[0])
 
 
 def _greatest_over(scene: Scene, region: Regions) -> Sums:
@@ -80,8 +87,9 @@ def _greatest_over(scene: Scene, region: Regions) -> Sums:
         if roughly.of(effect)[0] < _NEGLIGIBLE:
             return roughly.of(effect)
         strengths = scene.emissions.strengths
-        heating_m2, stimulation_m = (strengths.of(each) * (each is effect) for each in Effect)
-        alone = Strengths(heating_m2, stimulation_m, 0 * strengths.floor_m)
+        nothing = np.zeros(len(strengths))
+        heating_m2, stimulation_m = (strengths.of(each) if each is effect else nothing for each in Effect)
+        alone = Strengths(heating_m2, stimulation_m, floor_m=nothing)
         found = peaks(scene.with_emissions(replace(scene.emissions, strengths=alone)), region, True, _TOLERANCE)
         return np.asarray(found.share**effect.value)
 

@@ -27,14 +27,15 @@ def antenna_flags(calculation: Calculation) -> Indices:
 
 
 def _near_field_flags(calculation: Calculation) -> Indices:
-    inventory, antennas, settings = calculation.inventory, calculation.inventory.antennas, calculation.settings
-    distances, size_m = calculation.distances(settings.main_level), calculation.bodies.size_m
+    inventory, settings = calculation.inventory, calculation.settings
+    antennas = inventory.antennas
+    distances = calculation.distances(settings.main_level)
     flags = near_field_flags(
         inventory.spectra,
         antennas.spectrum,
         distances.formula_m,
         antennas.gain_ratio,
-        size_m,
+        calculation.bodies.size_m,
         antennas.k,
         has_radiating(inventory, np.isin(inventory.elements.role, (MAST, GUY))),
         patterned=calculation.models.patterns.are_usable if settings.directional else False,
@@ -45,13 +46,16 @@ def _near_field_flags(calculation: Calculation) -> Indices:
 
 
 def _with_full_wave_flags(calculation: Calculation, flags: Indices) -> Indices:
+    """A solution replaces the remarks on the reactive field. An antenna that needed one is told that it has none."""
     unsolved = ~np.isin(np.arange(len(flags)), list(calculation.solved))
     flags[unsolved & (flags & (_REACTIVE | Flag.WIRE_NEAR_FIELD) > 0)] |= int(Flag.FULL_WAVE_NO_MODEL)
     enlarged = np.logical_or.reduce([calculation.enlarged(level) for level in calculation.settings.needed_levels])
     for antenna, result in calculation.solved.items():
         verdict = Flag.FULL_WAVE_ENLARGED if enlarged[antenna] else Flag.FULL_WAVE_WITHIN
         flags[antenna] &= ~int(_REACTIVE)
-        flags[antenna] |= result.flags | verdict | (Flag.DOUBTFUL_MODEL if result.doubts else 0)
+        flags[antenna] |= result.flags | verdict
+        if result.doubts:
+            flags[antenna] |= int(Flag.DOUBTFUL_MODEL)
     return flags
 
 

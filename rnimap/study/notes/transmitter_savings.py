@@ -11,12 +11,17 @@ NAMED_SITES = 5
 
 
 def transmitter_notes(calculation: Calculation, shown_sites: Mask) -> list[Note]:
-    """For the sites that lose most: the formula's distance for all their antennas on one spot, with and without it."""
+    """A note for each of the sites whose zone `transmitter` shrinks most.
+
+    It gives the formula's distance for all the site's antennas on one spot, with and without their transmitters.
+    """
     inventory = calculation.inventory
     group = transmitter_groups(inventory.antennas.site_index, inventory.antennas.transmitter)
-    if not calculation.settings.summed or group.max() + 1 == len(group):
+    is_each_alone = group.max() + 1 == len(group)
+    if not calculation.settings.summed or is_each_alone:
         return []
-    grouped_m, summed_m = _combined_m(calculation, group), _combined_m(calculation, np.arange(len(group)))
+    grouped_m = _combined_m(calculation, group)
+    summed_m = _combined_m(calculation, np.arange(len(group)))
     lowered = np.flatnonzero(shown_sites & (grouped_m < summed_m))
     lowered = lowered[np.argsort((grouped_m - summed_m)[lowered], kind="stable")]
     notes = []
@@ -31,9 +36,11 @@ def transmitter_notes(calculation: Calculation, shown_sites: Mask) -> list[Note]
 
 def _combined_m(calculation: Calculation, group: Indices) -> Metres:
     """Each group counts by its strongest antenna. Heating adds in power, and stimulation in field."""
-    inventory, groups = calculation.inventory, int(group.max()) + 1
+    inventory = calculation.inventory
+    groups = int(group.max()) + 1
     distances = calculation.distances(calculation.settings.main_level)
-    site, sites = inventory.antennas.site_index[first_rows(group, groups)], len(inventory.site_ids)
+    site = inventory.antennas.site_index[first_rows(group, groups)]
+    sites = len(inventory.site_ids)
     heating_m2 = group_sum(site, group_max(group, distances.heating_m**2, groups), sites)
     stimulation_m = group_sum(site, group_max(group, distances.stimulation_m, groups), sites)
     return np.asarray(np.maximum(np.sqrt(heating_m2), stimulation_m))
