@@ -23,6 +23,8 @@ MOST_INEFFICIENCY_DB = 12.0
 """Real antennas fall 1 to 4 dB short of that gain. This much shows a wrong figure, such as radians for degrees."""
 STEEP_TILT_DEG = 10.0
 """Up to this tilt the horizontal cut spreads by under half a degree, which is left out."""
+SECOND_BEAM_DB = 5.0
+"""Groups of three rows with a fixed tilt of 6°, steered from 5° up to 15° down, give a second beam about this low."""
 STACK_SIDE_LOBES_DB = 10.0
 """The first side lobes of three bays are 9.5 dB down, and those of more bays are lower."""
 
@@ -179,7 +181,25 @@ class ParabolaWithGratingLobes(Parabola):
         return np.full_like(most_loss_db, -360), np.full_like(most_loss_db, 360)
 
 
-VerticalCut = Cut | ParabolaWithSideLobes | ParabolaWithGratingLobes
+@dataclass(frozen=True)
+class ParabolaWithSecondBeam(Parabola):
+    """The vertical cut of an active panel, measured from the ends of its range of tilts.
+
+    Its rows are steered in groups, and that gives a second beam when it is steered far. The second beam lies within
+    a group's own pattern, which is `group_deg` wide.
+    """
+
+    group_deg: Floats
+
+    def least_loss_db(self, low_deg: Floats, high_deg: Floats) -> Floats:
+        second_db = np.maximum(ParabolaWithSideLobes(self.group_deg).least_loss_db(low_deg, high_deg), SECOND_BEAM_DB)
+        return np.asarray(np.minimum(super().least_loss_db(low_deg, high_deg), second_db))
+
+    def span_deg(self, most_loss_db: Floats) -> tuple[Floats, Floats]:
+        return ParabolaWithSideLobes(self.group_deg).span_deg(most_loss_db)
+
+
+VerticalCut = Cut | ParabolaWithSideLobes | ParabolaWithGratingLobes | ParabolaWithSecondBeam
 
 
 def implausible(beamwidth_deg: Floats, vertical_beamwidth_deg: Floats, gain_ratio: Floats) -> Mask:

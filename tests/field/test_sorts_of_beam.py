@@ -61,7 +61,7 @@ def test_a_pattern_file_keeps_its_credit(loss_db, tmp_path):
 
 
 def test_an_active_panel_steers_both_ways_and_says_so(loss_db, compute):
-    assert [loss_db(ACTIVE, *each) for each in ((60, 15), (-60, -5), (0, 25), (180, 0))] == [0, 0, 3, 15]
+    assert [loss_db(ACTIVE, *each) for each in ((60, 15), (-60, -5), (0, 25), (180, 0))] == [0, 0, 5, 15]
     notes = " ".join(compute(point(**ACTIVE), directional=True).notes)
     assert ("active panel" in notes, "taken as fixed" in notes) == (True, False)
     assert "active panel" not in " ".join(compute(point(**ACTIVE)).notes)

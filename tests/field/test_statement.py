@@ -94,7 +94,7 @@ def test_a_disc_bounds_every_point_in_it(scene, rng):
 
 def test_interpolated_nodes_bound_every_point_between_them(scene, rng):
     origin, cell_m = np.array([[-24.0, -24.0]]), 3.0
-    room = 1 / bounded(scene, Grids(origin, np.array([cell_m]), FRAME, People((1, 4))).nodes(allowance=1))[0]
+    room = 1 / bounded(scene, Grids(origin, np.array([cell_m]), FRAME, People((1, 4))).nodes())[0]
     steps = rng.uniform(0, CELLS, (100, 2))
     (column, row), (right, up) = steps.astype(int).T, (steps % 1).T
     corners = np.array([room[row + dy, column + dx] for dy in (0, 1) for dx in (0, 1)])

@@ -1,6 +1,7 @@
 """Which antennas have a usable pattern, what sort of antenna each is, and how it is mounted."""
 
 from dataclasses import dataclass
+from enum import IntEnum, auto
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,14 @@ GRATING_LOBES_FROM_DEG = 30.0
 """The first grating lobe of bays two wavelengths apart. Only long Yagis are stacked wider than that."""
 
 
+class Lobes(IntEnum):
+    """What may lie outside a main beam that is known by its vertical beamwidth alone."""
+
+    SIDE = auto()
+    GRATING = auto()
+    SECOND_BEAM = auto()
+
+
 @dataclass(frozen=True)
 class Beams(Columns):
     """Patterns as mounted. Tilts are positive down."""
@@ -41,8 +50,10 @@ class Beams(Columns):
     upright_deg: Floats
     """The half-power widths; infinite in a plane with no loss."""
     most_loss_db: Floats
-    lobes_from_deg: Floats
-    """How far above or below the beam a grating lobe may stand. Infinite where there is none, or a file shows it."""
+    lobes: Indices
+    """Which of `Lobes` the vertical beamwidth may hide."""
+    lobes_deg: Floats
+    """The angle from which grating lobes may stand, or the width of the pattern that holds a second beam. Else 0."""
     swing_deg: Floats
     """How far to either side of the azimuth the beam may point."""
     least_tilt_deg: Floats
@@ -153,15 +164,16 @@ def beams_of(inventory: Inventory, bodies: Bodies, sorts: Sorts, cap_db: float) 
     is_averaged &= np.isfinite(upright_deg)
     # A stack's lobes are as strong as one bay is in their direction, and a Yagi's two beamwidths are much alike.
     lobes_from_deg = np.minimum(GRATING_LOBES_FROM_DEG, across_deg / 2)
-    # An active panel steers its rows in groups, which gives a second beam when it is steered far. That beam lies
-    # within a group's own pattern, and that must be about as wide as the range of tilts.
-    group_deg = np.where(sorts.is_active, most_electrical_deg - least_electrical_deg + np.ptp(tilts_deg, axis=0), 0)
+    # The pattern of an active panel's group of rows must be about as wide as the range that it is steered over.
+    group_deg = most_electrical_deg - least_electrical_deg + np.ptp(tilts_deg, axis=0)
+    hidden_lobes = [sorts.may_be_stacked, sorts.is_active & ~from_file & (group_deg > upright_deg)]
     return Beams(
         across_deg=across_deg,
-        upright_deg=np.maximum(upright_deg, group_deg),
+        upright_deg=upright_deg,
         # A pattern made from beamwidths says nothing of side lobes, so it never falls below 0 dBi.
         most_loss_db=np.where(from_file, cap_db, np.clip(_known_gain_dbi(antennas), 0, cap_db)),
-        lobes_from_deg=np.where(sorts.may_be_stacked, lobes_from_deg, np.inf),
+        lobes=np.select(hidden_lobes, [Lobes.GRATING, Lobes.SECOND_BEAM], Lobes.SIDE),
+        lobes_deg=np.select(hidden_lobes, [lobes_from_deg, group_deg], 0.0),
         swing_deg=steering_deg + patterns.tilt_spread_deg(steepest_deg),
         least_tilt_deg=tilts_deg[0],
         most_tilt_deg=tilts_deg[1],

@@ -16,10 +16,10 @@ from rnimap.common.geodesy import Frames
 from rnimap.common.notes import Flag
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
-from rnimap.field.models.beams import STAYS, Beams, Sorts, beams_of, pattern_obstacles
+from rnimap.field.models.beams import STAYS, Beams, Lobes, Sorts, beams_of, pattern_obstacles
 from rnimap.field.models.chooser import Chooser, Formula
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
-from rnimap.field.models.sight import Fans, Sight, angular_radius_deg, vertical_cut
+from rnimap.field.models.sight import Fans, Sight, VerticalForm, angular_radius_deg
 from rnimap.field.models.underside import Undersides, column_foot_m, far_field_m, is_averaged, undersides_of_lit
 from rnimap.field.sums import NEAREST_M
 from rnimap.physics.msi import PatternFile
@@ -61,7 +61,7 @@ class Pattern(Model):
 
         least_gain = gain_ratio_of(beam.most_loss_db)
         gain = np.maximum(across * upright, least_gain)
-        if self._may_be_stacked:
+        if self._form.lobes is Lobes.GRATING:
             gain = np.maximum(gain, _steep_falloff(least_gain, far_m, distance_m) * distance_m**2)
         return Falloff.alike(np.where(distance_m <= beam.wavelength_m, 1, gain) / distance_m**2)
 
@@ -78,14 +78,14 @@ class Pattern(Model):
             fans = self._fans(beam, sight, nearness)
             is_lit = (fans.top_deg <= fans.bottom_deg) & (across > least_gain)
             lit_fans = fans.only(is_lit)
-            upright = lit_fans.greatest_falloff(self.file)
+            upright = lit_fans.greatest_falloff(self._form)
             if beam.column_m.any():
                 lit, below = undersides_of_lit(terms, cells, beam, sight, lit_fans, is_lit)
                 least_m = np.maximum(lit_fans.least_m[lit], NEAREST_M)
                 upright[lit] = np.minimum(upright[lit], below.gain(self.file) / least_m**2)
             falloff = least_gain * nearness.inverse_m2
             falloff[is_lit] = np.maximum(falloff[is_lit], across[is_lit] * upright)
-            if self._may_be_stacked:
+            if self._form.lobes is Lobes.GRATING:
                 least_far_m = sight.far_m - 2 * cells.radius_m
                 falloff = np.maximum(falloff, _steep_falloff(least_gain, least_far_m, nearness.least_m))
         else:
@@ -112,8 +112,8 @@ class Pattern(Model):
         return replace(terms, axes=Axes(body.xy, body.radius_m + beam.lean_m, bottom_m, top_m, bearing_deg))
 
     @cached_property
-    def _may_be_stacked(self) -> bool:
-        return bool(np.isfinite(self.beams.lobes_from_deg).any())
+    def _form(self) -> VerticalForm:
+        return VerticalForm(self.file, Lobes(self.beams.lobes[0]))
 
     def _horizontal_gain(self, beam: Beams, low_deg: Floats, high_deg: Floats) -> Floats:
         """The greatest between two angles, clockwise from the azimuth."""
@@ -123,7 +123,7 @@ class Pattern(Model):
         return gain_ratio_of(cut.least_loss_db(low_deg, high_deg))
 
     def _vertical(self, beam: Beams) -> VerticalCut:
-        return vertical_cut(self.file, beam.upright_deg, beam.lobes_from_deg)
+        return self._form.cut(beam.upright_deg, beam.lobes_deg)
 
     def _beams_by_block(self, terms: Terms, cells: Cells) -> Beams:
         beams = self.beams.take(terms.variant)
@@ -141,7 +141,7 @@ class Pattern(Model):
             least_tilt_deg=least_tilt_deg,
             most_tilt_deg=most_tilt_deg,
             upright_deg=beam.upright_deg,
-            lobes_from_deg=beam.lobes_from_deg,
+            lobes_deg=beam.lobes_deg,
             near_m=sight.near_m,
             length_m=sight.length_m,
             least_m=nearness.least_m,
@@ -202,7 +202,7 @@ class AimedAntennas(Chooser):
         beams = beams_of(inventory, self.run.bodies, self._sorts, self.run.pattern_cap_db)
         aimed = np.flatnonzero(self.are_usable)
         angles = np.where(pd.notna(antennas.pattern), antennas.pattern_angles, np.array(None))
-        form, forms = number_rows(antennas.pattern[aimed], angles[aimed], np.isfinite(beams.lobes_from_deg[aimed]))
+        form, forms = number_rows(antennas.pattern[aimed], angles[aimed], beams.lobes[aimed])
         for users in (aimed[form == index] for index in range(forms)):
             variant, variants = number_rows(*vars(beams.take(users)).values())
             file, direction = inventory.patterns.get(antennas.pattern[users[0]]), angles[users[0]]

@@ -7,10 +7,10 @@ import numpy as np
 from rnimap.common.arrays import Columns, Floats, Mask, Metres
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import Axes
-from rnimap.field.models.beams import Beams
+from rnimap.field.models.beams import Beams, Lobes
 from rnimap.field.sums import NEAREST_M
+from rnimap.physics import patterns
 from rnimap.physics.msi import PatternFile
-from rnimap.physics.patterns import ParabolaWithGratingLobes, ParabolaWithSideLobes, VerticalCut, gain_ratio_of
 
 ELEVATION_SLICES, ELEVATION_SLICES_WITH_LOBES = 6, 18
 """Enough for rule 3 of "Accuracy" in docs/method.md. A grating lobe's flank is steep, and needs more."""
@@ -20,17 +20,21 @@ _DEGREES = 180 / np.pi
 """In a radian. Multiplying is ten times faster than `np.degrees`."""
 
 
-def vertical_cut(file: PatternFile | None, upright_deg: Floats, lobes_from_deg: Floats) -> VerticalCut:
-    if file:
-        return file.vertical
-    if _has_grating_lobes(lobes_from_deg):
-        return ParabolaWithGratingLobes(upright_deg, lobes_from_deg)
-    return ParabolaWithSideLobes(upright_deg)
+@dataclass(frozen=True)
+class VerticalForm:
+    """What the vertical cuts of one model's beams have in common."""
 
+    file: PatternFile | None
+    lobes: Lobes
 
-def _has_grating_lobes(lobes_from_deg: Floats) -> bool:
-    """The beams of one model all have them, or none has."""
-    return bool(lobes_from_deg.size and np.isfinite(lobes_from_deg.flat[0]))
+    def cut(self, upright_deg: Floats, lobes_deg: Floats) -> patterns.VerticalCut:
+        if self.file:
+            return self.file.vertical
+        if self.lobes is Lobes.GRATING:
+            return patterns.ParabolaWithGratingLobes(upright_deg, lobes_deg)
+        if self.lobes is Lobes.SECOND_BEAM:
+            return patterns.ParabolaWithSecondBeam(upright_deg, lobes_deg)
+        return patterns.ParabolaWithSideLobes(upright_deg)
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ class Fans(Columns):
     least_tilt_deg: Floats
     most_tilt_deg: Floats
     upright_deg: Floats
-    lobes_from_deg: Floats
+    lobes_deg: Floats
     near_m: Metres
     length_m: Metres
     least_m: Metres
@@ -102,35 +106,34 @@ class Fans(Columns):
         """The chosen cells, as flat columns. The columns need only broadcast to the shape of `chosen`."""
         return Fans(*(np.broadcast_to(column, chosen.shape)[chosen] for column in self._columns()))
 
-    def greatest_falloff(self, file: PatternFile | None) -> Floats:
+    def greatest_falloff(self, form: VerticalForm) -> Floats:
         """The most that the vertical cut's gain over r² reaches in each fan.
 
         The greatest gain over the least r² is a bound. It is loose for a wide fan, whose steep directions are also
         the long ones, so such a fan is bounded slice by slice.
         """
-        falloff = self._over(file, self.top_deg, self.bottom_deg)
+        falloff = self._over(form, self.top_deg, self.bottom_deg)
         steepest_deg = np.maximum(-self.top_deg, self.bottom_deg)
-        wide = np.flatnonzero(
-            self._slant_m2(steepest_deg, steepest_deg) > _SLICED_ABOVE * self._slant_m2(self.top_deg, self.bottom_deg)
-        )
+        farthest_m2 = self._slant_m2(form, steepest_deg, steepest_deg)
+        wide = np.flatnonzero(farthest_m2 > _SLICED_ABOVE * self._slant_m2(form, self.top_deg, self.bottom_deg))
         fans = self.take(wide)
-        slices = ELEVATION_SLICES_WITH_LOBES if _has_grating_lobes(self.lobes_from_deg) else ELEVATION_SLICES
+        slices = ELEVATION_SLICES_WITH_LOBES if form.lobes is Lobes.GRATING else ELEVATION_SLICES
         shares = np.linspace(0, 1, slices + 1, dtype=falloff.dtype)[:, None]
         edges_deg = fans.top_deg + shares * (fans.bottom_deg - fans.top_deg)
-        falloff[wide] = fans._over(file, edges_deg[:-1], edges_deg[1:]).max(axis=0)
+        falloff[wide] = fans._over(form, edges_deg[:-1], edges_deg[1:]).max(axis=0)
         return falloff
 
-    def _over(self, file: PatternFile | None, top_deg: Floats, bottom_deg: Floats) -> Floats:
-        vertical = vertical_cut(file, self.upright_deg, self.lobes_from_deg)
+    def _over(self, form: VerticalForm, top_deg: Floats, bottom_deg: Floats) -> Floats:
+        vertical = form.cut(self.upright_deg, self.lobes_deg)
         loss_db = vertical.least_loss_db(top_deg - self.most_tilt_deg, bottom_deg - self.least_tilt_deg)
-        return gain_ratio_of(loss_db) / self._slant_m2(top_deg, bottom_deg)
+        return patterns.gain_ratio_of(loss_db) / self._slant_m2(form, top_deg, bottom_deg)
 
-    def _slant_m2(self, top_deg: Floats, bottom_deg: Floats) -> Floats:
+    def _slant_m2(self, form: VerticalForm, top_deg: Floats, bottom_deg: Floats) -> Floats:
         """The least squared distance from the structure at these depressions."""
         flattest = np.clip(np.maximum(top_deg, -bottom_deg), 0, 89.9) / _DEGREES
         gap_m = np.maximum(self.near_m * np.tan(flattest) - self.length_m, 0)
         least_m2 = np.maximum(self.least_m, NEAREST_M) ** 2
-        if _has_grating_lobes(self.lobes_from_deg):
+        if form.lobes is Lobes.GRATING:
             # The worst height may then be the farthest, so count what each step away from the aperture adds.
             least_m2 = least_m2 + np.where(self.clear_m > 0, np.maximum(gap_m**2 - self.clear_m**2, 0), 0)
         return np.asarray(np.maximum(self.near_m**2 + gap_m**2, least_m2))
