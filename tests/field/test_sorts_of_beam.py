@@ -47,7 +47,7 @@ def test_long_yagis_may_be_stacked_so_wide_that_their_lobes_are_flatter(loss_db)
 
 
 def test_the_lobe_of_a_stack_spills_behind_it_only_where_it_is_steep(loss_db):
-    yagis = BAYS | {"beamwidth_deg": 60}
+    yagis = BAYS | {"beamwidth_deg": 60, "gain_dbi": 22}  # ten times as wide as tall, so each bay has 12 dBi
     assert [loss_db(yagis, 180, each) for each in (0, 60, 80)] == pytest.approx([12, 6, 0], abs=0.1)
 
 

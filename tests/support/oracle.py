@@ -94,6 +94,9 @@ def _relative_gain(radio, body, ball_m, points, people_m, distance_m, cap_db):
     off_axis = np.abs((bearing - radio["azimuth_deg"] + 180) % 360 - 180)
     blur = np.where(range_m > half_width_m, np.degrees(np.arcsin(np.minimum(half_width_m / range_m, 1))), 180)
     loss_db = 12 * (np.maximum(off_axis - blur - radio.get("steering_deg", 0), 0) / across_deg) ** 2
+    may_be_stacked = radio.get("antenna_kind") != "panel" and upright_deg < 60 and radio["gain_dbi"] < 30
+    bays = max(min(across_deg, 90) / upright_deg, 1) if may_be_stacked and wavelength_m > 0.5 else 1
+    cap_db = np.clip(radio["gain_dbi"] - 10 * np.log10(bays if across_deg < 300 else 1), 0, cap_db)
     if people_m is not None:
         # The beam may keep its tilt all round, or lose it to the sides, or anything between.
         faded = tilt * np.cos(np.radians(np.minimum(off_axis + blur, 180)))
@@ -107,12 +110,12 @@ def _relative_gain(radio, body, ball_m, points, people_m, distance_m, cap_db):
         near_m, far_m = np.maximum(range_m - radius_m, 0), range_m + radius_m
         if radio.get("antenna_kind") == "panel" and np.isfinite(upright_deg):
             vertical_db = np.maximum(vertical_db, _under_column_db(radio, centre[2], near_m, far_m, people_m, beam[1]))
-        elif upright_deg < 60 and radio["gain_dbi"] < 30:
+        elif may_be_stacked:
             lobes_deg, farthest = min(30, across_deg / 2), np.maximum(seen.max(0) - beam[0], beam[1] - seen.min(0))
             vertical_db = np.minimum(vertical_db, np.interp(farthest, [lobes_deg * 2 / 3, lobes_deg], [10, 0]))
-            cap_db = np.maximum(min(cap_db, radio["gain_dbi"]) - np.maximum(20 * np.log10(distance_m / far_m), 0), 0)
+            cap_db = np.maximum(cap_db - np.maximum(20 * np.log10(distance_m / far_m), 0), 0)
         loss_db = loss_db + vertical_db
-    return 10 ** (-np.minimum(loss_db, np.minimum(cap_db, radio["gain_dbi"])) / 10)
+    return 10 ** (-np.minimum(loss_db, cap_db) / 10)
 
 
 def _greatest_gain_over_square(feature, points, heights, directional, cap_db):

@@ -32,6 +32,10 @@ STACKED_UNDER_DEG = 60.0
 """Two bays half a wavelength apart have a beam this tall. Bays that are closer still have no grating lobe."""
 GRATING_LOBES_FROM_DEG = 30.0
 """The first grating lobe of bays two wavelengths apart. Only long Yagis are stacked wider than that."""
+SHORT_YAGIS_FROM_M = 0.5
+"""At longer wavelengths a bay may have only two or three elements, and a strong back lobe that stacking multiplies."""
+TALLEST_BAY_DEG = 90.0
+"""About the vertical beamwidth of such a bay. Stacking gains the ratio by which it narrows that beam."""
 
 
 class Lobes(IntEnum):
@@ -164,14 +168,17 @@ def beams_of(inventory: Inventory, bodies: Bodies, sorts: Sorts, cap_db: float) 
     is_averaged &= np.isfinite(upright_deg)
     # A stack's lobes are as strong as one bay is in their direction, and a Yagi's two beamwidths are much alike.
     lobes_from_deg = np.minimum(GRATING_LOBES_FROM_DEG, across_deg / 2)
+    is_yagi_stack = sorts.may_be_stacked & np.isfinite(across_deg) & (wavelength_m > SHORT_YAGIS_FROM_M)
+    stacking_gain_ratio = np.maximum(np.minimum(across_deg, TALLEST_BAY_DEG) / upright_deg, 1)
+    bay_gain_dbi = _known_gain_dbi(antennas) - np.where(is_yagi_stack, 10 * np.log10(stacking_gain_ratio), 0)
     # The pattern of an active panel's group of rows must be about as wide as the range that it is steered over.
     group_deg = most_electrical_deg - least_electrical_deg + np.ptp(tilts_deg, axis=0)
     hidden_lobes = [sorts.may_be_stacked, sorts.is_active & ~from_file & (group_deg > upright_deg)]
     return Beams(
         across_deg=across_deg,
         upright_deg=upright_deg,
-        # A pattern made from beamwidths says nothing of side lobes, so it never falls below 0 dBi.
-        most_loss_db=np.where(from_file, cap_db, np.clip(_known_gain_dbi(antennas), 0, cap_db)),
+        # A pattern made from beamwidths says nothing of back lobes, so no bay's ever falls below 0 dBi.
+        most_loss_db=np.where(from_file, cap_db, np.clip(bay_gain_dbi, 0, cap_db)),
         lobes=np.select(hidden_lobes, [Lobes.GRATING, Lobes.SECOND_BEAM], Lobes.SIDE),
         lobes_deg=np.select(hidden_lobes, [lobes_from_deg, group_deg], 0.0),
         swing_deg=steering_deg + patterns.tilt_spread_deg(steepest_deg),
