@@ -1,4 +1,4 @@
-"""Our field stays above reference fields, on antennas that no rule was fitted to."""
+"""Our field stays above reference fields. The tables of margins run many more antennas of each family."""
 
 import numpy as np
 import pytest

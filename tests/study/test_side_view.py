@@ -76,6 +76,7 @@ def test_beams_cast_their_true_shadow(tmp_path, seed):
             height_m=rng.uniform(19, 21),
             azimuth_deg=rng.uniform(0, 360),
             tilt_deg=rng.uniform(-5, 20),
+            antenna_kind="panel",
             **PANEL,
         )
         for number, site in enumerate("aab")

@@ -107,8 +107,8 @@ def test_near_field_bounds_hold_beside_a_neighbour(tmp_path, properties, options
 
 
 def test_a_full_wave_result_holds_beside_a_neighbour(tmp_path):
-    """A short dipole, whose ends go well beyond the formula."""
-    wire = line([(-2, 0), (2, 0)], site="a", height_m=10, power_w=100, gain_dbi=2, frequency_mhz=7, feed="center")
+    """A short dipole, whose ends go well beyond the formula. Below 1.6 MHz, no bound covers it by default."""
+    wire = line([(-2, 0), (2, 0)], site="a", height_m=10, power_w=100, gain_dbi=2, frequency_mhz=1.5, feed="center")
     features = [wire, point(30, site="b", height_m=10, **reaching(12))]
     distance_m, _ = signs_m(tmp_path, features, full_wave=True)
     assert distance_m > 1.2 * signs_m(tmp_path, features)[0]

@@ -1,6 +1,6 @@
 """Seeded antennas of each family of references.
 
-The rules were fitted on seeds from 100 up. The tests and the table of margins use seeds from 0.
+The rules were fitted on seeds under 300. The tables of margins use seeds from 300 up.
 """
 
 import numpy as np

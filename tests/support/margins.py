@@ -16,7 +16,7 @@ from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options
 
 HEIGHT_M = 100.0
-ANTENNAS = 30
+SEEDS = range(300, 330)
 
 
 def our_field_squared(features, points_m, folder):
@@ -63,14 +63,14 @@ def _joined(comparisons):
 
 def print_tables(folder):
     print("In free space: the least margin, and the medians in the beam and all round")
-    seeded = {name: [make(np.random.default_rng(n)) for n in range(ANTENNAS)] for name, make in IN_FREE_SPACE.items()}
+    seeded = {name: [make(np.random.default_rng(n)) for n in SEEDS] for name, make in IN_FREE_SPACE.items()}
     for family, found in (seeded | {"FEKO": [references.feko_panel()]}).items():
         margins_db, in_beam = _joined(compared(each, folder) for each in found)
         print(family, np.round([margins_db.min(), np.median(margins_db[in_beam]), np.median(margins_db)], 1))
     print("Where people stand: the least margins over the mean and over the crest, and the median over the crest")
     for family in WHERE_PEOPLE_STAND:
         for on_metal in (False, True):
-            found = (standing_antenna(family, seed, on_metal) for seed in range(ANTENNAS))
+            found = (standing_antenna(family, seed, on_metal) for seed in SEEDS)
             mean_db, crest_db = _joined(compared_standing(each, folder) for each in found)
             figures_db = np.round([mean_db.min(), crest_db.min(), np.median(crest_db)], 1)
             print(family, "on metal" if on_metal else "on soil or concrete", figures_db, flush=True)
