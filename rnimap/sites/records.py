@@ -109,6 +109,11 @@ class Records:
         """The columns of all the files, as they are written there."""
         return list(dict.fromkeys(use.header for uses in self.uses for use in uses))
 
+    @property
+    def of_features(self) -> Indices:
+        """The record of each feature of the files, in order: all but the copies made for joined bands."""
+        return np.arange(len(self)) if self.band_rank is None else np.flatnonzero(self.band_rank == 0)
+
     def rows_of(self, table: int) -> slice:
         return slice(self.starts[table], self.starts[table + 1])
 

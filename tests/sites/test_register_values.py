@@ -120,6 +120,11 @@ def test_polarisations_under_unknown_names_get_a_warning(read):
     assert warnings_of(read(antenna, columns={"erp_kw": "Moc pozioma"})) == ["sister_power"]
 
 
+def test_a_feature_is_still_found_after_one_with_joined_bands(read):
+    records = read(point(eirp_w=9, frequency_mhz="700+800+900", name="a"), point(50, eirp_w=1, name="b")).records
+    assert list(records["name"][records.of_features]) == ["a", "b"]
+
+
 def test_a_fault_skips_every_joined_band(read):
     inventory = read(point(eirp_w=9, frequency_mhz="700+800", tilt_deg=400), point(900, eirp_w=1), skip_invalid=True)
     assert list(inventory.antennas.eirp_w) == [1]

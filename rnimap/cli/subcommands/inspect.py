@@ -104,7 +104,7 @@ def _show_antennas(inventory: "Inventory", sound: "Mask", most: int) -> None:
     words = language()
     antennas = inventory.antennas
     rows = []
-    row_count = sum(len(set(table.row_numbers)) for table in inventory.records.tables)  # joined bands repeat a row
+    row_count = len(inventory.records.of_features)
     totals = {"rows": row_count, "antennas": len(inventory), "sites": len(inventory.site_ids)}
     terminal.show(say("inspect.totals", **{key: say(f"inspect.{key}", count=n) for key, n in totals.items()}), "bold")
     for antenna in range(min(len(inventory), most)):
