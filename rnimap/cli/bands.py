@@ -1,11 +1,13 @@
 """Frequencies and duties as typed in options, with amateur names, and limit bands as printed."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from rnimap.common.amateur import BAND_EDGES_MHZ, MODE_DUTIES, band_edges_mhz, mode_duty
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import language, say
+from rnimap.common.notes import Remark
 from rnimap.common.quantities import Notation, Spectrum, parse_quantity, parse_spectrum, split_list
 from rnimap.physics.formula import checked
 from rnimap.physics.limits import Band
@@ -68,6 +70,12 @@ def read_bands(text: str) -> list[Frequencies]:
             raise _unknown_band(item)
         bands.append(band)
     return bands
+
+
+def joined_band_remarks(texts: Iterable[str]) -> list[Remark]:
+    """In a site file, bands joined by "+" add. One distance takes them one at a time, which the user must know."""
+    joined = [text for text in texts if re.search(r"[\dmzMZ]\s*\+\s*\d", text)]
+    return [Remark(say("bands.joined", text=quoted(text)), warning=True) for text in joined]
 
 
 def read_modes(text: str, numbers_too: bool = False) -> list[Duty]:
