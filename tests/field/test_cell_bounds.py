@@ -5,7 +5,7 @@ from dataclasses import replace
 import nec2c
 import numpy as np
 import pytest
-from build import point, reaching
+from build import line, point, reaching
 from flat_scenes import FRAME, exposure_in, frames, interpolated, scene_and_people
 
 from rnimap.field.evaluate.cells import Cells, by_block
@@ -19,7 +19,9 @@ ANTENNAS = {
     "plain": point(height_m=6, **reaching(9)),
     "pattern": point(height_m=6, **reaching(30, 390), **AIMED),
     "long-wave pattern": point(height_m=6, **reaching(30, 50), **AIMED | {"vertical_beamwidth_deg": None}),
+    "column": point(height_m=6, antenna_kind="panel", size_m=2, eirp_w=4e4, frequency_mhz=900, **AIMED),
     "dish": point(height_m=6, antenna_kind="dish", size_m=1.2, power_w=300, gain_dbi=35, frequency_mhz=6000),
+    "short wire": line([(-2, 0), (2, 1)], height_m=6, power_w=400, frequency_mhz=3.6),
     "small": point(height_m=6, antenna_kind="small", size_m=1, power_w=400, frequency_mhz=3.6),
 }
 
