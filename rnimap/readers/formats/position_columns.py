@@ -1,20 +1,15 @@
-"""Which columns of a sheet give its positions. Where that is in doubt the file is refused, since no reading is safe."""
+"""Which columns of a sheet give its positions."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from rnimap.common.errors import InputError, quoted
-from rnimap.common.language import say
-from rnimap.common.quantities import plain
-from rnimap.readers.formats.coordinates import rough_coordinate, side_named, side_on, split_pair
-from rnimap.readers.properties import meaning_of, position_of
-from rnimap.readers.properties.words import column_option, without_unit_word, words_of
+from rnimap.readers.formats.coordinates import rough_coordinate, side_on, split_pair
+from rnimap.readers.properties import position_of
+from rnimap.readers.properties.words import words_of
 from rnimap.readers.table import Table
 
 SAMPLED_ROWS = 1000
@@ -22,7 +17,9 @@ HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 PAIRS = ("lat_lon", "lon_lat", "coordinates")
 """The properties of a column that holds both coordinates. The last does not say which comes first."""
 
-_AXIS = r"(?:(?P<latitude>latitud[eio]?(?:ne)?|lat|breite)|(?P<longitude>longitud[eio]?(?:ne)?|long|lon|lng|lae?nge))"
+AXIS_NAME = (
+    r"(?:(?P<latitude>latitud[eio]?(?:ne)?|lat|breite)|(?P<longitude>longitud[eio]?(?:ne)?|long|lon|lng|lae?nge))"
+)
 _PARTS = {
     "degrees": "degrees|degree|degres|degre|deg|dg|d|grad[io]?s?|graus",
     "minutes": "minutes|minute|minut[io]s?|minuten|mins|min|mn|m",
@@ -30,17 +27,12 @@ _PARTS = {
     "side": "hemisphere|hemi|hem|direction|orientation|dir|ref|cardinal|sign|signe|ns|ew|we|eo|oe|ow|wo",
 }
 _PART = "(?:" + "|".join(f"(?P<{part}>{names})" for part, names in _PARTS.items()) + ")"
-_PART_NAMES = (re.compile(_AXIS + _PART), re.compile(_PART + _AXIS))
+_PART_NAMES = (re.compile(AXIS_NAME + _PART), re.compile(_PART + AXIS_NAME))
 _FILLERS = {"cor", "nb", "cd", "de", "of", "or", "ou", "wgs", "tx", "site", "coord"}
 """ANFR's tables, for one, write COR_NB_DG_LAT and COR_CD_NS_LAT."""
 _SIDE_ALONE = re.compile(
     r"ns|sn|ew|we|eo|oe|ow|wo|northsouth|eastwest|nordsud|estouest|ostwest|quadrant|hemi?(sphere)?\w*"
 )
-_NOT_A_SIDE = re.compile("sect|region|zone|face|facade")
-"""A sector or a region may be called West too."""
-_SIXTIETHS = re.compile(r"""[0-5]?\d([.,]\d+)?(\s*['′]\s*([0-5]?\d([.,]\d+)?)?)?\s*("|''|′′)?""")
-_WHOLE = re.compile(r"[-+]?\d{1,3}([.,]0)?\s*[°'′]?")
-"""A spreadsheet may add ".0". More zeros than that are a stated precision."""
 
 
 @dataclass(frozen=True)
@@ -99,22 +91,14 @@ def main_columns(
 
 
 def axis_columns(
-    table: Table, main: Mapping[str, str], chosen: Mapping[str, str], claimed: Collection[str]
+    table: Table, main: Mapping[str, str], chosen: Mapping[str, str], spare: list[str]
 ) -> dict[str, AxisColumns]:
-    """All the columns of the latitude and of the longitude. `claimed` are the headers that any --column names."""
+    """All the columns of the latitude and of the longitude. `spare` are those that may be further parts."""
     headers = list(table.columns)
-    spare = [each for each in headers if each not in main.values() and each.strip().casefold() not in claimed]
     axes = {}
     for axis in HEMISPHERES:
         listed = _listed(chosen.get(axis, ""), headers)
         axes[axis] = _in_order(table, listed) if len(listed) > 1 else _by_name(table, axis, main[axis], spare)
-    used = {header for columns in axes.values() for header in columns.headers}
-    unused = [each for each in spare if each not in used and not meaning_of(each) and without_unit_word(each) is None]
-    if doubtful := _unread_sixtieths(table, axes, unused) + _unread_sides(table, axes, unused):
-        read = ", ".join(quoted(header) for columns in axes.values() for header in columns.headers)
-        samples = ", ".join(f"{quoted(header)} ({str(next(_values(table, header))).strip()})" for header in doubtful)
-        ignore = column_option("ignore", ",".join(doubtful))
-        raise InputError(say("position.in_doubt", read=read, columns=samples, ignore=ignore))
     return axes
 
 
@@ -156,7 +140,7 @@ def _parts_after(table: Table, degrees: str, spare: list[str]) -> dict[str, str]
 
 def _in_order(table: Table, listed: list[str]) -> AxisColumns:
     """The user lists the degrees, then any minutes and seconds. The hemisphere is known by its letters."""
-    side = next((header for header in listed[1:] if not any(map(_has_digit, _values(table, header)))), None)
+    side = next((header for header in listed[1:] if not any(map(has_digit, filled_cells(table, header)))), None)
     degrees, minutes, seconds, *_ = [*(header for header in listed if header != side), None, None]
     return AxisColumns(degrees or listed[0], minutes, seconds, side)
 
@@ -183,79 +167,20 @@ def _completes(table: Table, degrees: str, minutes: str, axis: str) -> bool:
 
 def _may_hold_sides(table: Table, header: str, axis: str) -> bool:
     """A column that is named for its axis may also hold signs, or letters that we do not know and will refuse."""
-    if any(side_on(HEMISPHERES[axis], cell) for cell in set(_values(table, header))):
+    if any(side_on(HEMISPHERES[axis], cell) for cell in set(filled_cells(table, header))):
         return True
-    return bool(_part_named(header)) and _all_cells(table, header, lambda cell: len(str(cell).strip(" -+")) <= 1)
+    return bool(_part_named(header)) and all_cells(table, header, lambda cell: len(str(cell).strip(" -+")) <= 1)
 
 
-def _unread_sixtieths(table: Table, axes: dict[str, AxisColumns], unused: list[str]) -> list[str]:
-    """The columns that could be the minutes of whole degrees, or the seconds of whole minutes."""
-    last_parts = [each.minutes or each.degrees for each in axes.values()]
-    if any(each.seconds for each in axes.values()) or not all(_all_cells(table, end, _is_whole) for end in last_parts):
-        return []
-    named_for_an_axis = [header for header in unused if any(re.fullmatch(_AXIS, word) for word in words_of(header))]
-    candidates = [
-        header
-        for header in unused
-        if _all_cells(table, header, _has_digit if header in named_for_an_axis else _is_sixtieths)
-    ]
-    if any(each.minutes for each in axes.values()):
-        candidates = [right for left, right in pairwise(table.columns) if left in last_parts and right in candidates]
-    return candidates if len(candidates) >= len(axes) else []
-
-
-def _unread_sides(table: Table, axes: dict[str, AxisColumns], unused: list[str]) -> list[str]:
-    """The columns that could move unsigned coordinates to the south or the west."""
-    following = dict(pairwise(table.columns))
-    unused = [header for header in unused if not (_NOT_A_SIDE.search(_key(header)) or _gives_watts(table, header))]
-    letters = {axis: [each for each in unused if _all_cells(table, each, partial(_is_side_of, axis))] for axis in axes}
-    both_axes_have_some = all(letters[axis] or columns.side for axis, columns in axes.items())
-    doubtful = []
-    for axis, columns in axes.items():
-        for header in letters[axis] if columns.side is None else ():
-            cells = set(_values(table, header))
-            sides = set(map(side_named, cells))
-            # Far from the coordinates, a column that holds only O may mean "oui", and one of S a size.
-            is_vague = {str(cell).strip().upper() for cell in cells} in ({"O"}, {"S"})
-            is_telling = not is_vague or both_axes_have_some or following.get(columns.headers[-1]) == header
-            if HEMISPHERES[axis][1] in sides and is_telling and _is_unsigned(table, columns.degrees):
-                doubtful.append(header)
-    return doubtful
-
-
-def _gives_watts(table: Table, header: str) -> bool:
-    """Whether it is a column of W that comes straight after a power."""
-    preceding = {right: left for left, right in pairwise(table.columns)}.get(header, "")
-    meaning = meaning_of(preceding)
-    follows_power = meaning is not None and meaning.property.kind == "power" and meaning.unit is None
-    return follows_power and _all_cells(table, header, lambda cell: cell == "W")
-
-
-def _values(table: Table, header: str) -> Iterator[object]:
+def filled_cells(table: Table, header: str) -> Iterator[object]:
     """The column's cells that are not blank."""
     return (cell for cell in table.columns[header] if cell is not None and str(cell).strip())
 
 
-def _all_cells(table: Table, header: str, fits: Callable[[object], object]) -> bool:
+def all_cells(table: Table, header: str, fits: Callable[[object], object]) -> bool:
     """False for an empty column."""
-    return next(_values(table, header), None) is not None and all(map(fits, _values(table, header)))
+    return next(filled_cells(table, header), None) is not None and all(map(fits, filled_cells(table, header)))
 
 
-def _has_digit(cell: object) -> bool:
+def has_digit(cell: object) -> bool:
     return any(map(str.isdigit, str(cell)))
-
-
-def _is_whole(cell: object) -> bool:
-    return bool(_WHOLE.fullmatch(plain(str(cell))))
-
-
-def _is_unsigned(table: Table, header: str) -> bool:
-    return not any(re.search(r"[-A-Za-z]", plain(str(cell))) for cell in _values(table, header))
-
-
-def _is_sixtieths(cell: object) -> bool:
-    return bool(_SIXTIETHS.fullmatch(plain(str(cell))))
-
-
-def _is_side_of(axis: str, cell: object) -> bool:
-    return side_named(cell) in tuple(HEMISPHERES[axis])

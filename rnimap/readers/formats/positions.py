@@ -29,6 +29,7 @@ from rnimap.readers.formats.position_columns import (
     chosen_positions,
     main_columns,
 )
+from rnimap.readers.formats.position_doubts import refuse_doubtful_positions
 from rnimap.readers.properties.words import column_option, words_of
 from rnimap.readers.table import MOST_NESTING, Table, cells
 
@@ -48,7 +49,9 @@ def locate_rows(table: Table, columns: Mapping[str, str]) -> None:
     lon = lat = np.full(len(table), np.nan)
     if HEMISPHERES.keys() <= main.keys():
         claimed = {name.strip().casefold() for theirs in columns.values() for name in (theirs, *theirs.split(","))}
-        axes = axis_columns(table, main, chosen, claimed)
+        spare = [each for each in table.columns if each not in main.values() and each.strip().casefold() not in claimed]
+        axes = axis_columns(table, main, chosen, spare)
+        refuse_doubtful_positions(table, axes, spare)
         lon, lat = (_axis(table, axes[axis], HEMISPHERES[axis], wanted) for axis in ("longitude", "latitude"))
         for each in axes.values():
             del table.columns[each.degrees]
