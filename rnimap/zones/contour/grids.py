@@ -62,11 +62,11 @@ class Grids:
     frames: Frames
     people: People
 
-    def nodes(self, allowance: float = 1.0) -> Nodes:
+    def nodes(self) -> Nodes:
         """The corners of the squares. A contour of their room holds the zone, widened by `MARGIN_M`."""
         diagonal_m = np.sqrt(2) * self.cell_m
         cells = Cells.at_any_height(self.origin, *self._lattice(_NODE_STEPS), diagonal_m + MARGIN_M)
-        half_diagonal_m2 = allowance * self.cell_m**2 / 2
+        half_diagonal_m2 = self.cell_m**2 / 2
         range_m = _TYPICAL_RANGE_IN_CELLS * self.cell_m
         return Nodes.with_allowance(self._with_people(cells), half_diagonal_m2, MARGIN_M, range_m)
 
