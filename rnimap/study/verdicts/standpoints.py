@@ -1,6 +1,7 @@
 """The ways in which each place may stand: on the ground, or on a roof over it. Each is searched as a region."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -38,22 +39,32 @@ class Standpoints:
         flat_parts = np.isin(places.part_place, on_flat)
         flat_region = count + np.searchsorted(on_flat, places.part_place[flat_parts])
 
-        roof_parts, pair, on_roof, roof = _parts_under_roofs(places, surroundings.buildings)
-        raised = on_roofs(surroundings.buildings.take(roof), surroundings.datums.take(roof), places.high_m[on_roof])
-        roof_region = count + len(on_flat) + pair
+        under = _under_roofs(places, surroundings.buildings)
+        roofs = surroundings.buildings.take(under.roof)
+        raised = on_roofs(roofs, surroundings.datums.take(under.roof), places.high_m[under.place])
+        roof_region = count + len(on_flat) + under.part_pair
 
         ground_m = places.ground_elevation_m
         # A roof that states its own elevation needs no help from the place's, which may be that of the roof itself.
-        roof_ground_m = np.where(np.isnan(raised.ceiling_m), ground_m[on_roof], np.nan)
+        roof_ground_m = np.where(np.isnan(raised.ceiling_m), ground_m[under.place], np.nan)
         regions = Regions.of(
-            parts=np.concatenate([places.parts, places.parts[flat_parts], roof_parts]),
+            parts=np.concatenate([places.parts, places.parts[flat_parts], under.parts]),
             region=np.concatenate([places.part_place, flat_region, roof_region]),
             stances=Stances.join([as_given, as_given.take(on_flat), raised]),
             stated_ground_m=np.concatenate([ground_m, np.full(len(on_flat), np.nan), roof_ground_m]),
             people=people,
         )
-        place = np.concatenate([np.arange(count), on_flat, on_roof])
-        return cls(regions, place, np.concatenate([np.full(count + len(on_flat), NO_ROOF), roof]))
+        place = np.concatenate([np.arange(count), on_flat, under.place])
+        return cls(regions, place, np.concatenate([np.full(count + len(on_flat), NO_ROOF), under.roof]))
+
+
+class _UnderRoofs(NamedTuple):
+    """Pairs of a place and a roof that it may stand on, and the shapes that the two share, sorted by pair."""
+
+    place: Indices
+    roof: Indices
+    parts: Geometries
+    part_pair: Indices
 
 
 def _own_stances(places: Places, heights: Heights | None) -> Stances:
@@ -78,8 +89,7 @@ def _count_on_flat_ground_too(places: Places, stances: Stances, surroundings: Su
     return np.asarray(~np.isnan(places.ground_elevation_m) & (np.isnan(stances.high_m) | is_in_doubt))
 
 
-def _parts_under_roofs(places: Places, buildings: Buildings) -> tuple[Geometries, Indices, Indices, Indices]:
-    """Where a place may stand on a roof. Gives those shapes and the pair of each, then each pair's place and roof."""
+def _under_roofs(places: Places, buildings: Buildings) -> _UnderRoofs:
     open_parts = np.flatnonzero(places.may_be_on_a_roof[places.part_place])
     found, roof = shapely.STRtree(buildings.footprint).query(places.parts[open_parts], "intersects")
     part = open_parts[found]
@@ -98,7 +108,7 @@ def _parts_under_roofs(places: Places, buildings: Buildings) -> tuple[Geometries
     pair, _ = number_rows(place, roof)
     _, first = np.unique(pair, return_index=True)
     by_pair = np.argsort(pair, kind="stable")
-    return shapes[by_pair], pair[by_pair], place[first], roof[first]
+    return _UnderRoofs(place[first], roof[first], shapes[by_pair], pair[by_pair])
 
 
 def _only_borders(overlaps: Geometries, wholes: Geometries) -> Mask:
