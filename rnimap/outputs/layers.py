@@ -164,7 +164,7 @@ class Layers:
 
     def antenna_notes(self, words: Language) -> Texts:
         flags = self.study.flags
-        bound_m = self.calculation.reactive_bounds_m * (flags & Flag.REACTIVE_FIELD > 0)
+        bound_m = np.where(flags & Flag.REACTIVE_FIELD, self.calculation.reactive_bounds_m, 0)
         return per_range(flags, bound_m, lambda each, each_m: " ".join(flag_texts(int(each), words, False, each_m)))
 
     @cached_property
