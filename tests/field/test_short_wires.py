@@ -175,3 +175,12 @@ def test_giving_the_feed_settles_the_doubt(tmp_path):
     for feed, cleared in ((None, False), ("center", True)):
         sites = save(tmp_path, wire([(-9.5, 0), (9.5, 0)], feed=feed, power_w=1))
         assert rnimap.check_places(sites, place, levels="public").cleared[0] == cleared
+
+
+def test_missing_radials_leave_the_places_within_their_reach_undecided(tmp_path):
+    """A quarter wave is 10.7 m, and the formula adds 3.1 m."""
+    places = save(tmp_path, point(0, 13.5), point(0, 14.2), point(11, 0), name="places.geojson")
+    vertical = mast(13, base_height_m=3, feed="base")
+    radials = [arm(east_m, role="radial") for east_m in (10, -10)]
+    for features, cleared in (([vertical], [False, True, False]), ([vertical, *radials], [True, True, False])):
+        assert list(rnimap.check_places(save(tmp_path, *features), places, levels="public").cleared) == cleared

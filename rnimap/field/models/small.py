@@ -126,6 +126,12 @@ class SmallAntennas(Chooser):
         return np.flatnonzero(self._reactive.warned & (self.builds.size_m > 0) & ~self.run.is_solved)
 
     @cached_property
+    def without_radials(self) -> Indices:
+        """The raised verticals that are known to need radials. Below 1.6 MHz, a raised foot is a mast's insulator."""
+        is_fed_at_foot = (self._wires.feed == "base") & self._wires.lacks_radials & self._may_need_radials
+        return np.flatnonzero(is_fed_at_foot & (self._longest_m <= LIGHT_SPEED_M_MHZ / SHORT_WIRE_BANDS_MHZ[0]))
+
+    @cached_property
     def _longest_m(self) -> Metres:
         inventory = self.run.inventory
         return wavelengths_m(inventory.spectra)[1][inventory.antennas.spectrum]

@@ -1,9 +1,13 @@
-"""Antennas that are short for their band: what was done about them, and the places that they leave undecided."""
+"""Wires that are short, or not drawn whole: what was done about them, and the places that they leave undecided."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from rnimap.common.arrays import norm
 from rnimap.common.geodesy import to_earth
 from rnimap.common.notes import Figure, Note
+from rnimap.field.scene import Scene
 from rnimap.field.search.peaks import peaks
 from rnimap.field.search.regions import Regions
 from rnimap.physics.limits import Level
@@ -31,15 +35,31 @@ def short_antenna_notes(calculation: Calculation) -> list[Note]:
 
 
 def short_antenna_doubts(calculation: Calculation, level: Level, regions: Regions) -> list[Note | None]:
-    """For each region, a note if it would be over the limit were the bound applied to the antennas in doubt."""
-    near_field, antennas = calculation.models.near_field, calculation.inventory.antennas
+    """For each region, a note if a short antenna's near field, or a radial that nobody drew, may put it in a zone."""
+    near_field = calculation.models.near_field
     doubts: list[Note | None] = [None] * len(regions)
-    if not (len(near_field.in_doubt) and len(regions)):
+    if not (len(regions) and len(near_field.in_doubt) + len(near_field.without_radials)):
         return doubts
-    scene = near_field.with_bound_on(near_field.in_doubt, calculation.antenna_scene(level, in_plan=False), level)
+    scene = calculation.antenna_scene(level, in_plan=False)
+    scene = _with_room_for_radials(calculation, near_field.with_bound_on(near_field.in_doubt, scene, level))
     found = peaks(calculation.by_transmitter(scene), regions, calculation.settings.summed, _TOLERANCE)
-    positions = to_earth(antennas.lon[near_field.in_doubt], antennas.lat[near_field.in_doubt])
-    for region in np.flatnonzero(found.share >= 1):
-        nearest = near_field.in_doubt[np.linalg.norm(positions - regions.discs.centre[region], axis=1).argmin()]
-        doubts[region] = Note("may_be_short", {"antenna": " / ".join(calculation.inventory.label(nearest))})
+    reasons = {
+        "may_have_radials": (near_field.without_radials, found.within_floor),
+        "may_be_short": (near_field.in_doubt, found.share >= 1),
+    }
+    antennas = calculation.inventory.antennas
+    for key, (suspects, is_doubted) in reasons.items():
+        positions = to_earth(antennas.lon[suspects], antennas.lat[suspects])
+        for region in np.flatnonzero(is_doubted) if len(suspects) else ():
+            nearest = suspects[norm(positions - regions.discs.centre[region]).argmin()]
+            doubts[region] = Note(key, {"antenna": " / ".join(calculation.inventory.label(nearest))})
     return doubts
+
+
+def _with_room_for_radials(calculation: Calculation, scene: Scene) -> Scene:
+    """The floors become the distance within which the zone of a missing quarter-wave radial could lie."""
+    near_field, strengths = calculation.models.near_field, scene.emissions.strengths
+    antenna = scene.emissions.antenna
+    radial_m = near_field.builds.longest_m[antenna] / 4
+    floor_m = np.where(np.isin(antenna, near_field.without_radials), radial_m + strengths.reach_m(), 0)
+    return scene.with_emissions(replace(scene.emissions, strengths=replace(strengths, floor_m=floor_m)))
