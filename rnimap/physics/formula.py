@@ -1,6 +1,7 @@
 """The far-field safety distance, d = sqrt(30 · k · P · G) / E_ref."""
 
 import math
+import re
 from os import PathLike
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from rnimap.common.arrays import Floats
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
-from rnimap.common.quantities import parse_spectrum
+from rnimap.common.quantities import Spectrum, parse_spectrum
 from rnimap.physics.limits import Level, load_limits
 
 DEFAULT_K = 2.0
@@ -18,6 +19,7 @@ UNKNOWN_GAIN_RATIO = 3.0
 EIRP_PER_ERP = 1.64
 LOWEST_DUTY = 0.001
 LIGHT_SPEED_M_MHZ = 300.0
+_JOINED_BANDS = re.compile(r"[\dzZ]\s*\+\s*\d")
 
 
 def field_at_one_metre_v_m(eirp_w: Any, k: Any) -> Any:
@@ -50,9 +52,18 @@ def checked(name: str, value: ArrayLike, lowest: float, highest: float = np.inf)
     return numbers
 
 
+def _joint_limits_v_m(level: Level, bands: Spectrum) -> tuple[float, float]:
+    """The field that each band may have if all have the same: heating adds as squares, and stimulation linearly."""
+    heating = math.hypot(*(1 / level.heating.worst((band,)).value for band in bands))
+    stimulation = sum(1 / level.stimulation.worst((band,)).value for band in bands)
+    return 1 / heating if heating else math.inf, 1 / stimulation if stimulation else math.inf
+
+
 def _limits_v_m(level: Level, frequency_mhz: ArrayLike | None) -> tuple[Any, Any]:
     if frequency_mhz is None or isinstance(frequency_mhz, str):
         spectrum = () if frequency_mhz is None else level.ranges_for(parse_spectrum(frequency_mhz))
+        if frequency_mhz and _JOINED_BANDS.search(frequency_mhz):
+            return _joint_limits_v_m(level, spectrum)
         return level.heating.worst(spectrum).value, level.stimulation.worst(spectrum).value
     frequency = checked("frequency_mhz", frequency_mhz, 0)
     outside = ~level.covers(frequency, frequency) | (frequency == 0)
@@ -80,7 +91,7 @@ def safety_distance(
     Args:
         power_w: peak power at the antenna.
         frequency_mhz: numbers, or text such as "1.8-30" or "7.1; 14.2" whose worst case governs.
-            With none, the level's lowest limit holds.
+            Bands joined as in "700+800" emit together, each at that power. With none, the level's lowest limit holds.
         gain_dbi: maximum gain. With none, a ratio of 3.
         k: reflection factor on power: 1 in free space, 2 near metal.
         duty: mean over peak power in the worst 6 minutes (68/f^1.05 minutes above 10 GHz, f in GHz).

@@ -138,3 +138,11 @@ def test_command_floor_and_loss():
 )
 def test_command_refusals(arguments):
     assert run("distance", *arguments.split(), status=2).stdout == ""
+
+
+@pytest.mark.parametrize(
+    ("frequency", "limit_v_m"),
+    [("2100+2600", 61 / 2**0.5), ("2.1 + 2.6 + 3.5 GHz", 61 / 3**0.5), ("0.01+0.02", 87 / 2), ("2.1e+3", 61)],
+)
+def test_bands_joined_by_a_plus_emit_together(frequency, limit_v_m):
+    assert rnimap.safety_distance(60, frequency, gain_dbi=0) == pytest.approx(60 / limit_v_m)
