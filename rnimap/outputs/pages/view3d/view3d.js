@@ -41,10 +41,12 @@ function show(about) {
 
 function addPointing() {
   let isOnLabel = false;
-  view.on("plotly_hover", ({ points: [{ curveNumber, pointNumber }] }) => {
+  function point({ points: [{ curveNumber, pointNumber }] }) {
     const { about } = data.traces[curveNumber];
     if (!isOnLabel) show(about[pointNumber] ?? about);
-  });
+  }
+  view.on("plotly_hover", point);
+  view.on("plotly_click", point); // once the screen has been touched, plotly sends this instead
   view.addEventListener("pointerover", ({ target }) => {
     const label = target.closest("[data-index]");
     isOnLabel = label !== null;
@@ -68,8 +70,9 @@ function addTouch() {
     lastSpread = spread(event.touches);
   });
   listen("touchend", ({ target, changedTouches: [last] }) => {
-    const { clientX, clientY } = last;
-    if (first && spread([first, last]) < TAP_PX) target.dispatchEvent(new MouseEvent("mousemove", { clientX, clientY, bubbles: true }));
+    // plotly finds what is pointed at only when a mouse moves, and records the camera only when it is released.
+    const isTap = first && spread([first, last]) < TAP_PX;
+    target.dispatchEvent(new MouseEvent(isTap ? "mousemove" : "mouseup", { clientX: last.clientX, clientY: last.clientY }));
   });
 }
 
@@ -80,7 +83,7 @@ async function draw() {
   const font = { family: getComputedStyle(view).fontFamily, size: 12 };
   const layout = { scene, font, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, paper_bgcolor: "rgba(0,0,0,0)" };
   const traces = data.traces.map((each) => ({ ...each.trace, visible: isOn(each) }));
-  await Plotly.newPlot(view, traces, layout, { displayModeBar: false, responsive: true });
+  await Plotly.newPlot(view, traces, layout, { displayModeBar: false, responsive: true, plotGlPixelRatio: Math.min(Math.max(devicePixelRatio, 1), 2) });
 
   for (const each of switches) {
     each.onchange = () => Plotly.update(view, { visible: data.traces.map(isOn) }, { "scene.annotations": annotations() });
