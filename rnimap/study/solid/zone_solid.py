@@ -6,6 +6,7 @@ import numpy as np
 
 from rnimap.common.arrays import Floats, Mask, Metres
 from rnimap.common.geodesy import Frames
+from rnimap.common.parallel import in_threads
 from rnimap.field.sums import Sums
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
@@ -25,12 +26,16 @@ class Solid:
     has_unknown_heights: bool
 
 
-def zone_solid(calculation: Calculation, level: Level, site: int, frame: Frames, unknown_m: Metres) -> Solid:
+def zone_solids(calculation: Calculation, site: int, frame: Frames, unknown_m: Metres) -> dict[Level, Solid]:
     """An element of unknown height has no solid. It adds to those of the others, as if it filled `unknown_m`."""
-    space, is_unknown = space_around(calculation, level, site, Plane(frame, np.array([1.0, 0.0])), unknown_m)
-    squared_share: SquaredShare = space.squared_share
-    if is_unknown.any():
-        squared_share = _without_solids_for(is_unknown, space, calculation.settings.summed)
+    settings, facing_north = calculation.settings, Plane(frame, along=np.array([1.0, 0.0]))
+    spaces = [space_around(calculation, level, site, facing_north, unknown_m) for level in settings.levels]
+    solids = in_threads(lambda found: _solid(*found, settings.summed), spaces)
+    return dict(zip(settings.levels, solids, strict=True))
+
+
+def _solid(space: Space, is_unknown: Mask, summed: bool) -> Solid:
+    squared_share = _without_solids_for(is_unknown, space, summed) if is_unknown.any() else space.squared_share
     faces = int(np.clip(_FACES_TIMES_TERMS / len(space.terms), _FEWEST_FACES, _MOST_FACES))
     mesh = enclosure(squared_share, space.high - space.low, faces)
     return Solid(replace(mesh, vertices_m=mesh.vertices_m + space.low), bool(is_unknown.any()))
