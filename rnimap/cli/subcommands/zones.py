@@ -88,6 +88,6 @@ def _show_sites(written: "Written", study: "Study", verbose: bool) -> None:
 def _show_files(files: list[Path], folder: Path, after_a_count: bool) -> None:
     names = [path.name for path in files if path.suffix not in _SIDECARS]
     terminal.show("\n" * after_a_count + say("zones.written", folder=folder, files=", ".join(names)))
-    for page in ("map.html", "view3d.html"):
+    for page, phrase in (("map.html", "zones.open"), ("view3d.html", "view3d.written")):
         if page in names:
-            terminal.show(say("zones.open", path=folder / page), "bold", to_copy=True)
+            terminal.show(say(phrase, path=folder / page), "bold", to_copy=True)

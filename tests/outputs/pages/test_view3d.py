@@ -145,6 +145,35 @@ def test_antennas_and_buildings_stand_on_the_terrain(view, tmp_path):
     assert corners.max(axis=0) == pytest.approx([40, 9, 15], abs=0.01)
 
 
+def test_each_building_has_its_own_colour_and_figures(view, tmp_path):
+    """The tower reaches the antenna's height, 4 m from it. At the shed, 28 V/m × 5 m / 50 m is under 3 V/m."""
+    shed = polygon([(-60, 0), (-50, 0), (-50, 5), (-60, 5)], name="Shed", height_m=3)
+    tower = polygon([(4, -5), (14, -5), (14, 5), (4, 5)], name="Tower", height_m=25)
+    _, data = view(point(height_m=20, **reaching(5)), buildings=save(tmp_path, shed, tower, name="town.geojson"))
+    drawn = {
+        data["details"][each["about"][0]]["title"]: (columns(each["trace"], "z").max(), each["trace"]["color"])
+        for each in data["traces"]
+        if each["layer"] == "buildings" and each["trace"]["type"] == "mesh3d"
+    }
+    assert drawn == {"Shed": (3, "#c9e6b8"), "Tower": (25, "#e9acb1")}  # the map's fills, as they show on white
+
+
+def test_the_zone_of_a_site_nearby_is_outlined(view):
+    features = point(site="a", height_m=30, **reaching(5)), point(-20, site="b", height_m=2, **reaching(1))
+    _, data = view(*features, site_ids="a")
+    (outline,) = (each["trace"] for each in data["traces"] if each["layer"] and each["trace"]["type"] == "scatter3d")
+    assert np.nanmin(columns(outline, "x")) == pytest.approx(-21, abs=0.1)
+
+
+def test_a_threshold_that_would_dwarf_the_zone_starts_switched_off(view):
+    page, _ = view(point(height_m=10, **reaching(5)), thresholds=[14, 1])
+    assert re.findall(r'data-layer="level (\w+)[^"]*"( checked)?', page) == [
+        ("public", " checked"),
+        ("14", " checked"),
+        ("1", ""),
+    ]
+
+
 def test_a_place_is_drawn_at_its_own_heights_and_ground(view, tmp_path):
     terrace = line([(10, 0), (10, 8)], name="Terrace", base_height_m=3, height_m=5, ground_elevation_m=104)
     places = save(tmp_path, terrace, point(4000, name="Far"), name="places.geojson")

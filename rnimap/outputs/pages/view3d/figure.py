@@ -58,7 +58,8 @@ class Figure:
         look: dict[str, Any] = {"showarrow": False, "bgcolor": "#ffffffb3"}
         if about != NOTHING:
             look = {"bgcolor": "#fff", "bordercolor": colour, "arrowcolor": colour, "arrowwidth": 1, "arrowhead": 0}
-            look |= {"ax": 0, "ay": -26, "captureevents": True}
+            stalk_px = 24 + 19 * (len(self.labels) % 3)  # so that neighbours seldom hide each other
+            look |= {"ax": 0, "ay": -stalk_px, "captureevents": True}
         position = dict(zip("xyz", at.tolist(), strict=True))
         annotation = position | look | {"text": plain, "font": {"color": colour}}
         self.labels.append({"annotation": annotation, "about": int(about), "layer": layer})

@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
-from rnimap.common.arrays import Metres, group_max, group_min
+from rnimap.common.arrays import Geometries, Metres, group_max, group_min, norm
 from rnimap.common.language import Language
 from rnimap.field.ground.under_antennas import ground_ranges_m
 from rnimap.outputs.layers import Layers
@@ -15,6 +16,7 @@ from rnimap.outputs.pages.facts import SPACE
 from rnimap.outputs.pages.map.building_styles import ShownBuildings, building_styles
 from rnimap.outputs.pages.verdict_styles import STYLES, place_entries
 from rnimap.outputs.pages.view3d.figure import NOTHING, Figure, raised, sides, triangles_in, walls
+from rnimap.physics.limits import Level
 from rnimap.study.verdicts.verdict import Standing
 from rnimap.zones.polygons import flattened, repaired
 
@@ -67,9 +69,12 @@ class Scenery:
         if np.isnan(nodes).any():
             self.remarks.append(self.words.say("side.gaps"))
 
-    def add_north_and_scale(self, near: Metres) -> None:
-        """An arrow along the side of one square, and a bar along the next side."""
-        corner = self.centre + np.round((near - self.centre) / self.square_m) * self.square_m
+    def add_north_and_scale(self, near: Metres, taken: Geometries) -> None:
+        """An arrow and a bar along two sides of the nearest square that meets none of the `taken` shapes."""
+        corners = self.centre - self.half_m + self.square_m * np.argwhere(np.ones((self.squares_across,) * 2))
+        squares = shapely.box(*corners.T, *(corners + self.square_m).T)
+        is_taken = np.isin(np.arange(len(corners)), shapely.STRtree(taken).query(squares, "intersects")[0])
+        corner = corners[np.lexsort((norm(corners + self.square_m / 2 - near), is_taken))[0]]
         strokes = [[(0, 0), (0, 1)], [(0, 1), (-0.12, 0.7)], [(0, 1), (0.12, 0.7)]]
         strokes += [[(0, 0), (1, 0)], [(1, -0.08), (1, 0.08)]]
         self.figure.lines(self.on_ground(corner + self.square_m * np.array(strokes), self.lift_m), INK, 4)
@@ -81,21 +86,39 @@ class Scenery:
     def square_text(self) -> str:
         return f"{self.words.number(self.square_m)}{SPACE}m"
 
+    def add_zones_on_map(self, level: Level, about: int, layer: str) -> None:
+        """Those of every site, so that no neighbour's zone looks like safe ground."""
+        zones, colour = self.site.study.calculation.zones(level), self.site.looks[level.name].colour
+        reach_m = zones.discs.radius_m + norm(np.abs(self.centre) + self.half_m)
+        near = zones.geometry[norm(zones.discs.centre - self.site.frame.origin) <= reach_m]
+        flat = repaired(flattened(near, self.site.frame))
+        outline, _ = sides(shapely.segmentize(flat, self.square_m / 4))
+        outline = outline[(np.abs(outline - self.centre) <= self.half_m).all(axis=(1, 2))]
+        self.figure.lines(self.on_ground(outline, self.lift_m), colour, 3, about, layer)
+        # A footprint for any height is not filled, since the solid may be far above.
+        # Large triangles would not follow a slope.
+        if self.site.study.settings.heights and not self.ground.terrain:
+            self.figure.faces(self.on_ground(triangles_in(flat)[0]), about, layer, color=colour, opacity=0.3)
+
     def add_buildings(self, layers: Layers) -> None:
+        """A building may have several blocks, each with its own height. They share its colour and its figures."""
         shown, words = ShownBuildings(layers, self.words), self.words
-        footprints = repaired(flattened(shown.footprints, self.site.frame))
-        rows = np.flatnonzero(shapely.intersects(footprints, self.area))[:MOST_BUILDINGS]
-        if len(rows) < len(footprints):
-            self.remarks.append(words.say("view3d.more_buildings", count=len(footprints) - len(rows)))
-        footprints, looks, height_m = footprints[rows], shown.looks[rows], shown.rows["height_m"].to_numpy()[rows]
-        if np.isnan(height_m).any():
+        blocks = self.site.buildings_in(self.area)
+        row = pd.Index(self.site.study.shown_buildings[shown.rows.index]).get_indexer(blocks.whole_building)
+        rows = np.unique(row[row >= 0])[:MOST_BUILDINGS]
+        blocks, row = blocks.take(np.isin(row, rows)), row[np.isin(row, rows)]
+        if np.isnan(blocks.height_m).any():
             self.remarks.append(words.say("view3d.flat_buildings"))
-        about = self.figure.describe(_building_details(shown, rows.tolist()))
+        if left_out := len(shown.rows) - len(rows):
+            self.remarks.append(words.say("view3d.more_buildings", count=left_out))
+        about = self.figure.describe(_building_details(shown, rows.tolist()))[np.searchsorted(rows, row)]
+        footprints, looks = blocks.footprint, shown.looks[row]
 
         xy, owner = sides(footprints)
         low_m, high_m = self.ground.range_m(xy[:, 0])
-        base_m = group_min(owner, low_m, len(rows))
-        roof_m = group_max(owner, high_m, len(rows), -np.inf) + np.fmax(height_m, 2 * self.lift_m)
+        base_m = group_min(owner, low_m, len(blocks))
+        roof_m = group_max(owner, high_m, len(blocks), -np.inf) + np.fmax(blocks.height_m, 2 * self.lift_m)
+        roof_m = np.fmax(roof_m, blocks.roof_level_m - self.ground.datum_m)
         self._make_room_for(roof_m[np.isfinite(roof_m)])
         feet, eaves = raised(xy, base_m[owner, None]), raised(xy, roof_m[owner, None])
         triangles, covered = triangles_in(footprints)

@@ -12,14 +12,15 @@ const isOn = ({ layer }) => switches.find((each) => each.dataset.layer === layer
 const xyz = (valueOf) => Object.fromEntries(["x", "y", "z"].map((axis, index) => [axis, valueOf(index, axis)]));
 const annotations = () => data.labels.map((label) => ({ ...label.annotation, visible: isOn(label) }));
 
-// The camera counts from the middle of the axes, in units that are here made the radius of the site.
-const { centre, radius } = data.view;
-const aspectratio = xyz((index) => (data.ranges[index][1] - data.ranges[index][0]) / radius);
+// The camera counts from the middle of the axes, in units of plotly's own. Its depths are finest near the camera, so
+// the site is kept small in them: otherwise what lies on the ground would flicker.
+const { centre, radius } = data.view, unitM = 8 * radius;
+const aspectratio = xyz((index) => (data.ranges[index][1] - data.ranges[index][0]) / unitM);
 
 function cameraFrom(azimuthDeg, elevationDeg) {
   const [azimuth, elevation] = [azimuthDeg, elevationDeg].map((degrees) => (degrees * Math.PI) / 180);
-  const center = xyz((index) => (centre[index] - (data.ranges[index][0] + data.ranges[index][1]) / 2) / radius);
-  const distance = 1 / Math.tan(FIELD_OF_VIEW / 2) / Math.min(1, view.clientWidth / view.clientHeight);
+  const center = xyz((index) => (centre[index] - (data.ranges[index][0] + data.ranges[index][1]) / 2) / unitM);
+  const distance = radius / unitM / Math.tan(FIELD_OF_VIEW / 2) / Math.min(1, view.clientWidth / view.clientHeight);
   const back = [-Math.sin(azimuth) * Math.cos(elevation), -Math.cos(azimuth) * Math.cos(elevation), Math.sin(elevation)];
   return { center, eye: xyz((index, axis) => center[axis] + distance * back[index]), up: { x: 0, y: 0, z: 1 } };
 }
@@ -83,7 +84,7 @@ async function draw() {
   const font = { family: getComputedStyle(view).fontFamily, size: 12 };
   const layout = { scene, font, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, paper_bgcolor: "rgba(0,0,0,0)" };
   const traces = data.traces.map((each) => ({ ...each.trace, visible: isOn(each) }));
-  await Plotly.newPlot(view, traces, layout, { displayModeBar: false, responsive: true, plotGlPixelRatio: Math.min(Math.max(devicePixelRatio, 1), 2) });
+  await Plotly.newPlot(view, traces, layout, { displayModeBar: false, responsive: true });
 
   for (const each of switches) {
     each.onchange = () => Plotly.update(view, { visible: data.traces.map(isOn) }, { "scene.annotations": annotations() });
