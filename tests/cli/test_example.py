@@ -67,3 +67,19 @@ def test_nothing_is_overwritten_or_misnamed(folder):
     assert ".gpkg" in run("example", "site.shp", status=2).stderr
     run("example", "site.json")
     assert (folder / "site.json").read_text() == run("example", "-").stdout
+
+
+@pytest.mark.parametrize("kind", SITES)
+def test_each_site_comes_with_its_own_places(kind):
+    advice = run("example", "my site.geojson", "--kind", kind, "--places", "round.csv").stdout
+    run(*shlex.split(advice.split("run: rnimap")[1]), "--format", "geojson")
+    verdicts = json.loads(run("check", "my site.geojson", "--places", "round.csv", "--json", status=1).stdout)
+    assert {row["name"] for row in verdicts if row["inside"]} == INSIDE[kind]
+    assert max(row["clearance_m"] or 0 for row in verdicts) < 50
+
+
+def test_neither_file_is_written_if_one_cannot_be(folder):
+    (folder / "mine.csv").write_text("mine")
+    for places in ("mine.csv", "site.geojson", "places.shp", "-"):
+        run("example", "--places", places, status=2)
+    assert [path.name for path in folder.iterdir()] == ["mine.csv"]

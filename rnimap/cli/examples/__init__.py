@@ -6,13 +6,24 @@ from typing import Any
 
 from rnimap.common.language import say
 
-KINDS = ("garden", "roof", "mast", "places")
+SITE_KINDS = ("garden", "roof", "mast")
+KINDS = (*SITE_KINDS, "places")
 Feature = dict[str, Any]
 
 
 def features_of(kind: str) -> list[Feature]:
     """The example's GeoJSON features, named in the language being spoken."""
-    features: list[Feature] = json.loads((files(__name__) / f"{kind}.geojson").read_text("utf-8"))["features"]
+    if kind == "places":
+        return [place for site_kind in SITE_KINDS for place in places_of(site_kind)]
+    return _named_features(kind)
+
+
+def places_of(site_kind: str) -> list[Feature]:
+    return _named_features(f"{site_kind}_places")
+
+
+def _named_features(stem: str) -> list[Feature]:
+    features: list[Feature] = json.loads((files(__name__) / f"{stem}.geojson").read_text("utf-8"))["features"]
     for feature in features:
         properties = feature["properties"]
         properties |= {label: say(f"example_name.{properties[label]}") for label in {"site", "name"} & set(properties)}
