@@ -144,3 +144,7 @@ def test_french_is_whole(arguments, status):
 )
 def test_refusals_say_what_to_give(arguments, words):
     assert words in distance(f"--power 1 {arguments}", status=2).stderr
+
+
+def test_joined_bands_are_said_to_count_one_at_a_time():
+    assert "one at a time" in distance("--eirp 100 --frequency 700+800").stderr

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rnimap.cli import terminal
-from rnimap.cli.bands import Duty, Frequencies, read_bands, read_frequencies, read_modes
+from rnimap.cli.bands import Duty, Frequencies, joined_band_remarks, read_bands, read_frequencies, read_modes
 from rnimap.cli.calculator import Answer, Case
 from rnimap.cli.calculator_text import show_answer
 from rnimap.cli.shared_options import (
@@ -64,7 +64,8 @@ def distance(**given: Any) -> None:
         terminal.show_json(answer.as_json())
     else:
         show_answer(answer)
-    terminal.show_remarks(answer.remarks(), verbose=given["verbose"])
+    remarks = answer.remarks() + joined_band_remarks([*given["frequency"], *given["band"]])
+    terminal.show_remarks(remarks, verbose=given["verbose"])
 
 
 def _antenna(given: dict[str, Any], level: Level) -> Working:
