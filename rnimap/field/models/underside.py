@@ -73,9 +73,10 @@ def undersides_of_lit(
     drop_m = (by_block(column_foot_m(terms, beam)) - cells.high_m).astype(sight.far_m.dtype)
     is_chosen = is_lit & is_averaged(beam, drop_m, sight.far_m)
     rows = np.flatnonzero(is_chosen[is_lit])
+    positions = np.unravel_index(np.flatnonzero(is_chosen), is_chosen.shape)  # they are few, so this beats a mask
 
     def chosen(values: Floats) -> Floats:
-        return np.broadcast_to(values, is_chosen.shape)[is_chosen]
+        return np.broadcast_to(values, is_chosen.shape)[positions]
 
     return rows, Undersides(
         drop_m=chosen(drop_m),
