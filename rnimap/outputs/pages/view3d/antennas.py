@@ -32,7 +32,7 @@ class Antennas:
         self.is_known: Mask = np.isfinite(self.top_m.sum(axis=1))
         self.is_radiating: Mask = site.elements.radiating[self.pieces.owner]
         self.has_known_radiator = bool((self.is_known & self.is_radiating).any())
-        self.roles = {role: style for style, role in map(site.style_of, self.pieces.owner[self.is_known])}
+        self.roles = {role: style for style, role in map(site.style_of, self.pieces.owner)}
 
         is_own = np.isin(self.inventory.link_antenna, site.antennas)
         antenna, element = self.inventory.link_antenna[is_own], self.inventory.link_element[is_own]
@@ -45,7 +45,7 @@ class Antennas:
 
     @property
     def of_unknown_height(self) -> list[str]:
-        return [self._name(antenna) for antenna in self._radiating_from(~self.is_known)]
+        return list(dict.fromkeys(map(self._name, self._radiating_from(~self.is_known))))
 
     def add_to(self, scenery: Scenery) -> None:
         """A piece of unknown height is only marked on the ground."""
