@@ -78,6 +78,7 @@ class Builds:
     def may_be_small(self) -> Mask:
         """True for the kind `small`, and for whatever is not shown to be a panel, a dish, or about λ/4 or more."""
         is_large = self._is_aperture | (self.size_m >= RESONANT_SIZE_WAVELENGTHS * self.longest_m)
+        is_large = is_large | (self.wire_m >= SHORT_WIRE_WAVELENGTHS * self.longest_m)
         return np.asarray(((self.kind == "small") | ~is_large) & ~np.isnan(self.longest_m))
 
     @property

@@ -48,6 +48,7 @@ FULL_SIZE = {
     "vertical": [mast(10, feed="base")],
     "vertical with no feed": [mast(10)],
     "ground plane": [mast(16, base_height_m=6, feed="base"), arm(10, role="radial")],
+    "mast with a top wire": [mast(8, feed="base"), line([(0, 0), (4, 0)], antenna="wire", height_m=8)],
     "full-wave loop": [wire([(0, 0), (11, 0), (11, 11), (0, 11), (0, 0)], feed="end")],
 }
 SHORT = {
