@@ -9,7 +9,7 @@ from rnimap.common.notes import Remark
 from rnimap.outputs.buildings_layer import building_columns
 from rnimap.study.verdicts.margins import Basis
 from rnimap.study.verdicts.ranking import RankedBuildings
-from rnimap.study.verdicts.verdict import gravest
+from rnimap.study.verdicts.verdict import Standing, gravest
 
 LISTED_BUILDINGS = 10
 _HEADINGS = ("name", "height", "worst_height", "field", "limit", "share", "verdict")
@@ -30,6 +30,8 @@ def show_buildings(ranked: RankedBuildings, every_one: bool) -> list[Remark]:
     texts = list(
         dict.fromkeys(say("building.undecided_because", reason=each.text(language(), hints=True)) for each in doubts)
     )
+    if ranked.standing(listed[0], ranked.main_level) is Standing.INSIDE:
+        texts.append(say("building.inside_means"))
     if any(ranked.limit(building).basis is Basis.EQUIVALENT for building in listed):
         texts.append(say("against.equivalent_means"))
     return [Remark(text, warning=False) for text in texts]
@@ -38,14 +40,15 @@ def show_buildings(ranked: RankedBuildings, every_one: bool) -> list[Remark]:
 def _cells(ranked: RankedBuildings, building: int) -> list[str]:
     words, main = language(), ranked.verdicts[ranked.main_level.name]
     height_m, limit = ranked.buildings.height_m[building], ranked.limit(building)
+    touches = math.isinf(main.field_v_m[building])
     is_equivalent = limit.basis is Basis.EQUIVALENT
     return [
         ranked.buildings.name[building],
         say("building.unknown") if math.isnan(height_m) else f"{words.number(height_m, 3)} m",
         f"{words.fixed(main.worst_height_m[building], 1)} m",
-        f"{words.up(main.field_v_m[building])} V/m",
+        say("place.touches") if touches else f"{words.up(main.field_v_m[building])} V/m",
         say("building.equivalent", limit=words.down(limit.v_m)) if is_equivalent else f"{words.number(limit.v_m)} V/m",
-        f"{words.up(100 * main.share_of_limit[building])} %",
+        "" if touches else f"{words.up(100 * main.share_of_limit[building])} %",
         _verdict(ranked, building),
     ]
 
@@ -62,7 +65,7 @@ def show_most_exposed(ranked: RankedBuildings) -> None:
     words, main = language(), ranked.verdicts[ranked.main_level.name]
     for building in ranked.order[:1]:
         line = say(
-            "building.most_exposed",
+            "building.most_exposed_touches" if math.isinf(main.field_v_m[building]) else "building.most_exposed",
             name=ranked.buildings.name[building],
             field=words.up(main.field_v_m[building]),
             height=words.fixed(main.worst_height_m[building], 1),

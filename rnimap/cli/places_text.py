@@ -32,7 +32,8 @@ def show_verdicts(verdicts: list[Verdict]) -> None:
             facts = _facts(verdict)
             outcome = say(f"check.{verdict.standing}", **facts, figures=_figures(verdict, facts))
             terminal.show(f"  {outcome}", STYLES[verdict.standing])
-            terminal.show(f"    {facts['advice']}")
+            for line in filter(None, (facts["meaning"], facts["advice"])):
+                terminal.show(f"    {line}")
             if facts["contributors"] not in named:
                 terminal.show("    " + say("check.mainly", **facts), "dim")
                 named.add(facts["contributors"])
@@ -47,6 +48,8 @@ def _facts(verdict: Verdict) -> dict[str, str]:
 def _figures(verdict: Verdict, facts: dict[str, str]) -> str:
     """The field, and the limit beside it."""
     words, limit = language(), verdict.limit
+    if verdict.touches_structure:
+        return say("against.touches")
     if verdict.is_magnetic:
         return say("against.magnetic", **facts)
     if verdict.is_threshold:

@@ -104,9 +104,9 @@ def test_a_threshold_is_no_limit_and_the_count_comes_last(tmp_path, monkeypatch)
     options = [point(**reaching(10))], "--threshold=6", "--at", spot(20), "--at", spot(100)
     result = check(tmp_path, *options, status=1)
     assert not re.search(r"INSIDE|\x1b\[(1;)?31m", result.stdout)
-    assert "threshold 6 V/m: above it" in result.stdout
+    assert "threshold 6 V/m: may be above it" in result.stdout
     assert (
-        "2 places: 0 inside a zone, 1 within the limits but above a threshold, 1 clear."
+        "2 places: 0 inside a zone, 1 within the limits but possibly above a threshold, 1 clear."
         in result.output.splitlines()[-1]
     )
     assert re.search(r"\x1b\[31m.*INSIDE", check(tmp_path, *options, "--at", spot(5), status=1).stdout)

@@ -7,14 +7,15 @@ import numpy as np
 from rnimap.common.language import Language, round_down
 from rnimap.outputs.pages.facts import SPACE
 from rnimap.outputs.places_layer import contributors_text
-from rnimap.study.verdicts.verdict import Verdict
+from rnimap.study.verdicts.verdict import Standing, Verdict
 
 _NAMED_SITES = 3
 _POWER_DIGITS = 3
 
 
 def verdict_facts(verdict: Verdict, words: Language, hints: bool = False) -> dict[str, str]:
-    """`hints` adds the advice that quotes options, for the terminal."""
+    """`hints` adds the advice that quotes options, for the terminal. What does not apply is empty."""
+    touches = verdict.touches_structure
     remarks = [words.say("place.magnetic")] if verdict.is_magnetic else []
     if verdict.roof is not None:
         phrase = words.advise if hints else words.say
@@ -26,11 +27,20 @@ def verdict_facts(verdict: Verdict, words: Language, hints: bool = False) -> dic
         "level": words.level(verdict.level),
         "verdict": words.say(f"place.{verdict.standing}"),
         "heights": _heights(verdict, words),
-        "field": f"{words.up(verdict.field_v_m)}{SPACE}V/m",
-        "share": f"{words.up(100 * verdict.share_of_limit)}{SPACE}%",
+        "headline": field_headline(verdict.field_v_m, words),
+        "field": "" if touches else f"{words.up(verdict.field_v_m)}{SPACE}V/m",
+        "share": "" if touches else f"{words.up(100 * verdict.share_of_limit)}{SPACE}%",
+        "meaning": words.say("place.may_be_exceeded") if verdict.standing is Standing.INSIDE and not touches else "",
         "advice": " ".join(remarks + _advice(verdict, words, hints)),
         "contributors": contributors_text(verdict),
     }
+
+
+def field_headline(field_v_m: float, words: Language) -> str:
+    """The bound on the field of a place or building. One that touches a structure has none."""
+    if math.isinf(field_v_m):
+        return words.say("place.touches")
+    return words.say("map.field_up_to", field=f"{words.up(field_v_m)}{SPACE}V/m")
 
 
 def _heights(verdict: Verdict, words: Language) -> str:
@@ -43,6 +53,8 @@ def _heights(verdict: Verdict, words: Language) -> str:
 def _advice(verdict: Verdict, words: Language, hints: bool) -> list[str]:
     """The sentences on how to clear a place, or on how far it is from a zone."""
     if verdict.inside:
+        if verdict.touches_structure:
+            return [words.say("place.touching")]
         if not np.isfinite(verdict.reduction_db):
             return [words.say("place.no_reduction")]
         key = "place.reduce_to_threshold" if verdict.is_threshold else "place.reduce"

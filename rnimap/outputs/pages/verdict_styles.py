@@ -37,4 +37,5 @@ def _entry(verdicts: list[Verdict], words: Language) -> dict[str, Any]:
 
 def _facts(verdict: Verdict, words: Language) -> dict[str, str]:
     facts = verdict_facts(verdict, words) | {"standing": verdict.standing}
+    facts["advice"] = f"{facts.pop('meaning')} {facts['advice']}".strip()
     return facts | {"share": ""} if verdict.is_threshold else facts  # it is no limit to have a share of

@@ -1,5 +1,6 @@
 """How one place stands to one level."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum, auto
@@ -68,6 +69,10 @@ class Verdict:
     @property
     def cleared(self) -> bool:
         return not self.inside and self.doubt is None
+
+    @property
+    def touches_structure(self) -> bool:
+        return math.isinf(self.field_v_m) or math.isinf(self.share_of_limit)
 
     @property
     def standing(self) -> Standing:

@@ -87,14 +87,18 @@ def test_qgis_fills_by_class_and_hatches_what_is_over_a_limit(out):
         assert np.abs(colours - list(bytes.fromhex(each.style.colour[1:]))).max() < 2
     for number in (6, 7):
         assert np.ptp(colours_near(layer, at(30 * number + 10, 10), 4).mean(axis=1)) > 100
-    assert layer["labels"][-3] == ["28 V/m or more", "Over the limit (Public)"]
+    assert layer["labels"][-3] == ["28 V/m or more", "Limit may be exceeded (Public)"]
 
 
 def test_kml_and_dxf_say_that_fields_are_upper_bounds(out):
     placemarks = ElementTree.parse(out / "zones.kml").findall(".//{*}Placemark")
     described = [each.findtext("{*}description").split("<br>") for each in placemarks]
     last_drawn = [verdict for verdict, _ in described[-4:]]
-    assert last_drawn == ["28 V/m or more", *["Over the limit (Public)"] * 2, "Over the limit (Occupational)"]
+    assert last_drawn == [
+        "28 V/m or more",
+        *["Limit may be exceeded (Public)"] * 2,
+        "Limit may be exceeded (Occupational)",
+    ]
     assert all("upper bound" in caveat for _, caveat in described)
     drawing = ezdxf.readfile(out / "zones.dxf").modelspace()
     assert len(drawing.query("LWPOLYLINE[layer=='buildings_public']")) == len(FIELDS_V_M) + 1

@@ -169,7 +169,7 @@ def test_google_earth_words_and_colours_a_threshold_as_one(compute, tmp_path):
     kml = ElementTree.parse(tmp_path / "out/zones.kml")
     under, over = kml.iterfind(".//{*}Placemark")
     assert under.findtext("{*}description") == "Under the limit (Public)"
-    assert over.findtext("{*}description") == "Above the 6 V/m threshold"
+    assert over.findtext("{*}description") == "May be above the 6 V/m threshold"
     style = kml.find(f".//{{*}}Style[@id='{over.findtext('{*}styleUrl')[1:]}']")
     _, blue, _, red = bytes.fromhex(style.findtext("{*}IconStyle/{*}color"))
     assert blue > 2 * red

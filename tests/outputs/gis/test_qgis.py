@@ -43,9 +43,9 @@ def test_the_narrower_zone_is_drawn_on_top_whatever_the_order_of_levels(compute,
     result = compute(point(**reaching(20)), levels=["occupational", "public"], thresholds=20)
     (zones,) = opened(result, tmp_path, layers="zones", lang="fr")
     assert zones["legend"] == [
-        "Au-dessus du seuil de 20 V/m",
-        "Limite dépassée (Public)",
-        "Limite dépassée (Travailleurs)",
+        "Le seuil de 20 V/m peut être dépassé",
+        "La limite peut être dépassée (Public)",
+        "La limite peut être dépassée (Travailleurs)",
     ]
     # Its hatching keeps its own colour only if no other fill lies over it.
     middle = colours_near(zones, at(), 8)
@@ -65,7 +65,7 @@ def test_a_place_shows_its_gravest_verdict_and_a_threshold_is_not_red(compute, t
     assert list(over_limit) == rgb(INSIDE_STYLE)
     assert (np.argmax(over_threshold), np.argmax(under)) == (2, 1)  # blue, and green
     assert [sorted(label for (label,) in layer["labels"]) for layer in others] == 2 * [
-        ["Above the 6 V/m threshold", "Under the limit (Occupational)", "Under the limit (Public)"]
+        ["May be above the 6 V/m threshold", "Under the limit (Occupational)", "Under the limit (Public)"]
     ]
 
 

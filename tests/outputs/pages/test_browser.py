@@ -134,7 +134,7 @@ def test_a_threshold_or_a_doubt_is_neither_inside_nor_clear(show, tmp_path):
     expect(page.locator('.leaflet-zones-pane path[fill="#c1121f"]')).to_have_count(1)
     page.locator("#site-list").get_by_text("▲ Over").click()
     expect(page.locator(".details h4")).to_have_text(
-        ["Public: Clear", "Occupational: Clear", "6 V/m: Above the threshold"]
+        ["Public: Clear", "Occupational: Clear", "6 V/m: May be above the threshold"]
     )
     expect(page.locator(".details .inside")).to_have_count(0)
     page.locator("#site-list").get_by_text("? Who knows").click()
@@ -157,10 +157,10 @@ def test_buildings_are_coloured_by_field_found_and_described(show, tmp_path):
     assert page.locator("#site-list .as-typed").all_text_contents()[1:] == ["Near", AWKWARD_NAMES[2], "Far"]
     far.click()  # through the threshold's zone
     expect(page.locator(".details")).to_contain_text(
-        re.compile(r"FarUp to 2\.[01]\sV/m.*Public: Under the limit.*Above the threshold")
+        re.compile(r"FarUp to 2\.[01]\sV/m.*Public: Under the limit.*May be above the threshold")
     )
     expect(page.locator(".details .inside")).to_have_count(0)
-    for query, text in (("near", r"Up to 35\.\d\sV/m.*Public: Over the limit"), ("onerror", "unknown")):
+    for query, text in (("near", r"Up to 35\.\d\sV/m.*Public: Limit may be exceeded"), ("onerror", "unknown")):
         page.fill("#search", query)
         page.keyboard.press("Enter")
         expect(page.locator(".details").last).to_contain_text(re.compile(text))

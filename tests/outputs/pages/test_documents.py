@@ -188,7 +188,7 @@ def test_buildings_are_listed_by_their_field(page, tmp_path):
     houses = [polygon([(x, -5), (x + 9, -5), (x + 9, 5), (x, 5)], name=f"At {x}", height=12) for x in (40, 5, 20)]
     markup = page("report", point(height_m=10, **reaching(10)), buildings=save(tmp_path, *houses, name="b.geojson"))
     rows = [row for row in table_rows(markup) if row and row[0].startswith("At ")]
-    assert [(row[0], row[4][:7]) for row in rows] == [("At 5", "✕ Over "), ("At 20", "✓ Under"), ("At 40", "✓ Under")]
+    assert [(row[0], row[4][:7]) for row in rows] == [("At 5", "✕ May b"), ("At 20", "✓ Under"), ("At 40", "✓ Under")]
     assert [float(row[1][:-4]) for row in rows] == pytest.approx([56, 14, 7], rel=0.03)
     assert all(each in markup for each in ("upper bounds, with no shielding", "No conformity"))
 

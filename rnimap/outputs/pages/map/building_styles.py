@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from rnimap.common.arrays import Floats, Geometries, Indices, Texts
+from rnimap.common.arrays import Geometries, Indices, Texts
 from rnimap.common.language import Language
 from rnimap.outputs import styles
 from rnimap.outputs.frames import per_value
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.facts import SPACE
+from rnimap.outputs.pages.verdict_facts import field_headline
 from rnimap.physics.limits import Level
 from rnimap.study.verdicts.verdict import standing_of
 
@@ -46,8 +47,16 @@ class ShownBuildings:
         return looks
 
     @property
+    def headlines(self) -> Texts:
+        return per_value(self.rows["field_v_m"].to_numpy(), lambda field_v_m: field_headline(field_v_m, self.words))
+
+    @property
     def fields(self) -> Texts:
-        return self._rounded_up(self.rows["field_v_m"].to_numpy(), "V/m")
+        """The bare figures, for a column whose heading says that they are bounds."""
+        fields_v_m = self.rows["field_v_m"].to_numpy()
+        texts = per_value(fields_v_m, lambda field_v_m: f"{self.words.up(field_v_m)}{SPACE}V/m")
+        texts[np.isinf(fields_v_m)] = self.words.say("place.touches")
+        return texts
 
     def facts(self) -> dict[str, Texts]:
         """For each label, its text for every building."""
@@ -70,9 +79,8 @@ class ShownBuildings:
         return np.array(standings, dtype=object)
 
     def shares(self, level: Level) -> Texts:
-        """Empty for a threshold, which is no limit."""
-        shares = self._rounded_up(100 * self.by_level[level]["share_of_limit"].to_numpy(), "%")
-        return np.full(len(shares), "", dtype=object) if level.is_threshold else shares
-
-    def _rounded_up(self, values: Floats, unit: str) -> Texts:
-        return per_value(values, lambda value: f"{self.words.up(value)}{SPACE}{unit}")
+        """Empty for a threshold, which is no limit, and for a building that touches a structure."""
+        rows = self.by_level[level]
+        shares = per_value(rows["share_of_limit"].to_numpy(), lambda share: f"{self.words.up(100 * share)}{SPACE}%")
+        shares[np.isinf(rows["field_v_m"].to_numpy()) | level.is_threshold] = ""
+        return shares

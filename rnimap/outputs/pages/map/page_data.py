@@ -163,7 +163,7 @@ def _buildings(buildings: ShownBuildings) -> dict[str, Any]:
     return packed_areas(buildings.footprints) | {
         "names": coded(buildings.names),
         "looks": packed(buildings.looks),
-        "fields": coded(buildings.fields),
+        "headlines": coded(buildings.headlines),
         "facts": [[label, coded(texts)] for label, texts in buildings.facts().items()],
         "levels": levels,
     }

@@ -112,7 +112,9 @@ def _buildings(layers: Layers, words: Language) -> dict[str, Any] | None:
     shown = ShownBuildings(layers, words)
     by_level = {level: (shown.standings(level), shown.shares(level)) for level in study.settings.levels}
     is_over = np.logical_or.reduce([each == "inside" for each, _ in by_level.values()])
-    listed, facts, fields = np.argsort(~is_over, kind="stable")[:LISTED_BUILDINGS], shown.facts(), shown.fields
+    listed = np.argsort(~is_over, kind="stable")[:LISTED_BUILDINGS]
+    facts = shown.facts()
+    fields = shown.fields
     return {
         "count": len(is_over),
         "over": int(is_over.sum()),

@@ -3,7 +3,7 @@
 import { buildingDetails, buildingEntries, isOverLimit } from "./buildings.js";
 import { antennas, levels, placeEntries, sites } from "./data.js";
 import { reachText, siteDetails } from "./details.js";
-import { fill, pair, words } from "./page.js";
+import { pair } from "./page.js";
 import { placeDetails } from "./verdicts.js";
 
 const siteTarget = (site) => ({
@@ -22,7 +22,7 @@ const placeTarget = (entry) => ({
 const buildingTarget = (entry) => ({
   texts: () => [entry.name],
   describe: () => ({
-    mark: isOverLimit(entry) ? "✕" : "⌂", name: entry.name, remark: fill(words.field_up_to, { field: entry.field }),
+    mark: isOverLimit(entry) ? "✕" : "⌂", name: entry.name, remark: entry.headline,
     shapes: entry.shapes, details: () => buildingDetails(entry),
   }),
 });

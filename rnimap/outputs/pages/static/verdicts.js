@@ -12,5 +12,5 @@ export function verdictDetails(verdicts) {
   return [node("p", "quiet", heights), ...eachLevel, node("p", "quiet", contributors && `${words.contributors} `, typed(contributors))];
 }
 
-export const fieldLine = ({ verdicts }) => pair(words.field, verdicts[0].field);
+export const fieldLine = ({ verdicts }) => verdicts[0].headline;
 export const placeDetails = (entry) => node("div", "details", node("h3", "", typed(entry.name)), node("p", "headline", fieldLine(entry)), ...verdictDetails(entry.verdicts));

@@ -178,7 +178,7 @@ class Scenery:
 
 
 def _building_details(shown: ShownBuildings, rows: list[int]) -> list[dict[str, object]]:
-    words, fields, facts = shown.words, shown.fields, shown.facts()
+    words, headlines, facts = shown.words, shown.headlines, shown.facts()
     verdicts = {words.level(level.name): (shown.standings(level), shown.shares(level)) for level in shown.by_level}
 
     def verdict(standing: str, share: str) -> str:
@@ -188,7 +188,7 @@ def _building_details(shown: ShownBuildings, rows: list[int]) -> list[dict[str, 
     return [
         {
             "title": shown.names[row],
-            "headline": words.say("map.field_up_to", field=fields[row]),
+            "headline": headlines[row],
             "facts": [(label, texts[row]) for label, texts in facts.items()]
             + [(label, verdict(standings[row], shares[row])) for label, (standings, shares) in verdicts.items()],
             "note": words.say("map.upper_bound"),
