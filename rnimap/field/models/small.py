@@ -155,6 +155,9 @@ class SmallAntennas(Chooser):
     def _bounded(self) -> Indices:
         """The antennas that take the bound. To save time, a small one is left out if the formula reaches further."""
         run, takes_bound = self.run, self.builds.takes_bound
+        if not run.near_field_floor:
+            # The bound only stands in for a short wire's field, so a computed one replaces it.
+            takes_bound = takes_bound & ~(self.builds.is_short & run.is_solved)
         candidates = np.flatnonzero(takes_bound)
         beyond = [self._bounds_m(candidates, level) > run.distances(level).formula_m for level in run.levels]
         return np.flatnonzero(np.logical_or.reduce(beyond) | (takes_bound & self.builds.is_short))
