@@ -34,7 +34,7 @@ def elements_layer(inventory: Inventory, antenna_columns: dict[str, Array], show
     elements, antenna = _element_rows(inventory, shown_sites)
     site = inventory.site_ids[inventory.antennas.site_index]
     owned = (antenna >= 0) & (inventory.record_owner[elements.record] >= 0)
-    radio = antenna_columns | {"antenna": inventory.antennas.id}
+    radio = antenna_columns | {"antenna": inventory.antennas.id, "loss_db": inventory.antennas.stated_loss_db}
     for name in ("gain_dbi", "eirp_w"):  # left empty, the gain is assumed again, and said so again
         radio[name] = np.where(inventory.antennas.flags & (Flag.GAIN_ASSUMED | Flag.GAIN_IMPLIED), np.nan, radio[name])
     radio |= {low: _range_column(radio[low], radio[high]) for low, high in RANGES.items()}

@@ -93,6 +93,8 @@ _OF_ANTENNAS = (
              foreign_aliases="beam_steering steering_range steering_angle balayage depointage"),
     Property("pattern_angles", "choice", "pattern_angles", short_name="pat_angles",
              choices={"clockwise": "horaire", "counterclockwise": "anticlockwise antihoraire trigonometrique"}),
+    Property("feeder", "text", "feeder", is_common_word=True),
+    Property("feeder_m", "length", "", "m", 0, 1e4, foreign_aliases="feeder feeder_length"),
     Property("band", "band", "band bande bands bandes", is_common_word=True,
              foreign_aliases="banda frequency_band freq_band bande_de_frequence bande_de_frequences "
              "bandes_de_frequences bande_frequence frequenzband"),

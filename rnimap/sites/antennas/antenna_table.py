@@ -26,6 +26,10 @@ class Antennas(Columns):
     power_w: Floats
     gain_ratio: Floats
     loss_db: Floats
+    """All of it: `stated_loss_db`, and that of the feeder."""
+    stated_loss_db: Floats
+    feeder: Texts
+    feeder_m: Metres
     spectrum: Indices
     """Indexes the inventory's `spectra`."""
     k: Floats

@@ -20,6 +20,7 @@ from rnimap.readers.properties import ANTENNA_PROPERTIES, POWERS, RANGES
 from rnimap.readers.table import cells
 from rnimap.sites.antennas.assumed_gains import implied_gains, outgrows_default_gain, outgrows_gain
 from rnimap.sites.antennas.doubtful_frequencies import doubt_frequencies
+from rnimap.sites.antennas.feeders import add_feeder_losses
 from rnimap.sites.antennas.grouping import Grouping
 from rnimap.sites.columns.candidates import refuse_powerless, suspects
 from rnimap.sites.columns.cell_values import covering
@@ -96,6 +97,7 @@ def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]
         _take_own_band(radio, records.band_rank[grouping.main_record])
     radio.forget_frequencies(pd.isna(columns["frequency_mhz"]))
     radio.frequency_in_doubt = doubt_frequencies(columns, radio.edges_mhz(), records, grouping)
+    records.notes += add_feeder_losses(columns, radio.edges_mhz()[0], radio.frequency_in_doubt)
     _settle_power(radio, records, grouping)
     return radio
 

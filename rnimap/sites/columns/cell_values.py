@@ -193,7 +193,9 @@ def covering(name: str, one: Any, other: Any) -> Any:
         if "small" in (one, other):
             return "small"
         return one if other in one.split(" / ") else f"{one} / {other}"
-    return max(one, other)
+    if name == "feeder":  # two names make a mere label, for which no loss is counted
+        return one if other in one.split(" / ") else f"{one} / {other}"
+    return min(one, other) if name == "feeder_m" else max(one, other)
 
 
 def _choice(value: Any, each: Property) -> str:
