@@ -67,6 +67,7 @@ UNITS: dict[str, dict[str, Callable[[Any], Any]]] = {
     },
     "angle": {"deg": _times("1")},
     "loss": {"db": _times("1")},
+    "field": {"v/m": _times("1")},
     "share": {"": _times("1"), "%": _times("0.01")},
     "number": {"": _times("1")},
 }  # fmt: skip
@@ -74,14 +75,14 @@ UNITS: dict[str, dict[str, Callable[[Any], Any]]] = {
 _SPELLINGS = {
     "w": "watt watts", "kw": "kilowatt kilowatts", "milliwatt": "milliwatts", "megawatt": "megawatts",
     "m": "metre metres meter meters", "ft": "feet foot pied pieds '", "in": 'inch inches "',
-    "deg": "° o degree degrees degre degres", "%": "percent pct", "ratio": "linear lineaire x",
+    "deg": "° o degree degrees degre degres", "%": "percent pct", "ratio": "linear lineaire x", "v/m": "vm",
 }  # fmt: skip
 _USUAL_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _MILLI_OR_MEGA = {"mW": "milliwatt", "MW": "megawatt"}
 
 _DIGITS = r"(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _UNIT = r"[^\d\s.,;/|+-]*"
-_QUANTITY = re.compile(rf"([-+]?{_DIGITS})\s*({_UNIT})")
+_QUANTITY = re.compile(rf"([-+]?{_DIGITS})\s*([Vv]/m|{_UNIT})")
 _RANGE = re.compile(rf"({_DIGITS}\s*{_UNIT}?)\s*(?:-|\.\.+|\bto\b|\ba\b)\s*({_DIGITS}\s*{_UNIT})")
 _SIGNED_RANGE = re.compile(
     rf"([-+]?{_DIGITS}(?:°|deg)?)\s*(?:-|\.\.+|to|a|~)\s*([-+]?{_DIGITS}\s*{_UNIT})", re.IGNORECASE

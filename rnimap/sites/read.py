@@ -40,6 +40,7 @@ from rnimap.sites.structure.deck_placement import place_decks
 from rnimap.sites.structure.doubtful_heights import without_doubtful_heights
 from rnimap.sites.structure.elements import GROUNDED_BELOW_MHZ, Elements, drawn_elements
 from rnimap.sites.structure.guys import generated_guys
+from rnimap.sites.typical.table import read_typical_table
 
 
 def read_sites(
@@ -49,6 +50,8 @@ def read_sites(
     columns: Mapping[str, str] | None = None,
     input_crs: Any = None,
     skip_invalid: bool = False,
+    typical: bool = False,
+    typical_table: str | PathLike[str] | None = None,
 ) -> Sites:
     """Read and check antenna sites.
 
@@ -58,12 +61,19 @@ def read_sites(
         columns: which of the file's columns holds a property, such as {"power_dbm": "TX"}.
         input_crs: the CRS of an input that names none.
         skip_invalid: leave out faulty antennas, and list them in every output.
+        typical: fill what an antenna lacks with high values for its `system`, such as "LTE 800".
+        typical_table: a file of your own values by system, over the built-in ones. It implies `typical`.
 
     Raises:
         InputError: with every problem found, and how to mend it.
     """
     reading = ReadingOptions(
-        defaults=defaults or {}, columns=columns or {}, input_crs=input_crs, skip_invalid=skip_invalid
+        defaults=defaults or {},
+        columns=columns or {},
+        input_crs=input_crs,
+        skip_invalid=skip_invalid,
+        typical=typical,
+        typical_table=typical_table,
     )
     return Sites(read_inventory(source, reading))
 
@@ -98,6 +108,7 @@ def read_unchecked(
 ) -> tuple[Inventory, list[tuple[int, Problem]]]:
     """Every antenna, faulty or not, and the faults with the antenna that each condemns."""
     default_values = parse_defaults(reading.defaults)
+    typical = read_typical_table(reading.typical_table)
     with _collector_paused():
         tables, inputs = read_tables(source, reading.columns, reading.input_crs, "elements")
         nothing = InputError(say("sites.none", files=", ".join(each.name for each in inputs) or "GeoDataFrame"))
@@ -106,10 +117,11 @@ def read_unchecked(
         checked_now = {name: theirs for name, theirs in reading.columns.items() if name not in checked_later}
         check_chosen(checked_now, [*headers_of(tables), *place_headers])
         records = understand(tables, reading.columns)
+    records.system_gives_power = reading.typical
     records, grouping = group_by_band(records, default_values)
     if not len(grouping.main_record) and not records.faults:
         raise nothing
-    radio = resolve_radio(records, grouping, default_values)
+    radio = resolve_radio(records, grouping, default_values, typical)
     elements = _structure(records, grouping, radio, default_values.get("height_m"))
     radio.forget_frequencies(radio.frequency_in_doubt)
     elements, passive_areas = _set_buildings_apart(records, grouping, elements)
@@ -128,7 +140,8 @@ def read_unchecked(
         records=records,
         patterns=radio.patterns,
         decks=radio.decks,
-        inputs=inputs + [InputFile.at(Path(path)) for path in (*radio.patterns, *radio.decks)],
+        inputs=inputs
+        + [InputFile.at(Path(path)) for path in (*radio.patterns, *radio.decks, reading.typical_table) if path],
         reading=reading,
         notes=records.notes + _default_notes(reading, radio),
         skipped=[],

@@ -13,6 +13,7 @@ from rnimap.common.errors import Problem
 from rnimap.common.notes import Note
 from rnimap.readers.properties import (
     PLACE_PROPERTIES,
+    POWERS,
     PROPERTIES,
 )
 from rnimap.readers.table import NOTHING, Table
@@ -44,6 +45,8 @@ class Records:
     """For the frequency and each way of giving a power, the records that give it with no unit."""
     band_rank: Indices | None = None
     """Where records were repeated for bands that are joined by "+", the band that each stands for."""
+    system_gives_power: bool = False
+    """True with typical values."""
     uses: list[list[ColumnUse]] = field(default_factory=list)
     """For each table, what became of its columns."""
     faults: list[tuple[int, Problem]] = field(default_factory=list)
@@ -99,6 +102,16 @@ class Records:
             if name in self.values:
                 present |= pd.notna(self.values[name]) | self.refused[name]
         return present
+
+    def are_radiators(self) -> Mask:
+        return np.asarray(~self.has("role") | (self["role"] == "radiator"))
+
+    def are_powered(self) -> Mask:
+        """The records that give a power, or a system that stands for one."""
+        if not self.system_gives_power:
+            return self.has(*POWERS)
+        emits: Mask = self.are_radiators() & np.asarray(self["radiating"] != "false")
+        return self.has(*POWERS) | (self.has("system") & emits)
 
     @property
     def table_index(self) -> Indices:

@@ -10,7 +10,7 @@ from rnimap.outputs.frames import per_range, per_value
 from rnimap.outputs.layers import Layers
 from rnimap.readers.properties import ANTENNA_KINDS, ANTENNA_PROPERTIES, PROPERTIES, RANGES, Property
 from rnimap.readers.table import Distinct
-from rnimap.sites.antennas.radio import assumed_bit
+from rnimap.sites.antennas.antenna_table import assumed_bit
 from rnimap.sites.columns.cell_values import as_text
 from rnimap.sites.inventory import Inventory
 

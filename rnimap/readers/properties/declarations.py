@@ -98,6 +98,8 @@ _OF_ANTENNAS = (
     Property("band", "band", "band bande bands bandes", is_common_word=True,
              foreign_aliases="banda frequency_band freq_band bande_de_frequence bande_de_frequences "
              "bandes_de_frequences bande_frequence frequenzband"),
+    Property("system", "text", "system systeme emr_lb_systeme", is_common_word=True,
+             foreign_aliases="technology technologie"),
 )
 """One value serves a whole antenna, on whichever of its features it stands. The `elements` layer keeps this order."""
 
@@ -152,6 +154,8 @@ _OF_PLACES = (
     Property("storeys", "number", "", "", 0, 200,
              foreign_aliases="storeys storey stories building_levels levels floors floor num_floors number_of_floors "
              "number_of_storeys etages etage nb_etages nb_etage nombre_d_etages niveaux nb_niveaux nombre_de_niveaux"),
+    Property("measured_v_m", "field", "", "v/m", 0, 1e6,
+             foreign_aliases="measured measured_field measurement mesure champ_mesure valeur_mesuree"),
 )
 
 _OF_POSITIONS = (

@@ -4,6 +4,17 @@ from dataclasses import dataclass
 
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, Texts
 from rnimap.common.notes import Flag
+from rnimap.readers.properties import ANTENNA_PROPERTIES
+
+TYPICAL_EIRP = "typical_eirp"
+TYPICAL_ANTENNA = "typical_antenna"
+"""Marks that the EIRP rests on a typical power or gain, and that another value is typical."""
+ASSUMABLE = (*ANTENNA_PROPERTIES, "height_m", TYPICAL_EIRP, TYPICAL_ANTENNA)
+"""Bit n of an antenna's `assumed` column stands for the n-th of these."""
+
+
+def assumed_bit(name: str) -> int:
+    return 1 << ASSUMABLE.index(name)
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,13 @@ class Antennas(Columns):
     duty: Floats
     transmitter: Texts
 
+    system: Texts
+    service: Texts
+    """What the table of typical values calls the system: see `SERVICES`. None where there is no system."""
+    usual_eirp_w: Floats
+    usual_tilt_deg: Floats
+    """For the likely field, the median EIRP and the usual tilt. NaN unless the antenna has a typical one."""
+
     antenna_kind: Texts
     """One of "panel", "dish" and "small", or the user's own label."""
     size_m: Metres
@@ -63,3 +81,13 @@ class Antennas(Columns):
     def has_default_gain(self) -> Mask:
         """Where nothing gives or implies a gain, so that it is the bare ratio of 3."""
         return (self.flags & Flag.GAIN_ASSUMED) > 0
+
+    @property
+    def has_typical_power(self) -> Mask:
+        """Where the power or the gain is a typical one, so that the EIRP is not the operator's."""
+        return (self.assumed & assumed_bit(TYPICAL_EIRP)) > 0
+
+    @property
+    def has_typical_values(self) -> Mask:
+        """Where any value is a typical one."""
+        return self.has_typical_power | ((self.assumed & assumed_bit(TYPICAL_ANTENNA)) > 0)

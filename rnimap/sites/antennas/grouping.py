@@ -75,10 +75,6 @@ def group_records(records: Records, has_default_power: bool) -> Grouping:
     return Grouping(owner, main_record, link_record, link_antenna, repeats)
 
 
-def are_radiators(records: Records) -> Mask:
-    return np.asarray(~records.has("role") | (records["role"] == "radiator"))
-
-
 def _are_active(records: Records) -> Mask:
     return np.asarray(records["radiating"] != "false")
 
@@ -86,13 +82,13 @@ def _are_active(records: Records) -> Mask:
 def _identities(records: Records, site: Indices, has_default_power: bool) -> tuple[Indices, Indices]:
     """The records that belong to one antenna, and for every record a number that is equal within an antenna."""
     label, _ = pd.factorize(records["antenna"])
-    is_radiator = are_radiators(records)
+    is_radiator = records.are_radiators()
     is_active = _are_active(records)
     has_label = label != _NO_ID
     has_site = site != _NO_ID
     # A row with a frequency but no power is an antenna whose power was left out, not a shared structure.
     is_like_antenna = is_radiator & is_active & records.has("frequency_mhz", "gain_ratio", "nec_model", "pattern")
-    stands_alone = ~has_label & (records.has(*POWERS) | is_like_antenna)
+    stands_alone = ~has_label & (records.are_powered() | is_like_antenna)
     forms_site_antenna = np.zeros(len(records), dtype=bool)
     if has_default_power:
         # The default makes antennas on a site that has none: one of each radiator, or else one of all its structure.
@@ -112,8 +108,8 @@ def _own_identity(record: Indices) -> Indices:
 
 def _main_records(records: Records, owned: Indices, owner: Indices, count: int) -> Indices:
     """Of each antenna's records, the first that has a power, or else that is a radiator. Passive ones come last."""
-    rank = np.select([records.has(*POWERS), are_radiators(records)], [0, 1], default=2)
-    rank[~_are_active(records)] += 3
+    rank = np.select([records.has(*POWERS), records.are_powered(), records.are_radiators()], [0, 1, 2], default=3)
+    rank[~_are_active(records)] += 4
     by_rank = owned[np.argsort(rank[owned], kind="stable")]
     return by_rank[first_rows(owner[by_rank], count)]
 
@@ -129,6 +125,6 @@ def _refuse_orphans(records: Records, link_record: Indices) -> None:
     is_building = ~is_active & records.are_areas()
     is_orphan = ~is_building
     is_orphan[link_record] = False
-    lacks_only_power = is_orphan & are_radiators(records) & is_active
+    lacks_only_power = is_orphan & records.are_radiators() & is_active
     refuse_powerless(records, np.flatnonzero(lacks_only_power))
     records.refuse(np.flatnonzero(is_orphan & ~lacks_only_power), "antenna", say("grouping.orphan"))

@@ -7,14 +7,16 @@ import pandas as pd
 
 from rnimap.common.quantities import JoinedBands, spectrum_text
 from rnimap.readers.properties import POWERS
-from rnimap.sites.antennas.grouping import Grouping, are_radiators, group_records
+from rnimap.sites.antennas.grouping import Grouping, group_records
 from rnimap.sites.antennas.naming import unused_label
 from rnimap.sites.records import Records
 
 
 def group_by_band(records: Records, defaults: dict[str, Any]) -> tuple[Records, Grouping]:
     """Group the records into antennas, after repeating an antenna's records for each of its further bands."""
-    has_default_power = any(name in defaults for name in POWERS)
+    has_default_power = any(name in defaults for name in POWERS) or (
+        records.system_gives_power and "system" in defaults
+    )
     earlier_faults = list(records.faults)
     grouping = group_records(records, has_default_power)
     joined = _joined_bands(records, grouping, defaults.get("frequency_mhz"))
@@ -62,7 +64,7 @@ def _labels(records: Records, grouping: Grouping, joined: dict[int, JoinedBands]
     """An id for each further band of each antenna. A row that is an antenna by itself needs none."""
     ids = records["antenna"]
     sites = records["site"]
-    stands_alone = pd.isna(ids) & (records.has(*POWERS) | are_radiators(records))
+    stands_alone = pd.isna(ids) & (records.are_powered() | records.are_radiators())
     taken: dict[str | None, set[str]] = {}
     for site, label in zip(sites, ids, strict=True):
         taken.setdefault(site, set()).add(label)

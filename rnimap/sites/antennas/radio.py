@@ -18,6 +18,7 @@ from rnimap.physics.formula import DEFAULT_K, EIRP_PER_ERP, LOWEST_DUTY, UNKNOWN
 from rnimap.physics.msi import PatternFile, read_pattern
 from rnimap.readers.properties import ANTENNA_PROPERTIES, POWERS, RANGES
 from rnimap.readers.table import cells
+from rnimap.sites.antennas.antenna_table import ASSUMABLE, TYPICAL_ANTENNA, TYPICAL_EIRP, assumed_bit
 from rnimap.sites.antennas.assumed_gains import implied_gains, outgrows_default_gain, outgrows_gain
 from rnimap.sites.antennas.doubtful_frequencies import doubt_frequencies
 from rnimap.sites.antennas.feeders import add_feeder_losses
@@ -25,14 +26,12 @@ from rnimap.sites.antennas.grouping import Grouping
 from rnimap.sites.columns.candidates import refuse_powerless, suspects
 from rnimap.sites.columns.cell_values import covering
 from rnimap.sites.records import AGREEMENT, Records, empty_column
+from rnimap.sites.typical.filling import offers, usual_values
+from rnimap.sites.typical.table import TypicalTable
 
-ASSUMABLE = (*ANTENNA_PROPERTIES, "height_m")
-"""Bit n of an antenna's `assumed` column stands for the n-th of these."""
+_SOURCES_OF_VALUES = ("pattern", "system")
+"""Other values follow from these, so their defaults come first."""
 SideFile = TypeVar("SideFile")
-
-
-def assumed_bit(name: str) -> int:
-    return 1 << ASSUMABLE.index(name)
 
 
 def assumed_names(bits: int) -> list[str]:
@@ -78,8 +77,8 @@ class Radio:
         self.assumed[antennas] |= assumed_bit(name)
 
 
-def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]) -> Radio:
-    """A value comes from the file, or else from a pattern or deck, or else from --default, or else it is assumed."""
+def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any], typical: TypicalTable) -> Radio:
+    """A value comes from the first that gives it: the file, a pattern or deck, --typical, --default, an assumption."""
     count = len(grouping.main_record)
     columns = {name: _gather(records, grouping, name) for name in (*ANTENNA_PROPERTIES, "nec_model")}
     radio = Radio(columns, flags=np.zeros(count, dtype=np.int64), assumed=np.zeros(count, dtype=np.int64))
@@ -87,18 +86,20 @@ def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]
     _mark_how_it_was_read(radio, records, grouping)
 
     np.copyto(columns["frequency_mhz"], columns.pop("band"), where=pd.isna(columns["frequency_mhz"]))
-    if "pattern" in defaults:  # a default pattern must be known before the side files are opened
-        _apply_defaults(radio, {"pattern": defaults["pattern"]})
+    _apply_defaults(radio, {name: defaults[name] for name in _SOURCES_OF_VALUES if name in defaults})
     _use_side_files(radio, records, grouping)
+    is_joined = _take_own_bands(radio, records, grouping)
+    if records.system_gives_power:
+        _apply_typical(radio, typical, is_joined)
     _apply_defaults(radio, defaults)
+    _take_own_bands(radio, records, grouping)  # the default may join bands too
 
     _split_ranges(columns)
-    if records.band_rank is not None:
-        _take_own_band(radio, records.band_rank[grouping.main_record])
     radio.forget_frequencies(pd.isna(columns["frequency_mhz"]))
     radio.frequency_in_doubt = doubt_frequencies(columns, radio.edges_mhz(), records, grouping)
     records.notes += add_feeder_losses(columns, radio.edges_mhz()[0], radio.frequency_in_doubt)
     _settle_power(radio, records, grouping)
+    _add_usual_values(radio, typical, is_joined)
     return radio
 
 
@@ -216,6 +217,24 @@ def _apply_defaults(radio: Radio, defaults: dict[str, Any]) -> None:
         radio.mark(lacking, Flag.DEFAULT_USED)
 
 
+def _apply_typical(radio: Radio, table: TypicalTable, is_joined: Mask) -> None:
+    for antennas, values in offers(table, radio.columns, is_joined):
+        for name, value in values.items():
+            radio.columns[name][antennas] = cells([value])
+            radio.assume(antennas, name)
+            radio.assume(antennas, TYPICAL_EIRP if name in (*POWERS, "gain_ratio") else TYPICAL_ANTENNA)
+
+
+def _add_usual_values(radio: Radio, table: TypicalTable, is_joined: Mask) -> None:
+    """They follow from the marks, so an `elements` layer that is read back has them too."""
+    usual = usual_values(table, radio.columns, is_joined)
+    share = np.where(radio.is_assumed("eirp_w") | radio.is_assumed("power_w"), usual["median_share"], 1.0)
+    has_typical_tilt = radio.is_assumed(TYPICAL_ANTENNA) & radio.is_assumed("tilt_deg")
+    radio.columns["service"] = usual["service"]
+    radio.columns["usual_eirp_w"] = np.where(radio.is_assumed(TYPICAL_EIRP), radio.columns["eirp_w"] * share, np.nan)
+    radio.columns["usual_tilt_deg"] = np.where(has_typical_tilt, usual["tilt_deg"], np.nan)
+
+
 def _settle_power(radio: Radio, records: Records, grouping: Grouping) -> None:
     """Work out each EIRP. A file may give it in three ways, which must agree, and the greatest is taken."""
     columns = radio.columns
@@ -252,13 +271,20 @@ def _assume_gain(radio: Radio, lacking: Mask) -> None:
     radio.mark(bare & pd.notna(columns["nec_model"]), Flag.DECK_WITHOUT_GAIN)
 
 
-def _take_own_band(radio: Radio, rank: Indices) -> None:
+def _take_own_bands(radio: Radio, records: Records, grouping: Grouping) -> Mask:
+    """Leave one band to each antenna that was made for joined bands, and return those antennas."""
     spectra = radio.columns["frequency_mhz"]
+    is_joined = np.zeros(len(spectra), dtype=bool)
+    if records.band_rank is None:
+        return is_joined
+    rank = records.band_rank[grouping.main_record]
     for antenna, spectrum in enumerate(spectra):
         if isinstance(spectrum, JoinedBands):
             spectra[antenna] = spectrum.bands[min(rank[antenna], len(spectrum.bands) - 1)]
+            is_joined[antenna] = True
     # Under one transmitter they would count one at a time.
     radio.columns["transmitter"][rank > 0] = None
+    return is_joined
 
 
 def transmitter_groups(site_index: Indices, transmitter: Texts) -> Indices:

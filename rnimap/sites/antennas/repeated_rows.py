@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from rnimap.common.arrays import Array, Indices, Mask, number_rows
-from rnimap.readers.properties import ANTENNA_PROPERTIES, POWERS
+from rnimap.readers.properties import ANTENNA_PROPERTIES
 from rnimap.sites.records import Records
 
 
@@ -24,7 +24,7 @@ class RepeatedRows:
 def find_repeated_rows(records: Records, antenna: Indices) -> RepeatedRows:
     """`antenna` is the number that its ids give to each record, or -1."""
     counted_once = np.zeros(len(records), dtype=bool)
-    is_powered = (antenna >= 0) & records.has(*POWERS) & (records["radiating"] != "false")
+    is_powered = (antenna >= 0) & records.are_powered() & (records["radiating"] != "false")
     rows = np.flatnonzero(is_powered)[_repeated(antenna[is_powered])]
     if not len(rows):
         return RepeatedRows(counted_once.copy(), counted_once)

@@ -10,8 +10,9 @@ from rnimap.common.arrays import Floats, Mask, first_rows
 from rnimap.common.notes import Concern, Figure, Flag, Note
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.readers.properties import POWERS, RANGES
+from rnimap.sites.antennas.antenna_table import assumed_bit
 from rnimap.sites.antennas.doubtful_frequencies import DISH_GAIN_DBI, NO_DISH_BELOW_MHZ
-from rnimap.sites.antennas.radio import assumed_bit, spectrum_edges_mhz
+from rnimap.sites.antennas.radio import spectrum_edges_mhz
 from rnimap.sites.antennas.transmitters import listed_band_notes, transmitter_flags
 from rnimap.sites.columns.candidates import candidate_notes, sister_power_notes
 from rnimap.sites.inventory import Inventory
@@ -49,6 +50,7 @@ def reviewed(inventory: Inventory) -> Inventory:
         flags[applies] |= int(flag)
     notes = [
         *inventory.notes,
+        *_typical_notes(inventory),
         *_read_back_notes(inventory),
         *_unused_column_notes(inventory),
         *_implausible_notes(inventory, high_mhz),
@@ -106,6 +108,13 @@ def _beam_flags(inventory: Inventory) -> dict[Flag, Mask]:
         Flag.NO_STEERING: is_aimed & in_band[antennas.spectrum] & is_narrow_panel & np.isnan(antennas.steering_deg),
         Flag.NO_TILT: is_aimed & has_vertical_beam & has_no_tilt,
     }
+
+
+def _typical_notes(inventory: Inventory) -> list[Note]:
+    antennas = inventory.antennas
+    if antennas.has_typical_power.any():
+        return [Note("typical_power", warning=True)]
+    return [Note("typical_antenna")] if antennas.has_typical_values.any() else []
 
 
 def _read_back_notes(inventory: Inventory) -> list[Note]:

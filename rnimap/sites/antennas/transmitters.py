@@ -9,7 +9,8 @@ from rnimap.common.amateur import BAND_EDGES_MHZ
 from rnimap.common.arrays import Indices, Mask, first_rows, number_rows
 from rnimap.common.notes import Flag, Note
 from rnimap.common.quantities import Spectrum, plain
-from rnimap.sites.antennas.radio import assumed_bit, transmitter_groups
+from rnimap.sites.antennas.antenna_table import assumed_bit
+from rnimap.sites.antennas.radio import transmitter_groups
 from rnimap.sites.columns.meanings import is_register
 from rnimap.sites.inventory import Inventory
 
@@ -49,6 +50,8 @@ def listed_band_notes(inventory: Inventory) -> list[Note]:
     is_translated = np.array(list(map(is_register, inventory.records.tables)), dtype=bool)
     doubtful = several[antennas.spectrum] & is_panel & (antennas.antenna_kind != "dish") & pd.isna(antennas.transmitter)
     doubtful &= ~is_translated[inventory.records.table_index[antennas.record]]
+    are_added = antennas.has_typical_power & np.isnan(antennas.power_w)  # the typical EIRPs of all its bands
+    doubtful &= ~are_added
     if not doubtful.any():
         return []
     about = {"antenna": " / ".join(inventory.label(int(doubtful.argmax()))), "count": int(doubtful.sum())}
@@ -91,7 +94,9 @@ def _named_like_a_station(inventory: Inventory, amateur: Mask) -> Mask:
 def _look_like_bands(inventory: Inventory, amateur: Mask) -> Mask:
     """An amateur's antenna, typed as one row for each of its bands."""
     antennas = inventory.antennas
-    rows = np.flatnonzero(amateur & pd.isna(antennas.transmitter))
+    rank = inventory.records.band_rank
+    is_own_row = np.ones(len(inventory), dtype=bool) if rank is None else rank[antennas.record] == 0  # + is meant
+    rows = np.flatnonzero(amateur & pd.isna(antennas.transmitter) & is_own_row)
     spot, spots = number_rows(antennas.site_index[rows], antennas.lon[rows], antennas.lat[rows])
     spectrum = antennas.spectrum[rows]
     found = np.zeros(len(inventory), dtype=bool)

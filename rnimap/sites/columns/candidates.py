@@ -90,11 +90,20 @@ def sister_power_notes(records: Records) -> list[Note]:
 
 def refuse_powerless(records: Records, rows: Indices) -> None:
     lacking = np.isin(np.arange(len(records)), rows)
+    has_system = records.has("system")
     for _, helped, columns in _candidates(records, lacking.copy(), POWERS):
         use = _ready_option(columns, POWERS)
+        if not use:  # beside a system, unknown columns of numbers are more likely a register's ids
+            helped = helped[~has_system[helped]]
         phrase = "columns.power_candidate" if use else "columns.power_candidates"
         records.refuse(helped, "power_w", say(phrase, columns=with_samples(columns), use=use))
         lacking[helped] = False
+    with_system = np.flatnonzero(lacking & has_system)
+    if records.system_gives_power:
+        records.refuse(with_system, "system", say("typical.no_value"), records["system"][with_system])
+    else:
+        records.refuse(with_system, "power_w", say("typical.no_power"))
+    lacking[with_system] = False
     records.refuse(np.flatnonzero(lacking), "power_w", say("columns.no_power"))
 
 

@@ -188,6 +188,8 @@ def covering(name: str, one: Any, other: Any) -> Any:
         return min(one[0], other[0]), max(one[1], other[1])
     if name == "band":
         return tuple(sorted({*one, *other}))
+    if name == "system":
+        return one if other in one.split(" + ") else f"{one} + {other}"
     if name == "antenna_kind":
         # "small" enlarges a zone. The other kinds may shrink it, so the two are made a mere label, which does neither.
         if "small" in (one, other):
