@@ -6,7 +6,9 @@ import { counted, data, node } from "./page.js";
 import { showDetails } from "./popups.js";
 import { placeDetails } from "./verdicts.js";
 
-const MOST_UNCLUSTERED_SITES = 50, EDGE_PIXELS = 4;
+export { arrangeLabels } from "./crowding.js";
+
+const MOST_UNCLUSTERED_SITES = 50;
 
 /** By a click, or by Enter on the marker that has the focus. */
 const onChosen = (layer, act) => layer.on("click", act).on("keypress", (event) => event.originalEvent.key === "Enter" && act(event));
@@ -35,30 +37,4 @@ export function placeLabels(map) {
     const marker = L.marker(position, { icon: L.divIcon({ html, className: "place-name", iconSize: [0, 0] }), title: name });
     return onChosen(marker, () => showDetails(map, position, placeDetails(place.entry)));
   }));
-}
-
-/** How far to move a label sideways so that it fits in the frame. A site's name goes to the other side of its pin. */
-function shiftToFit(label, box, frame) {
-  const marker = label.closest(".leaflet-marker-icon").getBoundingClientRect();
-  if (marker.right < frame.left || marker.left > frame.right) return 0;
-  const overRight = box.right + EDGE_PIXELS - frame.right;
-  const leftward = overRight <= 0 ? 0 : label.matches(".site-name") ? box.right + EDGE_PIXELS - marker.left : overRight;
-  return Math.max(-leftward, frame.left + EDGE_PIXELS - box.left);
-}
-
-/** Keep the names inside the map, and hide those that would overlap a control or an earlier one. Markers and shapes stay. */
-export function arrangeLabels(map) {
-  const container = map.getContainer(), frame = container.getBoundingClientRect();
-  const labels = [...container.querySelectorAll(".site-name, .place-name span")];
-  const boxOf = (element) => element.getBoundingClientRect();
-  labels.forEach((label) => (label.style.translate = ""));
-  const shifts = labels.map((label) => shiftToFit(label, boxOf(label), frame));
-  labels.forEach((label, index) => (label.style.translate = `${shifts[index]}px`));
-  const boxes = labels.map(boxOf), kept = [...container.querySelectorAll(".site-pin, .leaflet-bar")].map(boxOf);
-  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-  labels.forEach((label, index) => {
-    const crowded = kept.some((box) => overlap(box, boxes[index]));
-    label.classList.toggle("crowded-out", crowded);
-    if (!crowded) kept.push(boxes[index]);
-  });
 }
