@@ -1,15 +1,15 @@
 """What the page shows of a study: shapes to draw, and texts that are already worded and rounded."""
 
-import copy
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from rnimap.common.arrays import Geometries
+from rnimap.common.arrays import Geometries, Mask
 from rnimap.common.language import Language
+from rnimap.common.notes import Flag
 from rnimap.editor.collection import Collection, FeatureEntry
 from rnimap.editor.draft import Draft, Drafts
 from rnimap.outputs import record, styles
@@ -18,12 +18,14 @@ from rnimap.outputs.output_options import require_3d_viewer
 from rnimap.outputs.pages.drawings.site_drawings import SiteDrawings
 from rnimap.outputs.pages.facts import metres
 from rnimap.outputs.pages.map.building_styles import ShownBuildings, building_styles
-from rnimap.outputs.pages.verdict_styles import place_entries
+from rnimap.outputs.pages.verdict_styles import MARKS, place_entries
 from rnimap.outputs.pages.view3d.page import View3d
 from rnimap.physics.limits import Level
+from rnimap.sites.antennas.antenna_table import Antennas
 from rnimap.sites.structure.elements import GUY
 from rnimap.study.figures.site_figures import site_figures
 from rnimap.study.study import Study
+from rnimap.study.verdicts.verdict import Standing, gravest
 
 _DRAWN_PROPERTIES = ("role", "radiating", "azimuth_deg", "guy_count", "guy_radius_m", "guy_azimuth_deg")
 
@@ -31,21 +33,26 @@ _DRAWN_PROPERTIES = ("role", "radiating", "azimuth_deg", "guy_count", "guy_radiu
 def drawn_zones(study: Study) -> list[dict[str, Any]]:
     """The quick part of the answer, which follows a drag. The wires of decks go with it: the page cannot draw them."""
     looks, elements = styles.level_styles(study.settings.levels), study.inventory.elements
-    drawn = [(looks[level.name], study.zones(level).geometry) for level in study.settings.levels]
-    drawn.append((styles.ROLE_STYLES["radiator"], elements.geometry[elements.generated & (elements.role != GUY)]))
-    return [{"style": asdict(style), "shapes": _shapes(geometry)} for style, geometry in drawn]
+    # A threshold's zone is the widest, so it goes underneath.
+    levels = sorted(study.settings.levels, key=lambda level: not level.is_threshold)
+    drawn = [(looks[level.name], study.zones(level).geometry, level.is_threshold) for level in levels]
+    deck_wires = elements.geometry[elements.generated & (elements.role != GUY)]
+    drawn.append((styles.ROLE_STYLES["radiator"], deck_wires, False))
+    return [
+        {"style": asdict(style), "shapes": _shapes(geometry), "isThreshold": is_threshold}
+        for style, geometry, is_threshold in drawn
+    ]
 
 
 def answer(study: Study, feature: int, words: Language) -> dict[str, Any]:
     """The figures are those of the site that this feature belongs to."""
-    judged = _at_main_level(study)
-    remarks = record.study_remarks(judged, words)
+    remarks = record.study_remarks(study, words)
     return {
         "site": _site(study, _site_of(study, feature), words),
         "siteCount": len(study.inventory.site_ids),
-        "places": place_entries(judged, words),
+        "places": _place_entries(study, words),
         "readings": _readings(study),
-        "warnings": [remark.text for remark in remarks if remark.warning],
+        "warnings": _unused_patterns(study, words) + [remark.text for remark in remarks if remark.warning],
         "notes": record.assumptions(study, words) + [remark.text for remark in remarks if not remark.warning],
         "attributions": record.attributions(study),
         "command": record.command_line(study),
@@ -54,7 +61,7 @@ def answer(study: Study, feature: int, words: Language) -> dict[str, Any]:
 
 def side_view(study: Study, feature: int, words: Language) -> dict[str, str]:
     """As SVG."""
-    side = SiteDrawings(Layers(_at_main_level(study)), _site_of(study, feature), words).side()
+    side = SiteDrawings(Layers(study), _site_of(study, feature), words).side()
     if side is None:
         return {"drawing": "", "caption": words.say("report.no_side")}
     macros: Any = styles.TEMPLATES.get_template("drawing.html").module
@@ -67,30 +74,72 @@ def view_3d(study: Study, feature: int, words: Language) -> str:
     return View3d(Layers(study.finish()), _site_of(study, feature), words).html()
 
 
-def drawn_buildings(study: Study, words: Language) -> dict[str, Any]:
+def judged_buildings(study: Study, words: Language) -> dict[str, Any]:
+    """Their colours on the map, and those that cannot be cleared. The roofs that the user drew are among them."""
     if not (study.has_buildings and len(study.shown_buildings)):
-        return {"drawn": [], "caption": words.say("editor.no_buildings")}
-    buildings = ShownBuildings(Layers(_at_main_level(study)), words)
+        return {"drawn": [], "uncleared": [], "caption": words.say("editor.no_buildings")}
+    buildings = ShownBuildings(Layers(study), words)
     drawn = [
         {"style": style, "shapes": _shapes(buildings.footprints[buildings.looks == look])}
         for look, style in enumerate(building_styles())
     ]
     caption = words.say("editor.most_exposed", name=buildings.names[0], field=buildings.fields[0])
-    return {"drawn": drawn, "caption": caption}
+    return {"drawn": drawn, "uncleared": _uncleared_buildings(buildings, words), "caption": caption}
+
+
+def _uncleared_buildings(buildings: ShownBuildings, words: Language) -> list[dict[str, Any]]:
+    limits = [level for level in buildings.by_level if not level.is_threshold]
+    standings = {level: buildings.standings(level) for level in limits}
+    fields, entries = buildings.fields, []
+    for row, name in enumerate(buildings.names):
+        standing = gravest(Standing(standings[level][row]) for level in limits)
+        if standing is Standing.CLEAR:
+            continue
+        levels = ", ".join(words.level(level.name) for level in limits if standings[level][row] == standing)
+        figures = buildings.rows.iloc[row]
+        key = "editor.building_field" if np.isfinite(figures["field_v_m"]) else "editor.building_touches"
+        entry = {
+            "name": name,
+            "standing": standing,
+            "mark": MARKS[standing],
+            "verdict": words.say(f"editor.building_{standing}", levels=levels),
+            "figures": words.say(key, field=fields[row], height=words.fixed(figures["worst_height_m"], 1)),
+            "bounds": shapely.bounds(buildings.footprints[row]).tolist(),
+        }
+        entries.append(entry)
+    return entries
 
 
 def field_at(drafts: Drafts, draft: Draft, lon: float, lat: float, words: Language) -> dict[str, Any]:
     """A click is judged as a place is."""
     spot = {"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [lon, lat]}}
     study = drafts.study(Draft(draft.sites, Collection([FeatureEntry(spot)]), draft.choices))
-    return place_entries(_at_main_level(study), words)[0]
+    return place_entries(study, words)[0]
 
 
-def _at_main_level(study: Study) -> Study:
-    """Verdicts and the side view are for the public alone, whose limit is the strictest. That halves their cost."""
-    calculation = copy.copy(study.calculation)  # it shares the zones that are drawn already
-    calculation.settings = replace(study.settings, levels=(study.settings.main_level,))
-    return Study(calculation, study.places, study.selection)
+def _place_entries(study: Study, words: Language) -> list[dict[str, Any]]:
+    """Each with the roof that it was checked on, if any, for the form to offer."""
+    roofs = {verdict.place: verdict.roof for verdict in study.verdicts}
+    entries = zip(place_entries(study, words), roofs.values(), strict=True)
+    return [entry | {"roof": roof} for entry, roof in entries]
+
+
+def _unused_patterns(study: Study, words: Language) -> list[str]:
+    """A warning where the switch for patterns does nothing: for any antenna, or for one that points somewhere."""
+    if not study.settings.directional:
+        return []
+    antennas, is_usable = study.inventory.antennas, study.calculation.models.patterns.are_usable
+    if not is_usable.any():
+        return [words.say("editor.no_patterns")]
+    lacking = np.flatnonzero((study.flags & (Flag.NO_PATTERN | Flag.NO_AZIMUTH) > 0) & _have_a_beam(antennas))
+    names = [study.inventory.label(antenna)[1] for antenna in lacking.tolist()]
+    named = ", ".join(names[: record.NAMED_ANTENNAS]) + ("…" if len(names) > record.NAMED_ANTENNAS else "")
+    return [words.say("editor.some_patterns", antennas=named)] if names else []
+
+
+def _have_a_beam(antennas: Antennas) -> Mask:
+    is_aimed = np.isfinite(antennas.azimuth_deg) | (antennas.beamwidth_deg < 360)
+    return np.asarray(is_aimed | (antennas.antenna_kind == "panel") | (antennas.antenna_kind == "dish"))
 
 
 def _shapes(geometry: Geometries) -> list[dict[str, Any]]:
@@ -102,13 +151,14 @@ def _readings(study: Study) -> list[dict[str, Any]]:
     columns = {name: study.inventory.records[name] for name in _DRAWN_PROPERTIES}
     return [
         {name: column[record] for name, column in columns.items() if pd.notna(column[record])}
-        for record in range(len(study.inventory.records))
+        for record in study.inventory.records.of_features
     ]
 
 
 def _site_of(study: Study, feature: int) -> int:
     inventory = study.inventory
-    antennas = inventory.link_antenna[inventory.elements.record[inventory.link_element] == feature]
+    records = inventory.records.of_features[feature : feature + 1]  # none if the page has no antenna selected
+    antennas = inventory.link_antenna[np.isin(inventory.elements.record[inventory.link_element], records)]
     return int(inventory.antennas.site_index[antennas[0]]) if len(antennas) else 0
 
 
@@ -118,8 +168,10 @@ def _site(study: Study, site: int, words: Language) -> dict[str, Any]:
 
 
 def _level(study: Study, level: Level, site: int, words: Language) -> dict[str, str]:
-    figures, label = site_figures(study, level), {"label": words.level(level.name)}
+    macros: Any = styles.TEMPLATES.get_template("swatches.html").module
+    swatch = str(macros.area(styles.level_styles(study.settings.levels)[level.name]))
+    figures, key = site_figures(study, level), {"label": words.level(level.name), "swatch": swatch}
     (clearance_m,), (reach_m,) = figures.clearances_m(np.array([site])), figures.reaches_m(np.array([site]))
     if np.isnan(clearance_m):
-        return label | {"reach": metres(reach_m, words), "alone": metres(figures.distance_m[site], words)}
-    return label | {"clearance": words.say("site.clear", clearance=words.down(clearance_m))}
+        return key | {"reach": metres(reach_m, words), "alone": metres(figures.distance_m[site], words)}
+    return key | {"clearance": words.say("site.clear", clearance=words.down(clearance_m))}

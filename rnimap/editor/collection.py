@@ -108,19 +108,19 @@ def _with_true_bbox(member: Any) -> Any:
     low, high = box[: len(box) // 2], box[len(box) // 2 :]
     if low[0] > high[0]:  # across the antimeridian
         return member
-    for position in _positions(member):
+    for position in positions_in(member):
         for axis, value in enumerate(position[: len(low)]):
             low[axis], high[axis] = min(low[axis], value), max(high[axis], value)
     grown = member | {"bbox": low + high}
     return grown | {"geometry": _with_true_bbox(member["geometry"])} if "geometry" in member else grown
 
 
-def _positions(member: Any) -> Iterator[list[float]]:
+def positions_in(member: Any) -> Iterator[list[float]]:
     if isinstance(member, dict):
         for name in ("features", "geometry", "geometries", "coordinates"):
-            yield from _positions(member.get(name))
+            yield from positions_in(member.get(name))
     elif isinstance(member, list) and member and all(type(value) in (int, float) for value in member):
         yield member
     elif isinstance(member, list):
         for each in member:
-            yield from _positions(each)
+            yield from positions_in(each)

@@ -12,31 +12,24 @@ from typing import Any
 
 import msgspec
 
-from rnimap.common.errors import InputError, quoted
+from rnimap.common.errors import InputError
 from rnimap.common.language import say
+from rnimap.editor.choices import Choices, Switches
 from rnimap.editor.collection import Collection, encoded
 from rnimap.editor.faults import Fault, FaultyDraft, faults_of
 from rnimap.editor.fetching import SurroundingFiles
+from rnimap.editor.headers import ChosenColumns, headers_in
 from rnimap.editor.opening import refuse_too_large
-from rnimap.editor.sidefiles import SideFiles, named_files
-from rnimap.editor.storage import Storage
-from rnimap.physics.limits import BUILT_IN
+from rnimap.editor.sidefiles import SideFiles
+from rnimap.editor.storage import WGS84_MEMBER, Storage
 from rnimap.readers.sources import InputFile
+from rnimap.sites.columns.understanding import parse_defaults
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options
 from rnimap.study.study import Study
 
 PLACES_FILE = "places.geojson"
-
-
-class Choices(msgspec.Struct):
-    """The page's switches."""
-
-    limits: str = "eu"
-    height: str = ""
-    directional: bool = False
-    buildings: bool = True
-    terrain: bool = True
 
 
 class Draft(msgspec.Struct):
@@ -50,11 +43,15 @@ class Draft(msgspec.Struct):
 
 
 class Drafts:
-    def __init__(self, storage: Storage, surroundings: SurroundingFiles) -> None:
+    def __init__(self, storage: Storage, surroundings: SurroundingFiles, given: Options) -> None:
         self.storage = storage
         self.surroundings = surroundings
-        opened = storage.load().sites.document()["features"]
-        self.side_files = SideFiles(storage.sites.target.parent, opened)
+        self.switches = Switches(given)
+        opened, reading = storage.load(), storage.sites.reading
+        parse_defaults(reading.defaults)  # a wrong one is refused now, since the page could not mend it
+        has_buildings = bool(surroundings.named_buildings)
+        self.columns = ChosenColumns(reading.columns, headers_in(opened.sites, opened.places), has_buildings)
+        self.side_files = SideFiles(storage.sites.target.parent, opened.sites.document()["features"], reading.columns)
         self._begun: dict[str, Study] = {}
 
     def begin(self, draft: Draft) -> Study:
@@ -74,42 +71,43 @@ class Drafts:
         refuse_too_large(site_name, max(len(draft.sites.entries), len(draft.places.entries)))
         options, sites = self._options(draft.choices), self._with_whole_paths(draft.sites.document())
         places = draft.places.document()
+        reading = self._reading(headers_in(draft.sites, draft.places), options)
+        if reading.input_crs is not None:  # it is then for the buildings alone
+            sites["crs"] = places["crs"] = WGS84_MEMBER
         with tempfile.TemporaryDirectory(prefix="rnimap-") as scratch:
             site_file = _write(Path(scratch, "sites", site_name), sites)
             places_file = _write(Path(scratch, "places", places_name), places)
+            with_places = replace(options, places=places_file if draft.places.entries else None)
             try:
-                study = start_study(site_file, replace(options, places=places_file if draft.places.entries else None))
+                study = start_study(site_file, with_places, reading)
             except InputError as error:
-                if faults := _all_faults(error, site_file, places_file, options):
+                of_sites = self._reading(headers_in(draft.sites), options)
+                if faults := _all_faults(error, site_file, places_file, options, of_sites):
                     raise FaultyDraft(faults) from None
                 message = str(error).replace(str(site_file), site_name).replace(str(places_file), places_name)
                 raise InputError(message) from None
         # The report names its inputs, and the command that repeats it: give the files as they would be saved.
-        study.inventory.inputs[0] = _input_file(site_path, self.storage.documents(draft.sites, draft.places)["sites"])
+        saved = self.storage.documents(draft.sites, draft.places)
+        study.inventory.inputs[0] = _input_file(site_path, saved["sites"])
         if study.places:
-            study.places.inputs[0] = _input_file(places_path, places)
+            study.places.inputs[0] = _input_file(places_path, saved.get("places", places))
         return study
 
     def _options(self, choices: Choices) -> Options:
-        if choices.limits not in BUILT_IN:  # a table of the page's own would be a file to read
-            raise InputError(say("editor.unknown_limits", name=quoted(choices.limits)))
-        options = Options(
-            limits=choices.limits,
-            height=choices.height.strip() or None,
-            directional=choices.directional,
+        return replace(
+            self.switches.options(choices),
             buildings=self.surroundings.buildings if choices.buildings else None,
             terrain=self.surroundings.terrain if choices.terrain else None,
         )
-        try:
-            options.settings()
-        except InputError as error:  # the height is the only choice that is typed
-            raise FaultyDraft([Fault("choices", 0, "height", str(error))]) from None
-        return options
+
+    def _reading(self, headers: list[str], options: Options) -> ReadingOptions:
+        columns = self.columns.among(headers) | (self.columns.of_buildings if options.buildings else {})
+        return replace(self.storage.sites.reading, columns=columns)
 
     def _with_whole_paths(self, sites: dict[str, Any]) -> dict[str, Any]:
         """Patterns and decks stay beside the real file, not the scratch one."""
         sites, faults = copy.deepcopy(sites), []
-        for index, header, typed in named_files(sites["features"]):
+        for index, header, typed in self.side_files.named_by(sites["features"]):
             if path := self.side_files.allowed(typed):
                 sites["features"][index]["properties"][header] = str(path)
             else:
@@ -119,12 +117,14 @@ class Drafts:
         return sites
 
 
-def _all_faults(error: InputError, site_file: Path, places_file: Path, options: Options) -> list[Fault]:
+def _all_faults(
+    error: InputError, site_file: Path, places_file: Path, options: Options, reading: ReadingOptions
+) -> list[Fault]:
     """Faulty places stop a study before its sites are read, and the page shows the faults of both at once."""
     faults = faults_of(error, places_file)
     if any(fault.part == "places" for fault in faults):
         try:
-            start_study(site_file, options)
+            start_study(site_file, options, reading)
         except InputError as site_error:
             faults = faults_of(site_error, places_file) + faults
     return list(dict.fromkeys(faults))

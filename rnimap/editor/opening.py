@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 import shapely
 
+from rnimap.common.crs import parse_crs
 from rnimap.common.errors import InputError, refusal
 from rnimap.common.files import decode
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.editor.collection import encoded, is_collection
+from rnimap.editor.collection import encoded, is_collection, positions_in
+from rnimap.readers.properties import meaning_of
 from rnimap.readers.sources import read_tables
 from rnimap.readers.table import Table
+from rnimap.sites.columns.meanings import chosen_columns, headers_of, use_own_headers
+from rnimap.sites.reading_options import ReadingOptions
 
 MOST_FEATURES = 1000
 MOST_MEGABYTES = 4
@@ -29,12 +33,15 @@ class Opened:
     notes: list[Note] = field(default_factory=list)
 
 
-def open_features(path: Path, data: bytes, layer: str) -> Opened:
+def open_features(path: Path, data: bytes, layer: str, reading: ReadingOptions) -> Opened:
     """`data` is the file's content. `layer` is the one to take from a file that has several."""
     if not data.strip():
         return Opened({"type": "FeatureCollection", "features": []})
     document = _plain_geojson(data)
-    opened = _converted(path, layer) if document is None else Opened(document)
+    if document is None or _needs_input_crs(document, reading.input_crs):
+        opened = _converted(path, layer, reading)
+    else:
+        opened = Opened(document)
     refuse_too_large(path.name, len(opened.document["features"]), len(encoded(opened.document)))
     return opened
 
@@ -68,8 +75,21 @@ def _is_wgs84(crs: Any) -> bool:
     return crs is None or (isinstance(details, dict) and str(details.get("name")).upper().endswith(_WGS84_ENDINGS))
 
 
-def _converted(path: Path, layer: str) -> Opened:
-    tables, _ = read_tables(path, {}, None, layer)
+def _needs_input_crs(document: dict[str, Any], input_crs: Any) -> bool:
+    """As for the library, a projected CRS does not apply to a file that holds degrees."""
+    if input_crs is None or document.get("crs"):
+        return False
+    crs = parse_crs(input_crs)
+    if crs.is_projected:
+        return any(abs(each) > 180 for position in positions_in(document) for each in position[:2])
+    return bool(document["features"]) and not crs.equals("EPSG:4326", ignore_axis_order=True)
+
+
+def _converted(path: Path, layer: str, reading: ReadingOptions) -> Opened:
+    tables, _ = read_tables(path, reading.columns, reading.input_crs, layer)
+    chosen = chosen_columns(reading.columns, headers_of(tables), meaning_of)
+    for table in tables:
+        use_own_headers(table, chosen)
     refuse_too_large(path.name, sum(map(len, tables)))
     if faults := [problem for table in tables for _, problem in table.faults]:
         raise refusal(faults)  # a row without a position could not be drawn, and its antenna would be missed

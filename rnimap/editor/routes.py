@@ -19,6 +19,8 @@ from rnimap.editor.locate import locate
 from rnimap.editor.storage import Storage
 from rnimap.fetch.addresses import Geocoder, find_addresses
 from rnimap.fetch.services import Services
+from rnimap.sites.reading_options import ReadingOptions
+from rnimap.study.settings import Options
 from rnimap.study.study import Study
 
 _PACKAGE = Path(__file__).parent.parent
@@ -44,6 +46,9 @@ class EditorSetup:
     terrain: tuple[Path, ...] = ()
     services: Services = field(default_factory=Services)
     """The only servers that the editor ever calls. A page can choose among them, and name no other."""
+    options: Options = field(default_factory=Options)
+    """The page's switches start from these."""
+    reading: ReadingOptions = field(default_factory=ReadingOptions)
 
 
 class _Evaluation(Draft):
@@ -81,15 +86,15 @@ def _reply(value: Any) -> Response:
 
 
 def editor_routes(setup: EditorSetup) -> Blueprint:
-    routes, storage = Blueprint("editor", __name__), Storage(setup.file, setup.places)
+    routes, storage = Blueprint("editor", __name__), Storage(setup.file, setup.places, setup.reading)
     surroundings = SurroundingFiles(storage.sites.source, setup.buildings, setup.terrain)
-    drafts, fetcher = Drafts(storage, surroundings), Fetcher(surroundings, setup.services)
+    drafts, fetcher = Drafts(storage, surroundings, setup.options), Fetcher(surroundings, setup.services)
     # Calculations take turns. The slow parts of an answer hold up no zone, and nothing holds up a save.
     calculating, lingering, storing = threading.Lock(), threading.Lock(), threading.Lock()
 
     @routes.get("/")
     def editor() -> str:
-        return page.page_html(storage, setup.tiles, surroundings, setup.services, language())
+        return page.page_html(drafts, setup.tiles, setup.services, language())
 
     @routes.get("/<path:folder>/<name>")
     def static(folder: str, name: str) -> Response:
@@ -100,7 +105,7 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
     @routes.get("/files")
     def load() -> Response:
         with storing:
-            return _reply(page.opening_data(storage.load(), language()))
+            return _reply(page.opening_data(drafts, language()))
 
     @routes.get("/versions")
     def versions() -> Response:
@@ -154,7 +159,7 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
     def buildings() -> Response:
         body = _body(Draft)
         with lingering:
-            return jsonify(answers.drawn_buildings(resumed(body), language()))
+            return jsonify(answers.judged_buildings(resumed(body), language()))
 
     @routes.post("/field")
     def field_at() -> Response:
@@ -196,6 +201,8 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
     def quantity() -> Response:
         typed = _body(_Typed)
         unit = "m" if typed.dimension == "length" else "deg"
-        return jsonify(parse_quantity(typed.text, typed.dimension, unit, Notation()))
+        # With the language's own decimal mark, "1.500" in French is refused, not read as 1.5.
+        notation = Notation(marks=frozenset(",") & {language().phrases["numbers"]["decimal"]})
+        return jsonify(parse_quantity(typed.text, typed.dimension, unit, notation))
 
     return routes

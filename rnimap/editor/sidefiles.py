@@ -1,31 +1,34 @@
 """Which patterns and decks a page may have the server read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from rnimap.editor.collection import properties_of
 from rnimap.readers.properties import meaning_of
 from rnimap.sites.columns.cell_values import is_empty
+from rnimap.sites.columns.meanings import chosen_columns
 
 SUFFIXES = (".msi", ".pln", ".prn", ".ant", ".nec")
-
-
-def named_files(features: list[Any]) -> Iterator[tuple[int, str, str]]:
-    """The index of each feature that names a file, the property that does, and the path as typed."""
-    for index, feature in enumerate(features):
-        for header, value in properties_of(feature).items():
-            meaning = meaning_of(header)
-            if meaning and meaning.property.kind == "path" and not is_empty(value):
-                yield index, header, str(value).strip().replace("\\", "/")
 
 
 class SideFiles:
     """Those in the site file's folder or below it, with a usual suffix or named by the file as it was opened."""
 
-    def __init__(self, folder: Path, opened_features: list[Any]) -> None:
+    def __init__(self, folder: Path, opened_features: list[Any], columns: Mapping[str, str]) -> None:
         self.folder = folder.resolve()
-        self.named_already = {typed for _, _, typed in named_files(opened_features)}
+        self._columns = columns
+        self.named_already = {typed for _, _, typed in self.named_by(opened_features)}
+
+    def named_by(self, features: list[Any]) -> Iterator[tuple[int, str, str]]:
+        """The index of each feature that names a file, the property that does, and the path as typed."""
+        for index, feature in enumerate(features):
+            properties = properties_of(feature)
+            chosen = chosen_columns(self._columns, list(properties), meaning_of)
+            for header, value in properties.items():
+                meaning = chosen.get(header, meaning_of(header))
+                if meaning and meaning.property.kind == "path" and not is_empty(value):
+                    yield index, header, str(value).strip().replace("\\", "/")
 
     def allowed(self, typed: str) -> Path | None:
         """The whole path, if it may be read. Whether it exists is for the library to say."""

@@ -1,6 +1,7 @@
 """The files that the editor was started on: loading them, and saving them whole or not at all."""
 
 import hashlib
+import json
 import os
 import secrets
 import shutil
@@ -17,10 +18,13 @@ from rnimap.common.notes import Note
 from rnimap.editor.collection import Collection, encoded, is_collection
 from rnimap.editor.opening import MOST_MEGABYTES, Opened, open_features, refuse_too_large
 from rnimap.readers.geojson.features import PLACES_MEMBER
+from rnimap.sites.reading_options import ReadingOptions
 
 _MOST_SOURCE_BYTES = 16 * MOST_MEGABYTES * 1024**2
 """Other formats may hold layers that are not opened."""
 _ABSENT = "absent"
+_ORIGIN_MEMBER = "converted_from"
+WGS84_MEMBER = {"type": "name", "properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}
 
 
 class ChangedOnDisk(InputError):
@@ -32,7 +36,8 @@ def _content(path: Path) -> bytes | None:
         return None
     if not path.is_file():
         raise InputError(say("editor.not_a_file", file=path))
-    refuse_too_large(path.name, size_bytes=path.stat().st_size * (path.stat().st_size > _MOST_SOURCE_BYTES))
+    if path.stat().st_size > _MOST_SOURCE_BYTES:
+        refuse_too_large(path.name, size_bytes=path.stat().st_size)
     return read_bytes(path)
 
 
@@ -44,8 +49,13 @@ def _version(data: bytes | None) -> str:
 class EditedFile:
     source: Path
     layer: str
+    reading: ReadingOptions
     target: Path = field(init=False)
     """Where it is saved: the source itself, unless that is in another format."""
+    origin: dict[str, str] | None = field(init=False, default=None)
+    """Of a source in another format. It is saved with the work, which is thus found again."""
+    passed_over: Path | None = field(init=False, default=None)
+    """A file beside the source that may hold earlier work, but was not made from the source as it is now."""
 
     def __post_init__(self) -> None:
         self.target, data = self.source, _content(self.source)
@@ -53,17 +63,52 @@ class EditedFile:
             raise InputError(say("editor.no_folder", folder=self.source.parent))
         if data is None and self.source.suffix.lower() not in (".geojson", ".json"):
             raise InputError(say("editor.new_is_geojson", file=self.source, name=self.source.stem))
-        if data and open_features(self.source, data, self.layer).converted:
-            endings = (f"-{number}" if number > 1 else "" for number in count(1))
-            names = (self.source.with_name(f"{self.source.stem}{ending}.geojson") for ending in endings)
-            self.target = next(name for name in names if not os.path.lexists(name))
+        if data and open_features(self.source, data, self.layer, self.reading).converted:
+            self.origin = {"file": self.source.name, "sha256": _version(data)}
+            if self.reading.input_crs is not None:  # read in another CRS, it is other work
+                self.origin["crs"] = str(self.reading.input_crs)
+            self._find_target()
+
+    def _find_target(self) -> None:
+        endings = (f"-{number}" if number > 1 else "" for number in count(1))
+        for path in (self.source.with_name(f"{self.source.stem}{ending}.geojson") for ending in endings):
+            if not os.path.lexists(path):
+                self.target = path
+                return
+            if _origin_of(path) == self.origin:
+                self.target, self.passed_over = path, None
+                return
+            if path != self.source:
+                self.passed_over = path
 
     def load(self) -> tuple[Opened, str]:
         """What the file holds now, and the version of the target that this is."""
         saved = _content(self.target)
         if saved is None and self.source != self.target:
-            return open_features(self.source, _content(self.source) or b"", self.layer), _ABSENT
-        return open_features(self.target, saved or b"", self.layer), _version(saved)
+            return open_features(self.source, _content(self.source) or b"", self.layer, self.reading), _ABSENT
+        return open_features(self.target, saved or b"", self.layer, self.reading), _version(saved)
+
+    def marked(self, document: dict[str, Any]) -> dict[str, Any]:
+        """With its origin and, so that --input-crs never applies to it a second time, its CRS."""
+        marks: dict[str, Any] = {_ORIGIN_MEMBER: self.origin} if self.origin else {}
+        if self.reading.input_crs is not None:
+            marks["crs"] = WGS84_MEMBER
+        return document | marks
+
+    def notices(self) -> list[str]:
+        """What the user must know as the file opens."""
+        names = {"source": self.source.name, "target": self.target.name}
+        if self.source != self.target and self.target.exists():
+            return [say("editor.resumed", **names)]
+        return [say("editor.passed_over", **names, other=self.passed_over.name)] if self.passed_over else []
+
+
+def _origin_of(path: Path) -> Any:
+    try:
+        document = json.loads(_content(path) or b"")
+    except (InputError, ValueError, RecursionError):
+        return None
+    return document.get(_ORIGIN_MEMBER) if is_collection(document) else None
 
 
 @dataclass(frozen=True)
@@ -75,9 +120,9 @@ class Loaded:
 
 
 class Storage:
-    def __init__(self, site_path: Path, places_path: Path | None) -> None:
-        self.sites = EditedFile(site_path, "elements")
-        self.places = None if places_path is None else EditedFile(places_path, "places")
+    def __init__(self, site_path: Path, places_path: Path | None, reading: ReadingOptions) -> None:
+        self.sites = EditedFile(site_path, "elements", reading)
+        self.places = None if places_path is None else EditedFile(places_path, "places", reading)
         self.files = {"sites": self.sites} | ({"places": self.places} if self.places else {})
         if self.places and self.places.target.resolve() == self.sites.target.resolve():
             raise InputError(say("editor.same_file", file=self.sites.target))
@@ -105,7 +150,7 @@ class Storage:
                 if PLACES_MEMBER in documents["sites"]:
                     raise InputError(say("editor.member_taken", file=self.sites.target.name))
                 documents["sites"][PLACES_MEMBER] = drawn
-        return documents
+        return {name: self.files[name].marked(document) for name, document in documents.items()}
 
     def save(self, sites: Collection, places: Collection, seen: dict[str, str] | None) -> dict[str, str]:
         """`seen` are the versions that the page loaded; None replaces whatever is there. Returns the new versions."""
@@ -127,7 +172,7 @@ class Storage:
 def _holds(path: Path, present: bytes, data: bytes) -> bool:
     """A file that would only be laid out anew is left alone."""
     try:
-        return encoded(open_features(path, present, "").document) == data
+        return encoded(open_features(path, present, "", ReadingOptions()).document) == data
     except InputError:
         return False
 

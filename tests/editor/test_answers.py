@@ -11,6 +11,7 @@ import shapely
 from build import DATA, at, feature, point, reaching, run, save
 from editing import Client
 
+from rnimap.common.errors import InputError
 from rnimap.common.language import language
 from rnimap.editor.page import presets
 from rnimap.outputs.pages.map.backgrounds import aerial_backgrounds
@@ -80,7 +81,7 @@ def test_refusals_are_in_the_pages_language_and_name_no_scratch_file(editor):
     editor.draft["sites"]["members"] = '{"type": "FeatureCollection", "crs": "mine"}'
     assert editor.post("answer", 422).json["error"].startswith("site.geojson")
     assert "Écrivez" in editor.post("spot?lang=fr", 422, text="48,39,4").json["error"]
-    assert "Write" in editor.post("spot", 422, text="at home").json["error"]
+    assert "Write" in editor.post("spot", 422, text="48,39,4").json["error"]
 
 
 @pytest.mark.parametrize("name", [name for name, tool in presets().items() if "draws" not in tool])
@@ -124,3 +125,25 @@ def test_photos_come_first_in_france_and_own_tiles_replace_them_all():
     assert {(each["onRequest"], "Master Agreement" in each["credit"]) for each in esri} == {(True, True)}
     assert ("ORTHOPHOTOS" in usual["france"][0]["url"], "CADASTRAL" in usual["france"][0]["overlay"]) == (True, True)
     assert aerial_backgrounds(("none",), language()) == {"world": []}
+
+
+def test_a_french_length_in_doubt_is_refused(editor):
+    editor.post("quantity?lang=fr", 422, text="1.500")
+    assert [editor.post("quantity?lang=fr", text=text).json for text in ("1,500", "1.5")] == [1.5, 1.5]
+
+
+def test_the_command_passes_on_the_options_of_zones(tmp_path, monkeypatch):
+    table, started = tmp_path / "own.toml", []
+    table.write_text(run("limits", "eu", "--toml").stdout)
+
+    def open_server(setup, _port):
+        started.append(Client(setup.file, options=setup.options, reading=setup.reading))
+        raise InputError("seen")
+
+    monkeypatch.setattr("rnimap.editor.server.open_server", open_server)
+    options = ["--limits", table, "--threshold", "2,5", "--column", "eirp_w=P", "--default", "height_m=9"]
+    run("edit", save(tmp_path, point(P=60)), *options, "--input-crs", "EPSG:2154", "--no-browser", status=2)
+    answer = started[0].post("answer").json
+    assert answer["site"]["levels"][-1]["alone"] == "24.0\u00a0m"  # √(60 × 60) / 2.5
+    assert f"--limits {table}" in answer["command"]
+    assert "--default height_m=9" in answer["command"]

@@ -4,94 +4,13 @@
 
 import json
 import re
-import threading
 
 import pytest
 from browser import browser, tile_server, visit  # noqa: F401
-from build import AWKWARD_NAMES, GEOD, PARIS, line, point, polygon, reaching, run, save
+from build import AWKWARD_NAMES, PARIS, line, point, polygon, reaching, run, save
+from editor_page import ZONE, centre, choose, drag, edit, measured, retype, saved, settled  # noqa: F401
 from playwright.sync_api import expect
 from services import GEOCODER, PHOTON, WFS, WMS, Reply, address, house, services  # noqa: F401
-
-from rnimap.editor.routes import EditorSetup
-from rnimap.editor.server import open_server
-from rnimap.fetch.services import Services
-
-ZONE = '.leaflet-zones-pane path[stroke="#d9480f"]'
-expect.set_options(timeout=20_000)
-
-
-@pytest.fixture
-def edit(visit, services, tmp_path):
-    """Opens the editor on sites.geojson and places.geojson, with these features or in an empty folder."""
-    servers = []
-
-    def edit(*features, places=(), buildings=(), tiles=("none",), lang="en", size=(1280, 800), **device):
-        for name, given in (("sites.geojson", features), ("places.geojson", places)):
-            if given:
-                save(tmp_path, *given, name=name)
-        setup = EditorSetup(
-            tmp_path / "sites.geojson",
-            tmp_path / "places.geojson",
-            buildings,
-            tiles,
-            lang,
-            services=Services.at(services.url),
-        )
-        server, url = open_server(setup, 0)
-        servers.append(server)
-        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-        page = visit(url, size, online=True, **device)
-        page.wait_for_selector("body[data-ready]")
-        page.stop_server = server.shutdown
-        return settled(page)
-
-    yield edit
-    for server in servers:
-        server.shutdown()
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def saved(page, name="sites.geojson"):
-        page.keyboard.press("Control+s")
-        expect(page.locator("#saved")).to_have_text(re.compile("^(Saved|Enregistré)$"))
-        return json.loads((tmp_path / name).read_text("utf-8"))["features"]
-
-    return saved
-
-
-def settled(page):
-    page.wait_for_selector('body:not([data-result="stale"], [data-result="partial"])')
-    return page
-
-
-def centre(page, selector):
-    box = page.locator(selector).first.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-
-def drag(page, start, right, down):
-    page.mouse.move(*start)
-    page.mouse.down()
-    page.mouse.move(start[0] + right, start[1] + down, steps=5)
-    page.mouse.up()
-
-
-def retype(page, label, text):
-    page.get_by_label(label).first.click()
-    page.keyboard.press("Control+a")
-    page.keyboard.type(text)
-    page.keyboard.press("Enter")
-
-
-def choose(page, name):
-    page.locator("#items").get_by_role("button", name=name).first.click()
-
-
-def measured(one, other):
-    """Bearing and length."""
-    azimuth_deg, _, length_m = GEOD.inv(*one[:2], *other[:2])
-    return azimuth_deg % 360, length_m
 
 
 def test_from_an_empty_folder_to_a_verdict_that_the_command_line_shares(edit, saved, tmp_path):
@@ -131,10 +50,10 @@ def test_defaults_are_marked_until_typed_or_confirmed(edit, saved):
     retype(page, "Power", "0,5 kW")
     for chip in ("40m", "10m", "CW"):
         page.get_by_role("button", name=chip, exact=True).click()
-    expect(page.locator(".field.default label")).to_have_text(["Height (m)", "Gain (dBi)"])
+    expect(page.locator(".field.default label")).to_have_text(["Height (m)", "Gain (dBi)", "From a height of (m)"])
     properties = saved(page)[0]["properties"]
-    assert [properties[name] for name in ("power_w", "frequency_mhz", "duty")] == ["0,5 kW", "40m; 10m", "CW"]
-    assert properties["assumed"] == "gain_dbi, height_m"
+    assert [properties[name] for name in ("power_w", "frequency_mhz", "duty")] == ["0,5 kW", "20m; 40m; 10m", "CW"]
+    assert properties["assumed"] == "gain_dbi, base_height_m, height_m"
     page.get_by_role("button", name="Confirm").click()
     expect(settled(page).locator("#cautions")).not_to_contain_text("default values")
     assert "assumed" not in saved(page)[0]["properties"]
@@ -149,7 +68,7 @@ def test_a_stale_or_failed_result_never_looks_current(edit):
     page.get_by_label("EIRP").press("End")
     page.keyboard.type("x")
     expect(page.locator("#working")).to_be_visible()
-    expect(page.locator("#results figure")).to_have_css("filter", "grayscale(1)")
+    expect(page.locator("#profile")).to_have_css("filter", "grayscale(1)")
     expect(page.locator(".mark:visible")).to_have_count(0)
     expect(page.locator(".leaflet-zones-pane")).to_have_css("filter", "grayscale(1)")
     held[0].continue_()

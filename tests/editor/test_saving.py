@@ -5,11 +5,12 @@ import os
 
 import geopandas as gpd
 import pytest
-from build import DATA, PARIS, at, point, polygon, run, save
+from build import DATA, PARIS, at, feature, point, polygon, run, save
 from editing import Client
 
 import rnimap
 from rnimap.common.errors import InputError
+from rnimap.sites.reading_options import ReadingOptions
 
 PLOT = polygon([(2, 0), (9, 0), (9, 9)], name="Plot")
 ODD = """{"type": "FeatureCollection", "name": "mine", "survey": {"by": "GPS", "id": 9007199254740993},
@@ -171,3 +172,41 @@ def test_what_cannot_be_opened_whole_is_refused(tmp_path, name, text, message):
         (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):
         Client(tmp_path / name)
+
+
+def test_work_saved_beside_a_table_is_found_again_until_the_table_changes(tmp_path):
+    source = tmp_path / "roof.csv"
+    source.write_text("lat,lon,power_w\n48,2,1\n")
+    (tmp_path / "roof.geojson").write_text("someone else's")
+    editor = Client(source)
+    assert "roof.geojson, open that file" in editor.draft["warnings"][0]
+    editor.add(point(power_w=2))
+    editor.save()
+
+    again = Client(source)
+    assert len(again.features()) == 2
+    assert "saved in roof-2.geojson" in again.draft["warnings"][0]
+    again.add(point(power_w=3))
+    again.save()
+    assert names(tmp_path) == ["roof-2.geojson", "roof.csv", "roof.geojson"]
+
+    source.write_text("lat,lon,power_w\n48,2,500\n")
+    changed = Client(source)
+    assert [each["properties"]["power_w"] for each in changed.features()] == ["500"]
+    assert "roof-2.geojson, open that file" in changed.draft["warnings"][0]
+
+
+@pytest.mark.parametrize("name", ["sites.csv", "sites.geojson"])
+def test_an_input_crs_applies_once(tmp_path, name):
+    source, reading = tmp_path / name, ReadingOptions(input_crs="EPSG:2154", columns={"power_w": "TX"})
+    origin = feature("Point", [700_000, 6_600_000], TX=1)  # of Lambert-93, at 3° E and 46.5° N
+    source.write_text("x,y,TX\n700000,6600000,1\n") if name.endswith("csv") else save(tmp_path, origin)
+    Client(source, reading=reading).save()
+    editor = Client(source, reading=reading)
+    assert editor.features()[0]["geometry"]["coordinates"] == pytest.approx([3, 46.5])
+    assert editor.post("answer").json["warnings"] == []
+
+
+def test_a_column_that_no_file_has_is_refused_at_once(tmp_path):
+    with pytest.raises(InputError, match="TXX"):
+        Client(save(tmp_path, point(TX=1)), reading=ReadingOptions(columns={"power_w": "TXX"}))

@@ -3,11 +3,20 @@
 // The zones are asked for first, so that they follow a drag; the figures come once the drawing rests. The body's
 // data-result is empty, stale (all of it), partial (the zones are current), current or failed.
 
+import { words } from "../../outputs/pages/static/page.js";
 import { ask } from "./api.js";
-import { kindOf, siteOf } from "./properties.js";
-import { announce, draft, itemsOf, on, selected, state } from "./store.js";
+import { isInDoubt } from "./numbers.js";
+import { kindOf, propertyOf, siteOf, valueOf } from "./properties.js";
+import { announce, draft, itemOf, itemsOf, on, selected, state } from "./store.js";
 
 const QUIET_BEFORE_FAILING_MS = 400; // so that "1 k", on the way to "1 kW", raises no error
+
+/** The fault with the key of its item. The library cannot know why the page put a number in doubt. */
+function located(fault, keys) {
+  const key = keys[fault.part]?.[fault.index], item = itemOf(key);
+  const isDoubted = item && isInDoubt(valueOf(item, propertyOf(fault.property)));
+  return { ...fault, key, message: isDoubted ? words.thousands_or_decimals : fault.message };
+}
 
 /** `showZones` gets the zones, and `show` gets { answer, asked }, { error }, or neither when there is no antenna. */
 export function followChanges(showZones, show) {
@@ -17,7 +26,7 @@ export function followChanges(showZones, show) {
     const { answer, error } = outcome, byKey = (part, values = []) => new Map(values.map((value, index) => [keys[part][index], value]));
     state.verdicts = byKey("places", answer?.places);
     if (answer) state.readings = byKey("sites", answer.readings);
-    state.faults = (error?.faults ?? []).map((fault) => ({ ...fault, key: keys[fault.part]?.[fault.index] }));
+    state.faults = (error?.faults ?? []).map((fault) => located(fault, keys));
     hasSeveralSites = answer?.siteCount > 1;
     document.body.dataset.result = result;
     if (!answer) showZones([]);

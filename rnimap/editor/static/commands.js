@@ -16,7 +16,9 @@ export function addCommands(map) {
     container.focus({ preventScroll: true });
   };
   Object.entries({ undo, redo, duplicate, delete: remove, move: () => focusHandle("move") }).forEach(([id, act]) => (byId(id).onclick = act));
-  on("items", () => ([byId("undo").disabled, byId("redo").disabled] = [!canUndo(), !canRedo()]));
+  const offerHistory = () => ([byId("undo").disabled, byId("redo").disabled] = [!canUndo(), !canRedo()]);
+  on("items", offerHistory);
+  offerHistory();
 
   // Before Leaflet, which keeps the keys that it uses to itself.
   document.addEventListener("keydown", (event) => {
@@ -29,7 +31,7 @@ export function addCommands(map) {
       act?.();
     } else if (key === "escape" && !isTyping && !document.querySelector(".leaflet-popup")) {
       select(null);
-    } else if (["delete", "backspace"].includes(key) && !isTyping && selected()) {
+    } else if (["delete", "backspace"].includes(key) && selected() && event.target.closest("#map, #items")) { // in the form, it was meant for a field
       if (state.vertex && canDeleteVertex()) deleteVertex();
       else remove();
     }

@@ -1,16 +1,24 @@
 // The edits that buttons, keys and handles ask for.
 
 import { data } from "../../outputs/pages/static/page.js";
-import { canLoseVertex, carried, distance, moved, pathsOf, positionsOf, withNewVertex, withoutVertex } from "./geometry.js";
-import { antennaOf, hasPower, headerOf, kindOf, ownValue, siteOf, withProperties } from "./properties.js";
+import { canLoseVertex, carried, distance, isInside, moved, pathsOf, positionsOf, withNewVertex, withoutVertex } from "./geometry.js";
+import { antennaOf, hasPower, headerOf, isBlank, kindOf, ownValue, siteOf, withProperties } from "./properties.js";
 import { change, itemsOf, newItem, replaceItems, select, selected, state } from "./store.js";
 
 const SAME_SITE_M = 200, SAME_SPOT_M = 0.01;
+export const PERSON_M = 2;
 
 export const geometryOf = (item) => item.feature?.geometry;
 export const anchorOf = (item) => positionsOf(geometryOf(item))[0];
 export const withGeometry = (item, geometry) => ({ ...item, feature: { ...item.feature, geometry } });
 export const isPoint = (item) => positionsOf(geometryOf(item)).length === 1;
+
+/** The drawn roof, of known height, over which all of this geometry lies. */
+export function drawnRoofUnder(geometry) {
+  const positions = positionsOf(geometry), roofs = itemsOf("sites").filter((item) => kindOf(item) === "passive" && !isBlank(ownValue(item, "height_m")));
+  const rings = (roof) => pathsOf(geometryOf(roof)).filter((path) => path.kind === "polygon").map((path) => path.positions);
+  return positions.length > 0 && roofs.findLast((roof) => positions.every((position) => isInside(position, rings(roof))));
+}
 
 function unused(wish, name, more = []) {
   const taken = new Set([...state.items.map((item) => String(ownValue(item, name))), ...more]);
@@ -36,7 +44,8 @@ export function addFromTool(name, geometryFor) {
   const [site, joined] = tool.is_place ? [undefined, []] : siteAt(positionsOf(geometries[0])[0], !tool.elements[0].assumed.power_w);
   // Elements that name an antenna are parts of one. Otherwise each is an antenna, such as a sector.
   const antenna = tool.elements[0].fixed?.antenna && unused(data.labels.tool[name], "antenna");
-  const added = tool.elements.map(({ fixed, assumed = {} }, index) => {
+  const added = tool.elements.map(({ fixed, assumed: usual = {} }, index) => {
+    const assumed = tool.is_place && drawnRoofUnder(geometries[index]) ? { height_m: PERSON_M } : usual;
     labels.push(unused(geometries.length > 1 && !antenna ? `${data.labels.tool.sector} 1` : data.labels.tool[name], "name", labels));
     const label = antenna && index > 0 ? `${data.labels.role[fixed.role]} ${index}` : labels.at(-1);
     const item = newItem(tool.is_place ? "places" : "sites", { type: "Feature", properties: {}, geometry: geometries[index] });

@@ -2,8 +2,9 @@
 
 import { data } from "../../outputs/pages/static/page.js";
 import { ask } from "./api.js";
+import { choose } from "./choices.js";
 import { later } from "./later.js";
-import { announce, draft, on, state } from "./store.js";
+import { draft, on, state } from "./store.js";
 
 const ASK_PROGRESS_EVERY_MS = 400;
 const byId = (id) => document.getElementById(id);
@@ -42,8 +43,7 @@ async function fetchSurroundings() {
     const { message, present } = await ask("fetch", draft());
     tell(message);
     showSwitches(present);
-    state.choices = { ...state.choices, buildings: true, terrain: true };
-    announce("choices");
+    choose({ buildings: true, terrain: true });
   } catch (error) {
     tell(error.message, true);
   }

@@ -1,7 +1,8 @@
 // The form's controls. Each is { element, name, refresh(item), showError(text) }, and edits the selected item.
 
 import { button, data, node, words } from "../../outputs/pages/static/page.js";
-import { headerOf, isAssumed, isBlank, storedValue, textOf, unitOf, valueOf, withValue } from "./properties.js";
+import { textOf } from "./numbers.js";
+import { headerOf, isAssumed, isBlank, storedValue, unitOf, valueOf, withValue } from "./properties.js";
 import { endStep, replaceItems, selected } from "./store.js";
 
 /** A place may have its own words for a property. */
@@ -32,7 +33,7 @@ export function labelled(item, name, control, ownUnit) {
 
 function textField(item, name) {
   const header = headerOf(item, name), input = node("input", "");
-  const field = labelled(item, name, input, unitOf(header));
+  const field = labelled(item, name, input, unitOf(item, header));
   field.set = (value, step) => replaceItems(withValue(selected(), name, value, header), step);
   input.placeholder = phrase("form_blank", item, name) ?? "";
   input.oninput = () => field.set(storedValue(input.value, name), `type ${item.key} ${name}`);
@@ -45,14 +46,13 @@ function textField(item, name) {
   return field;
 }
 
-/** A text field with a button for each usual name. A default gives way to the first that is chosen. */
-function fieldWithChips(item, name, names, takesSeveral) {
+/** A text field with a button for each usual name, which adds it to the list or takes it out. */
+function fieldWithChips(item, name, names) {
   const field = textField(item, name), refreshText = field.refresh;
   const listed = (current) => textOf(valueOf(current, name)).split(";").map((text) => text.trim()).filter((text) => text);
   const chips = names.map((chip) => button("chip", chip, () => {
-    const present = isAssumed(selected(), name) ? [] : listed(selected());
-    const chosen = present.includes(chip) ? present.filter((text) => text !== chip) : takesSeveral ? [...present, chip] : [chip];
-    field.set(chosen.join("; ") || null);
+    const present = listed(selected());
+    field.set((present.includes(chip) ? present.filter((text) => text !== chip) : [...present, chip]).join("; ") || null);
   }));
   field.element.classList.add("wide");
   field.element.querySelector(".error").after(node("div", "chips", ...chips));
@@ -74,8 +74,9 @@ function choiceField(item, name, options) {
 }
 
 export function propertyField(item, name) {
-  if (name === "frequency_mhz" || name === "band") return fieldWithChips(item, name, data.bands, true);
-  if (name === "duty") return fieldWithChips(item, name, data.modes, false);
+  if (name === "frequency_mhz" || name === "band") return fieldWithChips(item, name, data.bands);
+  if (name === "duty") return fieldWithChips(item, name, data.modes);
+  if (name === "pattern_angles") return choiceField(item, name, [[null, words.either_way], ...["clockwise", "counterclockwise"].map((way) => [way, words[way]])]);
   if (name === "role") return choiceField(item, name, [[null, "—"], ...Object.keys(data.styles.roles).map((role) => [role, data.labels.role[role]])]);
   if (name === "radiating") return choiceField(item, name, [[null, words.radiates], [false, words.passive]]);
   if (name === "antenna_kind") return choiceField(item, name, [[null, "—"], ...["panel", "dish", "small"].map((kind) => [kind, words[kind]])]);

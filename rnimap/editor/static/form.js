@@ -3,12 +3,13 @@
 import { button, fill, node, typed, words } from "../../outputs/pages/static/page.js";
 import { canDeleteVertex, deleteVertex } from "./edits.js";
 import { propertyField } from "./fields.js";
+import { footingField } from "./footing.js";
 import { antennaOf, assumedNames, confirmed, hasPower, isBlank, isKnown, kindOf, propertiesOf, propertyOf, siteOf, valueOf, withValue } from "./properties.js";
 import { lengthFields, positionFields, vertexFields } from "./shapeform.js";
 import { itemsOf, on, replaceItems, selected, state } from "./store.js";
 
 const GUYS = ["guy_count", "guy_radius_m", "guy_azimuth_deg", "guy_height_m"];
-const BEAM = ["size_m", "azimuth_deg", "tilt_deg", "electrical_tilt_deg", "steering_deg", "beamwidth_deg", "vertical_beamwidth_deg", "pattern"];
+const BEAM = ["size_m", "azimuth_deg", "tilt_deg", "electrical_tilt_deg", "steering_deg", "beamwidth_deg", "vertical_beamwidth_deg", "pattern", "pattern_angles"];
 const FILING = ["site", "antenna", "role", "radiating"];
 /** For each kind: the fields always shown, those shown when they hold a value, and the rest, which are under "More". */
 const FORMS = {
@@ -60,7 +61,7 @@ function vertexBox(fields) {
 }
 
 function keptProperties(item) {
-  const names = Object.keys(propertiesOf(item)).filter((header) => !isKnown(header));
+  const names = Object.keys(propertiesOf(item)).filter((header) => !isKnown(item, header));
   return names.length > 0 && node("p", "quiet", `${words.kept} `, typed(names.join(", ")));
 }
 
@@ -71,11 +72,11 @@ export function addForm() {
   function build(item) {
     const [first, given, more] = namesFor(item).map((names) => names.map((name) => propertyField(item, name)));
     const [lengths, position] = [lengthFields(item), state.vertex ? [] : positionFields(item)], ofVertex = state.vertex ? vertexFields(item, state.vertex) : [];
-    const [notice, together] = [defaultsNotice(), oneAtATime()];
+    const [notice, together] = [defaultsNotice(), oneAtATime()], footing = item.part === "places" ? [footingField()] : [];
     const folded = node("details", "", node("summary", "", words.more_fields), grid([...position, ...more]), keptProperties(item));
-    body.replaceChildren(...[notice.element, state.vertex && vertexBox(ofVertex), grid(first.toSpliced(2, 0, ...lengths).concat(given)), together.element, folded].filter((each) => each));
+    body.replaceChildren(...[notice.element, state.vertex && vertexBox(ofVertex), grid([...footing, ...first.toSpliced(2, 0, ...lengths), ...given]), together.element, folded].filter((each) => each));
     checked = [...first, ...given, ...more];
-    parts = [...checked, ...lengths, ...position, ...ofVertex, notice, together];
+    parts = [...checked, ...lengths, ...position, ...ofVertex, ...footing, notice, together];
   }
 
   /** A fault whose property has no field stands at the top of the form. */

@@ -36,6 +36,12 @@ export const towards = (from, metres, degrees) => moved(from, [metres * Math.sin
 export const pathLength = (positions) => positions.slice(1).reduce((total, each, index) => total + distance(positions[index], each), 0);
 export const middleOf = (from, to) => moved(from, offset(from, to).map((metres) => metres / 2));
 
+/** A ray from the position crosses the rings an odd number of times if it is inside. */
+export function isInside([lon, lat], rings) {
+  const crosses = ([x0, y0], [x1, y1]) => y0 > lat !== y1 > lat && lon < x0 + ((lat - y0) / (y1 - y0)) * (x1 - x0);
+  return rings.flatMap((ring) => ring.slice(1).filter((end, index) => crosses(ring[index], end))).length % 2 === 1;
+}
+
 const isPosition = (value) => Array.isArray(value) && Math.abs(value[0]) <= 180 && Math.abs(value[1]) <= 90;
 
 /**

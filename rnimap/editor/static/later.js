@@ -2,8 +2,9 @@
 
 import { addControl, pathStyle } from "../../outputs/pages/static/view.js";
 import { ask } from "./api.js";
-import { shapesLayer } from "./results.js";
-import { on, state } from "./store.js";
+import { kindOf } from "./properties.js";
+import { shapesLayer, svgOf } from "./results.js";
+import { announce, itemsOf, on, state } from "./store.js";
 
 const byId = (id) => document.getElementById(id);
 
@@ -34,24 +35,30 @@ export function later(path, elements, show) {
 
 function sideView() {
   return later("side", [byId("side").parentElement], ({ drawing = "", caption }) => {
-    // The server's own drawing, in which its templates have escaped users' text.
-    byId("side").replaceChildren(new DOMParser().parseFromString(drawing, "text/html").querySelector("svg") ?? "");
+    byId("side").replaceChildren(svgOf(drawing));
     byId("side-caption").textContent = caption;
   });
 }
 
+/** The roofs that the user drew are judged too, though only the buildings of a file are coloured. */
 function buildings(map) {
   const key = byId("building-key"), group = L.layerGroup().addTo(map);
   addControl(map, "bottomright", key); // so that it stands above the credits, however long they are
-  const want = later("buildings", [key, map.getPane("buildings")], ({ drawn = [], caption }) => {
+  function show({ drawn = [], uncleared = [], caption }) {
     group.clearLayers();
-    drawn.forEach(({ shapes, style }) => group.addLayer(shapesLayer(map, "buildings", shapes, pathStyle(style))));
+    if (!key.hidden) drawn.forEach(({ shapes, style }) => group.addLayer(shapesLayer(map, "buildings", shapes, pathStyle(style))));
     byId("most-exposed").textContent = caption;
-  });
+    state.buildings = uncleared;
+    announce("buildings");
+  }
+  const want = later("buildings", [key, map.getPane("buildings"), byId("judging")], show);
   return (asked) => {
     key.hidden = !(asked?.choices.buildings && state.surroundings.buildings);
+    const areAny = !key.hidden || (asked && itemsOf("sites").some((item) => kindOf(item) === "passive"));
     if (key.hidden) group.clearLayers();
-    want(key.hidden ? null : asked);
+    if (!areAny) show({});
+    byId("judging").hidden = !areAny;
+    want(areAny ? asked : null);
   };
 }
 

@@ -32,5 +32,6 @@ export function addList(reveal) {
   }
 
   on("items selection answer", refresh);
-  on("selection", () => queueMicrotask(() => list.querySelector('[aria-pressed="true"]')?.scrollIntoView({ block: "nearest" })));
+  // The list alone scrolls. On a phone, scrolling the page would take the map from under the user's finger.
+  on("selection", () => queueMicrotask(() => (list.scrollTop = list.querySelector('[aria-pressed="true"]')?.offsetTop ?? list.scrollTop)));
 }

@@ -5,30 +5,35 @@ import { closePopupsOnEscape } from "../../outputs/pages/static/popups.js";
 import { addRuler } from "../../outputs/pages/static/ruler.js";
 import { addButton, addScale, addZoomAndCredit, keepSubpixels } from "../../outputs/pages/static/view.js";
 import { followChanges } from "./answers.js";
+import { addChoices } from "./choices.js";
 import { addCommands } from "./commands.js";
+import { addDownloads, offerView3d } from "./downloads.js";
 import { addFetching } from "./fetching.js";
 import { addFieldPopup } from "./field.js";
-import { addFiles, load, offerView3d, showFailure } from "./files.js";
+import { addFiles, load, showFailure } from "./files.js";
 import { addForm } from "./form.js";
 import { addHandles } from "./handles.js";
 import { addLaterParts } from "./later.js";
 import { addList } from "./list.js";
-import { addChoices, showFigures, showZones } from "./results.js";
+import { showFigures, showZones } from "./results.js";
 import { addSearch } from "./search.js";
 import { addSketch } from "./sketch.js";
-import { itemOf, on, selected, state } from "./store.js";
+import { itemOf, itemsOf, on, selected, state } from "./store.js";
 import { addTools } from "./tools.js";
+import { addVerdicts } from "./verdictlist.js";
 import { addAerialBackgrounds, keepInView, reveal, showAll } from "./viewing.js";
 
 const PANES = ["buildings", "roofs", "zones", "places", "structure"], LOWEST_PANE = 350;
 const FIRST_VIEW = words.lang === "fr" ? { center: [46.6, 2.4], zoom: 5.5 } : { center: [35, 0], zoom: 2.5 };
 
-/** The view widens to the first zones, unless the user has begun: it would move under their hand. */
+/** On the antennas, however far the places lie. The view widens to the first zones, unless it would move under the user's hand. */
 function showOpenedFile(map, zones) {
-  let isUntouched = state.items.length > 0;
-  showAll(map, state.items, zones);
+  const items = itemsOf("sites").length ? itemsOf("sites") : state.items;
+  const show = () => showAll(map, items, zones.getLayers().filter((zone) => !zone.isThreshold));
+  let isUntouched = items.length > 0;
+  show();
   for (const type of ["pointerdown", "keydown", "wheel"]) addEventListener(type, () => (isUntouched = false), { once: true, capture: true });
-  zones.once("layeradd", () => queueMicrotask(() => isUntouched && showAll(map, state.items, zones)));
+  zones.once("layeradd", () => queueMicrotask(() => isUntouched && show()));
 }
 
 const map = L.map("map", { ...FIRST_VIEW, minZoom: 1, maxZoom: 26, zoomSnap: 0.25, zoomControl: false, doubleClickZoom: false, boxZoom: false, keyboardPanDelta: 40 });
@@ -39,7 +44,7 @@ new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getCont
 const revealKey = (key) => reveal(map, itemOf(key));
 addZoomAndCredit(map);
 const zones = L.featureGroup().addTo(map), showLaterParts = addLaterParts(map), showField = addFieldPopup(map);
-addButton(map, "fit", words.fit, () => showAll(map, state.items, zones));
+addButton(map, "fit", words.fit, () => showAll(map, state.items, zones.getLayers()));
 addRuler(map);
 addScale(map, () => [Math.round(map.getCenter().lat), Math.round(map.getCenter().lng)]);
 closePopupsOnEscape(map);
@@ -55,14 +60,17 @@ followChanges((drawn) => showZones(map, zones, drawn), (outcome) => {
 addSketch(map, showField);
 addHandles(map);
 addList(revealKey);
+addVerdicts(map);
 on("reshaped", () => selected() && keepInView(map, selected()));
 addForm();
-addFiles();
+addFiles(map);
+addDownloads();
 try {
-  await load();
+  const earlierView = await load();
   addTools(map, showField);
   addCommands(map);
-  showOpenedFile(map, zones);
+  if (earlierView) map.setView(earlierView.centre, earlierView.zoom, { animate: false });
+  else showOpenedFile(map, zones);
   addAerialBackgrounds(map);
   document.body.dataset.ready = "true";
 } catch (error) {

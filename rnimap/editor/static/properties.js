@@ -1,18 +1,31 @@
 // An item's properties, under whichever names its file gives them. What a value means is for the library to say.
 
-import { data, words } from "../../outputs/pages/static/page.js";
+import { data } from "../../outputs/pages/static/page.js";
+import { storedQuantity } from "./numbers.js";
 import { itemsOf, state } from "./store.js";
 
-const POWERS = ["power_w", "eirp_w", "erp_w"];
+export const POWERS = ["power_w", "eirp_w", "erp_w"];
 const LABELS = ["site", "antenna", "name", "transmitter", "antenna_kind", "band"];
+const PATHS = ["pattern", "nec_model"];
 const meanings = new Map();
+const chosen = { sites: new Map(), places: new Map() }; // by --column, which displaces any other name for the property
 
 /** What each name in the file holds, as { property, unit, rank, tolerant }. The library prefers a low rank. */
-export const learnHeaders = (entries) => entries.forEach(([header, meaning]) => meanings.set(header, meaning));
-export const propertyOf = (header) => meanings.get(header)?.property ?? header;
-export const unitOf = (header) => meanings.get(header)?.unit;
-export const isKnown = (header) => meanings.has(header);
+export function learnHeaders(names) {
+  names.headers.forEach(([header, meaning]) => meanings.set(header, meaning));
+  for (const part of Object.keys(chosen)) chosen[part] = new Map(names.chosen[part]);
+}
+
+const meaningIn = (part, header) => chosen[part].get(header) ?? meanings.get(header);
+export const propertyOf = (header) => (meaningIn("sites", header) ?? chosen.places.get(header))?.property ?? header;
+export const unitOf = (item, header) => meaningIn(item.part, header)?.unit;
+export const isKnown = (item, header) => Boolean(meaningIn(item.part, header));
 export const isBlank = (value) => value == null || value === "";
+
+function chosenHeaders(item, name) {
+  const property = meanings.get(name)?.property;
+  return [...chosen[item.part]].filter(([, meaning]) => meaning.property === property).map(([header]) => header);
+}
 
 export function propertiesOf({ feature }) {
   const properties = feature?.properties;
@@ -20,7 +33,9 @@ export function propertiesOf({ feature }) {
 }
 
 function headersOf(item, name) {
-  const property = propertyOf(name), headers = Object.keys(propertiesOf(item)).filter((header) => meanings.get(header)?.property === property);
+  const own = Object.keys(propertiesOf(item)), byUser = chosenHeaders(item, name), property = meanings.get(name)?.property;
+  if (byUser.length) return own.filter((header) => byUser.includes(header));
+  const headers = own.filter((header) => property && meaningIn(item.part, header)?.property === property);
   return headers.sort((one, other) => meanings.get(one).rank - meanings.get(other).rank);
 }
 
@@ -43,7 +58,7 @@ function holdersOf(item, name) {
 }
 
 export const valueOf = (item, name) => ownValue(holdersOf(item, name)[0], name);
-export const headerOf = (item, name) => filledHeader(holdersOf(item, name)[0], name) ?? name;
+export const headerOf = (item, name) => filledHeader(holdersOf(item, name)[0], name) ?? chosenHeaders(item, name)[0] ?? name;
 
 /** The number, in the unit of the documented name. Anything but a plain one is as the library last read it. */
 export function numberOf(item, name) {
@@ -77,9 +92,18 @@ export function nameOf(item) {
 export const assumedNames = (item) => idOf(item, "assumed").split(", ").filter((name) => name);
 export const isAssumed = (item, name) => assumedNames(holdersOf(item, name)[0]).includes(name);
 
+/** A documented name that --column has displaced gives way to the user's, and the value then states its unit. */
+function underChosenName(item, [name, value]) {
+  const [header] = chosen[item.part].has(name) ? [] : chosenHeaders(item, name), unit = meanings.get(name)?.unit;
+  if (!header) return [name, value];
+  const needsUnit = value !== undefined && unit && unit !== unitOf(item, header);
+  return [header, needsUnit ? [value].flat().map((each) => (/\d$/.test(each) ? `${each} ${unit}` : each)).join("; ") : value];
+}
+
 /** A copy of the item with these properties. One that is undefined is removed. */
 export function withProperties(item, changes) {
-  const entries = Object.entries({ ...propertiesOf(item), ...changes }).filter(([, value]) => value !== undefined);
+  const renamed = Object.fromEntries(Object.entries(changes).map((entry) => underChosenName(item, entry)));
+  const entries = Object.entries({ ...propertiesOf(item), ...renamed }).filter(([, value]) => value !== undefined);
   return { ...item, feature: { ...item.feature, properties: Object.fromEntries(entries) } };
 }
 
@@ -92,27 +116,17 @@ export function confirmed(item, names = assumedNames(item)) {
 export function withValue(item, name, value, header = headerOf(item, name)) {
   return holdersOf(item, name).map((holder) => {
     // Another spelling of the quantity would now conflict with it. A tolerant one never does, and may be the user's own.
-    const conflicts = (each) => !isBlank(propertiesOf(holder)[each]) && !meanings.get(each).tolerant;
+    const conflicts = (each) => !isBlank(propertiesOf(holder)[each]) && !meaningIn(holder.part, each).tolerant;
     const others = LABELS.includes(name) ? [] : headersOf(holder, name).filter(conflicts);
-    const removed = Object.fromEntries(others.map((each) => [each, undefined]));
-    return confirmed(withProperties(holder, { ...removed, [header]: value ?? undefined }), [name]);
+    // A power of any kind takes the place of a default one.
+    const displaced = POWERS.includes(name) && !isBlank(value) ? assumedNames(holder).filter((each) => POWERS.includes(each) && each !== name) : [];
+    const removed = Object.fromEntries([...others, ...displaced.flatMap((each) => headersOf(holder, each))].map((each) => [each, undefined]));
+    return confirmed(withProperties(holder, { ...removed, [header]: value ?? undefined }), [name, ...displaced]);
   });
 }
 
-const decimalMark = (1.5).toLocaleString(words.lang)[1];
-
-export function textOf(value) {
-  if (Array.isArray(value)) return value.map((each) => (Array.isArray(each) ? each.map(textOf).join("-") : textOf(each))).join("; ");
-  if (typeof value === "number") return String(value).replace(".", decimalMark);
-  return typeof value === "object" && value ? JSON.stringify(value) : String(value ?? "");
-}
-
-/** Text is stored as typed, for the library to read. Only what is plainly a number becomes one, as a GIS prefers. */
+/** What to store for a typed text. A power with three decimals is more likely thousands, so the library judges it. */
 export function storedValue(text, name) {
   if (!text.trim()) return null;
-  if (LABELS.includes(name)) return text;
-  const isPlain = (part) => /^-?\d{1,15}(\.\d{1,2})?$/.test(part);
-  const parts = (name === "height_m" ? text.split(";") : [text]).map((part) => part.trim().replace(decimalMark, "."));
-  if (!parts.every(isPlain)) return text;
-  return parts.length > 1 ? parts.map(Number) : Number(parts[0]);
+  return LABELS.includes(name) || PATHS.includes(name) ? text : storedQuantity(text, { takesList: name === "height_m", mostDecimals: POWERS.includes(name) ? 2 : 9 });
 }

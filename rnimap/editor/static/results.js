@@ -1,28 +1,19 @@
-// Showing an answer: zones on the map, and under it the reach, the verdicts and the warnings.
+// Showing an answer: the zones on the map, and beside it their reach, the faults and the warnings.
 
 import { button, data, fill, node, typed, words } from "../../outputs/pages/static/page.js";
 import { pathStyle } from "../../outputs/pages/static/view.js";
 import { latLngOf } from "./geometry.js";
 import { assumedNames, nameOf } from "./properties.js";
-import { announce, itemOf, on, select, state } from "./store.js";
+import { itemOf, select, state } from "./store.js";
 
 const byId = (id) => document.getElementById(id);
-const gravity = ({ standing }) => Object.keys(data.styles.standings).indexOf(standing);
 
-function reachCard({ label, reach, alone, clearance }, index) {
-  const swatch = byId("swatches").content.children[index].cloneNode(true);
+/** One of the server's own drawings, in which its templates have escaped users' text. */
+export const svgOf = (markup) => new DOMParser().parseFromString(markup, "text/html").querySelector("svg") ?? "";
+
+function reachCard({ label, swatch, reach, alone, clearance }) {
   const figure = clearance ? [node("p", "", clearance)] : [node("b", "", reach), alone !== reach && node("small", "", fill(words.alone_reach, { distance: alone }))];
-  return node("div", "reach", node("span", "level", swatch, label), ...figure);
-}
-
-/** A click shows the place, with its form. */
-function verdictRow(key, { name, standing, mark, verdicts: [verdict] }, reveal) {
-  const row = button(`verdict ${standing}`, node("b", "", node("span", "mark", `${mark} `), typed(name), " · ", verdict.verdict), () => {
-    select(key);
-    reveal(key);
-  });
-  row.append(node("small", "", verdict.field.startsWith("∞") ? verdict.advice : `${fill(words.verdict_figures, verdict)} ${verdict.advice}`));
-  return node("li", "", row);
+  return node("div", "reach", node("span", "level", svgOf(swatch), label), ...figure);
 }
 
 function faultRow(fault, reveal) {
@@ -41,10 +32,8 @@ export function showFigures({ answer, error }, reveal) {
   const warnings = [...(hasDefaults ? [words.rests_on_defaults] : []), ...(answer?.warnings ?? [])];
   byId("failure").textContent = error?.message ?? "";
   byId("faults").replaceChildren(...state.faults.map((fault) => faultRow(fault, reveal)).filter((row) => row));
-  byId("height-error").textContent = state.faults.find((fault) => fault.part === "choices")?.message ?? "";
   byId("site-name").textContent = site ? fill(words.reach_of, { site: site.name }) : "";
   byId("reaches").replaceChildren(...(site?.levels.map(reachCard) ?? []));
-  byId("verdicts").replaceChildren(...[...state.verdicts].sort(([, one], [, other]) => gravity(one) - gravity(other)).map(([key, entry]) => verdictRow(key, entry, reveal)));
   byId("cautions").replaceChildren(...warnings.map((text) => node("li", "warning", text)));
   Object.assign(byId("caution-count"), { hidden: !warnings.length, textContent: `⚠\ufe0e ${warnings.length}`, onclick: () => byId("cautions").scrollIntoView() });
   byId("notes").replaceChildren(...(answer?.notes ?? []).map((text) => node("li", "", text)));
@@ -59,21 +48,8 @@ export const shapesLayer = (map, pane, shapes, style) => L.geoJSON(shapes, {
 
 export function showZones(map, group, drawn) {
   group.clearLayers();
-  for (const { shapes, style } of drawn) {
+  for (const { shapes, style, isThreshold } of drawn) {
     const casing = { color: "#fff", weight: style.width + 2.5, opacity: 0.7, fill: false, smoothFactor: 0 }; // to show on a dark photo
-    for (const each of [casing, pathStyle(style)]) group.addLayer(shapesLayer(map, "zones", shapes, each));
+    for (const each of [casing, pathStyle(style)]) group.addLayer(Object.assign(shapesLayer(map, "zones", shapes, each), { isThreshold }));
   }
-}
-
-export function addChoices() {
-  const controls = [...document.querySelectorAll("[data-choice]")], property = (control) => (control.type === "checkbox" ? "checked" : "value");
-  for (const control of controls) {
-    control.oninput = () => {
-      state.choices = { ...state.choices, [control.dataset.choice]: control[property(control)] };
-      announce("choices");
-    };
-  }
-  const show = () => controls.forEach((control) => (control[property(control)] = state.choices[control.dataset.choice] ?? control[property(control)]));
-  state.choices = Object.fromEntries(controls.map((control) => [control.dataset.choice, control[property(control)]]));
-  on("choices", show);
 }

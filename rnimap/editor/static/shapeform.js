@@ -6,20 +6,23 @@ import { ask } from "./api.js";
 import { anchorOf, carry, companionsOf, geometryOf, heightList, vertexHeights, withGeometry } from "./edits.js";
 import { labelled } from "./fields.js";
 import { bearing, distance, middleOf, pathLength, pathsOf, stretched, towards, withVertexAt } from "./geometry.js";
-import { headerOf, numberOf, ownValue, textOf, withValue } from "./properties.js";
-import { announce, itemOf, replaceItems, state } from "./store.js";
+import { textOf } from "./numbers.js";
+import { headerOf, numberOf, ownValue, withValue } from "./properties.js";
+import { announce, itemOf, replaceItems } from "./store.js";
+import { whileReading } from "./typing.js";
 
 const LEAST_LENGTH_M = 0.01, MOST_LENGTH_M = 20000;
 
 /** `shown(item)` is the field's text. `apply(item, value)` takes what `read(text)` made of a new one, on Enter or on leaving. */
 function typedField(item, name, shown, read, apply) {
-  const input = node("input", ""), field = labelled(item, name, input), { key } = item;
+  const input = node("input", "read-later"), field = labelled(item, name, input), { key } = item;
   let last = null;
-  input.onchange = () => (state.typing = take());
+  input.onchange = () => whileReading(take());
   async function take() {
     try {
       const value = await read(input.value);
       last = null;
+      field.showError("");
       if (itemOf(key)) apply(itemOf(key), value);
       announce("reshaped");
     } catch (error) {

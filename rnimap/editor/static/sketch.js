@@ -1,5 +1,6 @@
 // The items on the map. Pressing one selects it, and dragging it moves it.
 
+import { arrangeLabels } from "../../outputs/pages/static/crowding.js";
 import { data, node } from "../../outputs/pages/static/page.js";
 import { pathStyle } from "../../outputs/pages/static/view.js";
 import { onPress } from "./dragging.js";
@@ -107,6 +108,7 @@ export function addSketch(map, showField) {
       drawn.get(key).group.remove();
       drawn.delete(key);
     }
+    arrangeLabels(map);
   }
 
   on("items selection answer", redraw);

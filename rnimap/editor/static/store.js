@@ -16,13 +16,13 @@ export const state = {
   verdicts: new Map(), // by item key, like readings
   readings: new Map(),
   faults: [],
-  typing: null, // the promise of a typed length or position that the server is reading
+  buildings: [], // those that are not cleared
 };
 
 const listeners = new Map(), undone = [], done = [];
 let lastKey = 0, openStep = null;
 
-/** The topics are items, choices, selection, reshaped, answer and saved. */
+/** The topics are items, choices, selection, reshaped, answer, buildings and saved. */
 export function on(topics, listener) {
   for (const topic of topics.split(" ")) listeners.set(topic, [...(listeners.get(topic) ?? []), listener]);
 }
@@ -70,6 +70,15 @@ function travel(from, to) {
 
 export const undo = () => travel(done, undone);
 export const redo = () => travel(undone, done);
+
+export const history = () => ({ done, undone });
+
+export function restoreHistory(earlierDone, earlierUndone) {
+  done.push(...earlierDone);
+  undone.push(...earlierUndone);
+  const lists = [state.items, state.savedItems, ...[...done, ...undone].map((step) => step.items)];
+  lastKey = lists.flat().reduce((last, item) => Math.max(last, item.key), lastKey);
+}
 
 /** As the server takes it. */
 export function draft() {

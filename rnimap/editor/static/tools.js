@@ -63,6 +63,7 @@ export function addTools(map, otherwise) {
       select(null);
       map.closePopup().doubleClickZoom.disable();
       container.focus({ preventScroll: true });
+      document.getElementById("view").scrollIntoView({ block: "nearest" }); // on a phone, the buttons are below it
     }
     show();
   }

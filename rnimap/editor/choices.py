@@ -1,0 +1,75 @@
+"""The page's switches, which start from the options of the command line."""
+
+from dataclasses import replace
+
+import msgspec
+import numpy as np
+
+from rnimap.common.errors import InputError, quoted
+from rnimap.common.language import say
+from rnimap.common.quantities import Notation, parse_quantity, range_text
+from rnimap.editor.faults import Fault, FaultyDraft
+from rnimap.physics.limits import BUILT_IN, LimitSet, load_limits
+from rnimap.study.settings import Options
+
+USUAL_THRESHOLD_V_M = 6.0
+"""Where France's agency reviews a site."""
+_OWN_TABLE = "own"
+
+
+class Choices(msgspec.Struct):
+    """A switch that is None stays as the command line set it."""
+
+    limits: str | None = None
+    height: str | None = None
+    directional: bool | None = None
+    compare: bool | None = None
+    thresholds: str | None = None
+    """In V/m, separated by semicolons. They count only with `compare`."""
+    buildings: bool = True
+    terrain: bool = True
+
+
+class Switches:
+    def __init__(self, given: Options) -> None:
+        self._given = given
+        limit_set = given.settings().limits
+        thresholds_v_m = np.atleast_1d(np.asarray(given.thresholds)).tolist()
+        self.at_opening = Choices(
+            limits=_OWN_TABLE if limit_set.path else limit_set.name,
+            height=str(given.height or ""),
+            directional=given.directional,
+            compare=bool(thresholds_v_m),
+            thresholds="; ".join(range_text(each, each) for each in thresholds_v_m or [USUAL_THRESHOLD_V_M]),
+        )
+        self.limit_sets: dict[str, LimitSet] = {name: load_limits(name) for name in BUILT_IN}
+        """Those that the page may choose. It cannot name a table of its own, which would be a file to read."""
+        if limit_set.path:
+            self.limit_sets[_OWN_TABLE] = limit_set
+
+    def options(self, sent: Choices) -> Options:
+        changed = {name: value for name, value in msgspec.structs.asdict(sent).items() if value is not None}
+        choices = msgspec.structs.replace(self.at_opening, **changed)
+        if choices.limits not in self.limit_sets:
+            raise InputError(say("editor.unknown_limits", name=quoted(choices.limits)))
+        options = replace(
+            self._given,
+            limits=self._given.limits if choices.limits == _OWN_TABLE else str(choices.limits),
+            height=str(choices.height).strip() or None,
+            directional=bool(choices.directional),
+            thresholds=_thresholds_v_m(str(choices.thresholds)) if choices.compare else (),
+        )
+        try:
+            options.settings()
+        except InputError as error:  # all but the height is checked by now
+            raise FaultyDraft([Fault("choices", 0, "height", str(error))]) from None
+        return options
+
+
+def _thresholds_v_m(text: str) -> list[float]:
+    try:
+        fields_v_m = [parse_quantity(each, "number", "", Notation()) for each in text.split(";")]
+        Options(thresholds=fields_v_m).settings()
+    except InputError:
+        raise FaultyDraft([Fault("choices", 0, "thresholds", say("editor.bad_threshold"))]) from None
+    return fields_v_m
