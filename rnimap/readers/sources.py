@@ -20,12 +20,15 @@ from rnimap.common.language import say
 from rnimap.common.notes import Note
 from rnimap.common.unpacking import Unpacked
 from rnimap.readers.archives import Archive
+from rnimap.readers.focus import Focus
 from rnimap.readers.formats import gis, gml, kml, sheets, workbooks
 from rnimap.readers.formats.position_columns import chosen_positions, main_columns
 from rnimap.readers.formats.positions import locate_rows
 from rnimap.readers.geojson import features as geojson
 from rnimap.readers.other_formats import refuse_unread_format, what_to_do_with
 from rnimap.readers.registers import is_register_header, translate_registers
+from rnimap.readers.registers.anfr.emitters import read_emitters
+from rnimap.readers.registers.anfr.files import TableFile, tables_at
 from rnimap.readers.table import Table
 
 Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame
@@ -54,15 +57,23 @@ def as_list(one_or_several: Any) -> list[Any]:
 
 @np.errstate(all="ignore")  # coordinates that are not numbers are refused by row
 def read_tables(
-    sources: Source | Sequence[Source], columns: Mapping[str, str], input_crs: Any, preferred_layer: str
+    sources: Source | Sequence[Source],
+    columns: Mapping[str, str],
+    input_crs: Any,
+    preferred_layer: str,
+    focus: Focus | None = None,
 ) -> tuple[list[Table], list[InputFile]]:
-    """`columns` is the user's --column. A file that has a layer called `preferred_layer` gives that one alone."""
+    """`columns` is the user's --column. A file that has a layer called `preferred_layer` gives that one alone.
+
+    `focus` is given for site files, and says which part of ANFR's national tables to read.
+    """
     positions = chosen_positions(columns)
     fallback_crs = None if input_crs is None else parse_crs(input_crs)
     tables: list[Table] = []
     inputs: list[InputFile] = []
     failures = []
-    for source in as_list(sources):
+    others, national = (as_list(sources), []) if focus is None else _set_national_apart(as_list(sources))
+    for source in others:
         try:
             found, files = _read_source(source, positions, preferred_layer, inputs)
             tables += found
@@ -72,6 +83,9 @@ def read_tables(
     if failures:
         raise InputError("\n".join(failures))
     tables = translate_registers(tables)
+    if national and focus is not None:
+        tables.append(read_emitters(national, focus))
+        inputs += [InputFile.at(path, is_named=True) for path in dict.fromkeys(file.path for file in national)]
     for table in tables:
         if table.row_noun == "row":
             try:
@@ -80,6 +94,15 @@ def read_tables(
                 raise InputError(say("file.named", file=table.file, message=error)) from None
         move_to_wgs84(table, fallback_crs)
     return tables, inputs
+
+
+def _set_national_apart(sources: list[Any]) -> tuple[list[Any], list[TableFile]]:
+    """The other sources, and ANFR's national tables. The table of supports alone is an ordinary sheet of positions."""
+    found = [tables_at(Path(each)) if isinstance(each, str | PathLike) else [] for each in sources]
+    national = [file for files in found for file in files]
+    if all(file.table == "SUP_SUPPORT" for file in national):
+        return sources, []
+    return [source for source, files in zip(sources, found, strict=True) if not files], national
 
 
 def _read_source(

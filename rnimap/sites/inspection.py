@@ -11,6 +11,7 @@ from rnimap.common.arrays import Mask
 from rnimap.common.errors import InputError, refusal
 from rnimap.common.files import read_unpacked
 from rnimap.readers.archives import Archive
+from rnimap.readers.focus import Focus
 from rnimap.readers.formats import sheets, workbooks
 from rnimap.readers.table import Table
 from rnimap.sites.columns.cell_values import looks_numeric
@@ -36,7 +37,7 @@ class Inspection:
 def inspect_files(files: Sequence[str], reading: ReadingOptions) -> Inspection:
     """Raises InputError only if there is not even a table to show."""
     try:
-        inventory, faults = read_unchecked(list(files), reading)
+        inventory, faults = read_unchecked(list(files), reading, focus=Focus(may_sample=True))
     except InputError as error:
         tables = [table for file in files for table in _plain_tables(file)]
         if not tables:

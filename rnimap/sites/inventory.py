@@ -15,6 +15,7 @@ from rnimap.common.notes import FLAGS_BY_CONCERN, Concern, Note
 from rnimap.common.quantities import Spectrum
 from rnimap.nec.deck.read import Deck
 from rnimap.physics.msi import PatternFile
+from rnimap.readers.registers.published_table import PublishedTable
 from rnimap.readers.sources import InputFile
 from rnimap.sites.antennas.antenna_table import Antennas
 from rnimap.sites.reading_options import ReadingOptions
@@ -84,17 +85,29 @@ class Inventory:
         return int(antenna), self.records.problem(self.antennas.record[antenna], name, message, value)
 
     def without(self, faults: list[tuple[int, Problem]]) -> "Inventory":
-        """Refuse the faulty antennas or, if the user allows, list them and go on. -1 stands for no antenna."""
+        """Refuse the faulty antennas or, if the user allows, list them and go on. -1 stands for no antenna.
+
+        Those of a national register that lie far from what the run is about are only counted.
+        """
         if not faults:
             return self
         kept = np.ones(len(self), dtype=bool)
         kept[[antenna for antenna, _ in faults if antenna >= 0]] = False
-        if not self.reading.skip_invalid:
-            raise refusal(problem for _, problem in faults)
+        near = self._near(faults)
+        refused = [problem for _, problem in near or faults]
+        if not self.reading.skip_invalid and (near or not kept.any()):
+            raise refusal(refused)
         if not kept.any():
-            refused = refusal(problem for _, problem in faults)
-            raise InputError(say("sites.none_left", problems=refused), refused.problems)
-        return replace(self.subset(kept), skipped=self.skipped + self._skipped(faults))
+            error = refusal(refused)
+            raise InputError(say("sites.none_left", problems=error), error.problems)
+        distant = len({antenna for antenna, _ in faults} - {antenna for antenna, _ in near})
+        notes = [Note("distant_faults", {"count": distant})] if distant else []
+        return replace(self.subset(kept), skipped=self.skipped + self._skipped(near), notes=self.notes + notes)
+
+    def _near(self, faults: list[tuple[int, Problem]]) -> list[tuple[int, Problem]]:
+        tables = [table for table in self.records.tables if isinstance(table, PublishedTable) and table.distant_rows]
+        distant = {table.file: table.distant_rows for table in tables}
+        return [(antenna, each) for antenna, each in faults if each.number not in distant.get(each.file, ())]
 
     def _skipped(self, faults: list[tuple[int, Problem]]) -> list[Skipped]:
         """Each fault, with the geometries that show where the missing antenna stands."""

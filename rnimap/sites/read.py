@@ -22,6 +22,7 @@ from rnimap.common.language import say
 from rnimap.common.notes import Flag, Note
 from rnimap.common.quantities import Spectrum, spectrum_text
 from rnimap.physics.limits import Level
+from rnimap.readers.focus import Focus
 from rnimap.readers.properties import meaning_of
 from rnimap.readers.sources import InputFile, Source, as_list, read_tables
 from rnimap.sites.antennas.antenna_table import Antennas
@@ -84,18 +85,20 @@ def read_inventory(
     levels: Sequence[Level] = (),
     place_headers: Sequence[str] = (),
     checked_later: Collection[str] = (),
+    focus: Focus | None = None,
 ) -> Inventory:
     """`levels`, when known already, lets a frequency outside their tables be reported with the other problems.
 
     A `--column` must name a header of the sites or one of `place_headers`, unless its property is in `checked_later`.
+    `focus` says which part of a national register to read.
     """
     try:
-        inventory, faults = read_unchecked(source, reading, place_headers, checked_later)
+        inventory, faults = read_unchecked(source, reading, place_headers, checked_later, focus)
         return inventory.without(faults + frequency_faults(inventory, levels))
     except InputError as error:
         sources = as_list(source)
         paths = [Path(each) for each in sources if isinstance(each, str | PathLike)]
-        if files := [str(path) for path in paths if path.is_file()]:
+        if files := [str(path) for path in paths if path.exists()]:
             error.add_note(say("inspect.see", command=shlex.join(["rnimap", "inspect", *files])))
         raise
 
@@ -105,12 +108,15 @@ def read_unchecked(
     reading: ReadingOptions,
     place_headers: Sequence[str] = (),
     checked_later: Collection[str] = (),
+    focus: Focus | None = None,
 ) -> tuple[Inventory, list[tuple[int, Problem]]]:
     """Every antenna, faulty or not, and the faults with the antenna that each condemns."""
     default_values = parse_defaults(reading.defaults)
     typical = read_typical_table(reading.typical_table)
     with _collector_paused():
-        tables, inputs = read_tables(source, reading.columns, reading.input_crs, "elements")
+        tables, inputs = read_tables(
+            source, reading.columns, reading.input_crs, "elements", Focus() if focus is None else focus
+        )
         nothing = InputError(say("sites.none", files=", ".join(each.name for each in inputs) or "GeoDataFrame"))
         if not sum(map(len, tables)):
             raise nothing

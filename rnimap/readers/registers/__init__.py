@@ -1,6 +1,7 @@
 """National registers as they are published, turned into tables with rnimap's own names.
 
-A register is one module with the two functions of `Register`, and one entry in `REGISTERS`.
+A register is one module with the two functions of `Register`, and one entry in `REGISTERS`. ANFR's national tables
+are too large to be read as sheets first, so `readers.sources` hands their files to `anfr`.
 """
 
 from collections.abc import Sequence

@@ -1,15 +1,19 @@
 """An export of Cartoradio, ANFR's map of French sites: a file of supports, one of antennas, and one of dates."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rnimap.common.arrays import Array, Mask
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Note
-from rnimap.readers.registers.published_table import PublishedTable, headers_by_key, numbers_in
+from rnimap.readers.properties import squashed
+from rnimap.readers.registers.french import are_dishes, sheltered_kinds, spectra_of, translate_heights
+from rnimap.readers.registers.published_table import PublishedTable, headers_by_key
 from rnimap.readers.table import Table, cells, frame_columns
 
 # Headers, as `headers_by_key` gives them.
@@ -57,45 +61,39 @@ def _emitters(antennas: Table, supports: list[PublishedTable]) -> PublishedTable
     table.columns["antenna"] = cells([" ".join(parts) for parts in emitters[labels].astype(str).fillna("").to_numpy()])
     table.ingredients = dict.fromkeys(labels, "antenna")
     table.translate(support, site=table.columns[support])
-    _translate_bands(table, column, rows, emitter)
+    table.notes = [Note("cartoradio", {"file": table.file}, warning=True)]
+    is_dish = _translate_antennas(table, column)
+    start, end, unit = (rows[column[key]] for key in _BAND)
+    spectra = spectra_of(table, pd.DataFrame({"row": emitter, "start": start, "end": end, "unit": unit}), is_dish)
+    table.unit_columns = {column[key]: column["unite"] for key in ("debut", "fin")}
+    for key in _BAND:
+        table.translate(column[key], frequency_mhz=spectra)
     for header in places.columns.difference(["site", "name", *_SUPPORT_COLUMNS]).intersection(joined.columns):
         table.translate(header)  # only for --column: the support's height is not the antenna's
-    _translate_heights(table, column)
 
     table.faults = [(int(emitter[row]), problem) for row, problem in antennas.faults]
     missing = np.flatnonzero(joined["latitude"].isna())
     table.refuse(missing, support, say("registers.no_support"), table.columns["site"])
-    table.notes = [Note("cartoradio", {"file": table.file}, warning=True)]
     if count := sum("DVB" in str(system).upper() for system in table.columns[column["systeme"]]):
         table.notes.append(Note("cartoradio_dvb", {"file": table.file, "count": count}, warning=True))
     return table
 
 
-def _translate_bands(table: PublishedTable, column: dict[str, str], rows: pd.DataFrame, emitter: Any) -> None:
-    """`emitter` gives each of the file's rows its row in the table."""
-    edges = zip(*(rows[column[key]] for key in _BAND), strict=True)
-    bands = pd.Series([f"{start}-{end} {unit}" for start, end, unit in edges], dtype=object)
-    spectra = cells(list(bands.groupby(emitter).agg(tuple)))
-    table.unit_columns = {column[key]: column["unite"] for key in ("debut", "fin")}
-    for key in _BAND:
-        table.translate(column[key], frequency_mhz=spectra)
+def _translate_antennas(table: PublishedTable, column: dict[str, str]) -> Mask:
+    """Returns the rows that are dishes."""
+    nothing = np.full(len(table), None)
+    given = {key: table.own_columns[header] for key, header in headers_by_key(table.own_columns).items()}
+    is_underground = _says(given.get("naturedusupport", nothing), "tunnel|interieur")
+    kinds = sheltered_kinds(given.get("typedantenne", nothing), given.get("hauteursol", nothing), is_underground)
+    table.columns[column.get("typedantenne", "antenna_kind")] = kinds
+    if header := column.get("azimut"):
+        table.columns[header] = np.where(_says(given.get("directivite", nothing), "nondir"), nothing, given["azimut"])
+    translate_heights(table, column.get("hauteursol"), column.get("dimensiondelantenne"))
+    return are_dishes(kinds)
 
 
-def _translate_heights(table: PublishedTable, column: dict[str, str]) -> None:
-    """The height given is that of the antenna's middle, or of its foot: cover both."""
-    size_m = np.full(len(table), np.nan)
-    if header := column.get("dimensiondelantenne"):
-        size_m = numbers_in(table.columns[header])
-        table.translate(header, size_m=table.columns[header])
-    if header := column.get("hauteursol"):
-        given = table.columns[header]
-        given_m = numbers_in(given)
-        known = (given_m >= 0) & (size_m > 0)
-        table.translate(
-            header,
-            height_m=np.where(known, given_m + size_m, given),
-            base_height_m=np.where(known, np.maximum(given_m - size_m / 2, 0), np.array(None)),
-        )
+def _says(column: Array, start: str) -> Mask:
+    return np.array([bool(re.match(start, squashed(cell).lower())) for cell in map(str, column)], dtype=bool)
 
 
 def _support_places(supports: Table) -> pd.DataFrame:

@@ -25,6 +25,8 @@ class PublishedTable(Table):
     unit_columns: dict[str, str] = field(default_factory=dict)
     inferences: dict[str, Note] = field(default_factory=dict)
     """The notes that hold only while a column is translated."""
+    distant_rows: frozenset[int] = frozenset()
+    """The numbers of the rows that lie so far from what the run is about that a fault in them refuses nothing."""
 
     @classmethod
     def of(cls, table: Table) -> Self:

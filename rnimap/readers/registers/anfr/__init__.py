@@ -1,0 +1,1 @@
+"""ANFR's national tables. They hold millions of rows, so they are scanned for the sites that a run is about."""
