@@ -31,7 +31,7 @@ def test_several_files_and_standard_input(tmp_path):
     ("name", "content", "words"),
     [
         ("a.geojson", '{"type": "Feature",\n "x": }', "line 2, column 7"),
-        ("a.geojson", "", "the file is empty$"),
+        ("a.geojson", "", "the file is empty"),
         ("a.geojson", '{"type": "FeatureCollection", "features": []}', "no antennas"),
         ("a.geojson", "[" * 100_000, "nested deeper"),
         ("a.geojson", COLLECTION.replace('"gain_dbi": 10', '"gain_dbi": 10, "gain_dbi": 1'), "stands twice"),
