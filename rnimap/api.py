@@ -106,13 +106,14 @@ def compute_zones(
     pattern_cap_db: float = DEFAULT_PATTERN_CAP_DB,
     near_field_floor: bool = False,
     full_wave: bool = False,
+    likely: bool = False,
     places: Source | Sequence[Source] | None = None,
     site_ids: str | Iterable[str] | None = None,
     bbox: Sequence[float] | None = None,
     buildings: Source | Sequence[Source] | None = None,
     terrain: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
 ) -> Result:
-    """Work out where the limits are exceeded.
+    """Work out where the limits may be exceeded.
 
     Args:
         sites: from `read_sites`, or anything that it reads without options.
@@ -125,6 +126,7 @@ def compute_zones(
         pattern_cap_db: the most that a pattern may take off the gain.
         near_field_floor: make no distance less than λ/2π.
         full_wave: enlarge zones by a NEC-2 solution. Needs the `nec` extra.
+        likely: add an estimate of the real field to places and buildings. It changes no zone and no verdict.
         places: points, lines and polygons to check against the zones.
         site_ids, bbox: show only these sites, or those that reach (west, south, east, north).
             The others still count in the sums.
@@ -144,6 +146,7 @@ def compute_zones(
         pattern_cap_db=pattern_cap_db,
         near_field_floor=near_field_floor,
         full_wave=full_wave,
+        likely=likely,
         places=places,
         buildings=buildings,
         terrain=terrain,
@@ -166,6 +169,7 @@ def check_places(
     pattern_cap_db: float = DEFAULT_PATTERN_CAP_DB,
     near_field_floor: bool = False,
     full_wave: bool = False,
+    likely: bool = False,
     buildings: Source | Sequence[Source] | None = None,
     terrain: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
 ) -> gpd.GeoDataFrame:
@@ -183,6 +187,7 @@ def check_places(
         pattern_cap_db=pattern_cap_db,
         near_field_floor=near_field_floor,
         full_wave=full_wave,
+        likely=likely,
         places=places,
         buildings=buildings,
         terrain=terrain,

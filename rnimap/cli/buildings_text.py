@@ -3,16 +3,18 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from rnimap.cli import terminal
 from rnimap.common.language import language, say
 from rnimap.common.notes import Remark
 from rnimap.outputs.buildings_layer import building_columns
+from rnimap.outputs.pages.likely_facts import likely_sentence, range_text
 from rnimap.study.verdicts.margins import Basis
 from rnimap.study.verdicts.ranking import RankedBuildings
 from rnimap.study.verdicts.verdict import Standing, gravest
 
 LISTED_BUILDINGS = 10
-_HEADINGS = ("name", "height", "worst_height", "field", "limit", "share", "verdict")
 
 
 def show_buildings(ranked: RankedBuildings, every_one: bool) -> list[Remark]:
@@ -21,8 +23,9 @@ def show_buildings(ranked: RankedBuildings, every_one: bool) -> list[Remark]:
     if not len(listed):
         return []
     level = terminal.level_text(ranked.main_level.name)
-    headings = [say(f"building.{key}", level=level) for key in _HEADINGS]
-    terminal.show_table(headings, [_cells(ranked, building) for building in listed], range(1, len(headings) - 1))
+    rows = [_cells(ranked, building) for building in listed]
+    headings = [say(f"building.{key}", level=level) for key in rows[0]]
+    terminal.show_table(headings, [list(row.values()) for row in rows], range(1, len(headings) - 1))
     if len(listed) < len(ranked.order):
         terminal.show(say("building.more", count=len(ranked.order) - len(listed)), "dim")
     terminal.show("")
@@ -37,26 +40,42 @@ def show_buildings(ranked: RankedBuildings, every_one: bool) -> list[Remark]:
     return [Remark(text, warning=False) for text in texts]
 
 
-def _cells(ranked: RankedBuildings, building: int) -> list[str]:
-    words, main = language(), ranked.verdicts[ranked.main_level.name]
-    height_m, limit = ranked.buildings.height_m[building], ranked.limit(building)
-    touches = math.isinf(main.field_v_m[building])
-    is_equivalent = limit.basis is Basis.EQUIVALENT
-    return [
-        ranked.buildings.name[building],
-        say("building.unknown") if math.isnan(height_m) else f"{words.number(height_m, 3)} m",
-        f"{words.fixed(main.worst_height_m[building], 1)} m",
-        say("place.touches") if touches else f"{words.up(main.field_v_m[building])} V/m",
-        say("building.equivalent", limit=words.down(limit.v_m)) if is_equivalent else f"{words.number(limit.v_m)} V/m",
-        "" if touches else f"{words.up(100 * main.share_of_limit[building])} %",
-        _verdict(ranked, building),
-    ]
+def _cells(ranked: RankedBuildings, building: int) -> dict[str, str]:
+    """By the key of each column's heading."""
+    words = language()
+    main = ranked.verdicts[ranked.main_level.name].take(building)
+    field_v_m = float(main.field_v_m)
+    height_m = ranked.buildings.height_m[building]
+    limit = ranked.limit(building)
+    cells = {
+        "name": ranked.buildings.name[building],
+        "height": say("building.unknown") if math.isnan(height_m) else f"{words.number(height_m, 3)} m",
+        "worst_height": f"{words.fixed(float(main.worst_height_m), 1)} m",
+    }
+    if estimates := ranked.study.building_estimates:
+        cells["likely"] = range_text(estimates[building], field_v_m, words).replace("\u00a0", " ")
+    touches = math.isinf(field_v_m)
+    equivalent = say("building.equivalent", limit=words.down(limit.v_m))
+    return cells | {
+        "field": say("place.touches") if touches else f"{words.up(field_v_m)} V/m",
+        "limit": equivalent if limit.basis is Basis.EQUIVALENT else f"{words.number(limit.v_m)} V/m",
+        "share": "" if touches else f"{words.up(100 * float(main.share_of_limit))} %",
+        "verdict": _verdict(ranked, building),
+    }
 
 
 def _verdict(ranked: RankedBuildings, building: int) -> str:
-    """Its gravest standing, and the levels at which it holds."""
+    """Its gravest standing, and the levels at which it holds. Within the limits, any outlook says more."""
     standings = {level.name: ranked.standing(building, level) for level in ranked.levels}
     worst = gravest(standings.values())
+    outlooks = [
+        say(f"building_outlook.{outlook}", level=level.name)
+        for level in ranked.levels
+        for outlook in ranked.study.building_outlooks(level, np.array([building]))
+        if outlook
+    ]
+    if outlooks and worst in (Standing.ABOVE, Standing.CLEAR, Standing.BELOW):
+        return ", ".join(outlooks)
     levels = [terminal.level_text(name) for name, standing in standings.items() if standing is worst]
     return say(f"building.{worst}", levels=", ".join(levels))
 
@@ -73,13 +92,15 @@ def show_most_exposed(ranked: RankedBuildings) -> None:
             level=terminal.level_text(ranked.main_level.name),
         )
         terminal.show(line)
+        estimates = ranked.study.building_estimates
+        if estimates and (sentence := likely_sentence(estimates[building], main.field_v_m[building], words)):
+            terminal.show(sentence)
 
 
 def building_rows(ranked: RankedBuildings) -> list[dict[str, Any]]:
     """For JSON: the rows of the `buildings` layer, most exposed first."""
-    buildings = ranked.buildings.take(ranked.order)
-    by_level = [building_columns(buildings, level, each.take(ranked.order)) for level, each in ranked.verdicts.items()]
+    by_level = [building_columns(ranked.study, level, ranked.order) for level in ranked.levels]
     plain = [{name: values.tolist() for name, values in columns.items()} for columns in by_level]
     return [
-        {name: values[row] for name, values in columns.items()} for row in range(len(buildings)) for columns in plain
+        {name: values[row] for name, values in columns.items()} for row in range(len(ranked.order)) for columns in plain
     ]

@@ -26,11 +26,15 @@ def _by_place(verdicts: list[Verdict]) -> list[list[Verdict]]:
 
 def show_verdicts(verdicts: list[Verdict]) -> None:
     for same_place in _by_place(verdicts):
-        terminal.show(say("check.place", **_facts(same_place[0])), "bold")
+        shared = _facts(same_place[0])
+        terminal.show(say("check.place", **shared), "bold")
+        if beside := f"{shared['likely']} {shared['measured']}".strip():
+            terminal.show(f"  {beside}")
         named = {""}
         for verdict in same_place:
             facts = _facts(verdict)
-            outcome = say(f"check.{verdict.standing}", **facts, figures=_figures(verdict, facts))
+            key = f"check.{verdict.outlook or verdict.standing}"
+            outcome = say(key, **facts, figures=_figures(verdict, facts))
             terminal.show(f"  {outcome}", STYLES[verdict.standing])
             for line in filter(None, (facts["meaning"], facts["advice"])):
                 terminal.show(f"    {line}")

@@ -70,6 +70,7 @@ _SHARED = (
     click.option("--pattern-cap", "pattern_cap_db", default="15", metavar="DB", callback=quantity("loss", "db")),
     floor_option,
     click.option("--full-wave", is_flag=True),
+    click.option("--likely", is_flag=True),
     click.option("--buildings", multiple=True, metavar="FILE"),
     click.option("--terrain", multiple=True, metavar="FILE"),
     *_READING,

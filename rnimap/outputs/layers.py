@@ -209,10 +209,8 @@ class Layers:
         buildings = self.calculation.surroundings.whole_buildings
         shown = self.study.shown_buildings
         frames = [
-            self._marked(
-                building_columns(buildings.take(shown), level, verdicts.take(shown)), buildings.footprint[shown]
-            )
-            for level, verdicts in self.study.building_verdicts.items()
+            self._marked(building_columns(self.study, level, shown), buildings.footprint[shown])
+            for level in self.study.settings.levels
         ]
         return stacked(frames)
 

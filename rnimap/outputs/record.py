@@ -16,6 +16,7 @@ from rnimap.sites.inventory import Inventory
 from rnimap.study.provenance import provenances
 from rnimap.study.settings import DEFAULT_PATTERN_CAP_DB
 from rnimap.study.study import Study
+from rnimap.study.verdicts.verdict import threshold_v_m
 
 NAMED_ANTENNAS = 3
 NAMED_SKIPPED = 200
@@ -106,13 +107,14 @@ def settings_record(study: Study) -> dict[str, Any]:
     return {
         "limits": str(settings.limits.path or settings.limits.name),
         "levels": [level.name for level in settings.levels if not level.is_threshold],
-        "thresholds": [level.heating.bands[0].factor for level in settings.levels if level.is_threshold],
+        "thresholds": [threshold_v_m(level) for level in settings.levels if level.is_threshold],
         "combine": "sum" if settings.summed else "union",
         "height": settings.heights,
         "directional": settings.directional,
         "pattern_cap_db": settings.pattern_cap_db,
         "near_field_floor": settings.near_field_floor,
         "full_wave": settings.full_wave,
+        "likely": settings.likely,
         "buildings": [each.name for each in surroundings.building_inputs if each.is_named],
         "terrain": list(map(str, settings.terrain)),
         "site_ids": study.selection.site_ids,
@@ -143,5 +145,5 @@ def command_line(study: Study) -> str:
     words += [
         word for option, given in values.items() for value in given if value for word in (f"--{option}", str(value))
     ]
-    switches = ("directional", "near_field_floor", "full_wave", "skip_invalid")
+    switches = ("directional", "near_field_floor", "full_wave", "likely", "skip_invalid")
     return shlex.join(words + [f"--{name.replace('_', '-')}" for name in switches if record[name]])

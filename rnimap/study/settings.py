@@ -28,6 +28,7 @@ class Settings:
     pattern_cap_db: float
     near_field_floor: bool
     full_wave: bool
+    likely: bool
     buildings: Sequence[Source]
     terrain: Sequence[str | PathLike[str]]
 
@@ -53,6 +54,7 @@ class Options:
     pattern_cap_db: float = DEFAULT_PATTERN_CAP_DB
     near_field_floor: bool = False
     full_wave: bool = False
+    likely: bool = False
     places: Source | Sequence[Source] | None = None
     buildings: Source | Sequence[Source] | None = None
     terrain: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None
@@ -72,6 +74,7 @@ class Options:
             pattern_cap_db=float(checked("pattern_cap_db", self.pattern_cap_db, 0, 60)),
             near_field_floor=self.near_field_floor,
             full_wave=self.full_wave,
+            likely=self.likely,
             buildings=_listed(self.buildings),
             terrain=_listed(self.terrain),
         )

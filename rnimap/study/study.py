@@ -18,16 +18,19 @@ from rnimap.readers.vicinity import Vicinity
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.places import Places
 from rnimap.study.calculation import Calculation
+from rnimap.study.likely.estimates import estimates, with_estimates
+from rnimap.study.likely.notes import likely_notes, measurement_notes
+from rnimap.study.likely.outlook import Estimate, Outlook
 from rnimap.study.notes.caveats import antenna_flags, run_notes
 from rnimap.study.notes.ground import ground_notes
 from rnimap.study.notes.transmitter_savings import transmitter_notes
 from rnimap.study.provenance import coverage_notes
 from rnimap.study.settings import Settings
 from rnimap.study.surroundings import neighbourhoods
-from rnimap.study.verdicts.buildings import BuildingVerdicts, judge_buildings
+from rnimap.study.verdicts.buildings import BuildingVerdicts, building_regions, judge_buildings
 from rnimap.study.verdicts.doubts import distance_notes
 from rnimap.study.verdicts.places import judge_places
-from rnimap.study.verdicts.verdict import Verdict
+from rnimap.study.verdicts.verdict import Verdict, threshold_v_m
 from rnimap.zones.drawing import Zones
 
 
@@ -85,7 +88,10 @@ class Study:
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
-        return judge_places(self.calculation, self.places) if self.places else []
+        if not self.places:
+            return []
+        verdicts = judge_places(self.calculation, self.places)
+        return with_estimates(self.calculation, self.places, verdicts) if self.settings.likely else verdicts
 
     @property
     def has_buildings(self) -> bool:
@@ -96,6 +102,22 @@ class Study:
     def building_verdicts(self) -> dict[str, BuildingVerdicts]:
         """By level name."""
         return judge_buildings(self.calculation)
+
+    @cached_property
+    def building_estimates(self) -> list[Estimate] | None:
+        """The likely range of each of the `whole_buildings`, if it was asked for."""
+        if not self.settings.likely:
+            return None
+        bounds_v_m = next(iter(self.building_verdicts.values())).field_v_m
+        return estimates(self.calculation, *building_regions(self.calculation), bounds_v_m) if len(bounds_v_m) else []
+
+    def building_outlooks(self, level: Level, rows: Indices) -> list[Outlook | None]:
+        """For these rows of the `whole_buildings`. There is none beside a limit, or without the likely range."""
+        threshold = threshold_v_m(level)
+        if threshold is None or self.building_estimates is None:
+            return [None] * len(rows)
+        cleared = self.building_verdicts[level.name].take(rows).cleared
+        return [self.building_estimates[row].outlook(threshold, each) for row, each in zip(rows, cleared, strict=True)]
 
     @cached_property
     def shown_buildings(self) -> Indices:
@@ -142,6 +164,9 @@ class Study:
             notes += self.places.notes + distance_notes(self.places, self.inventory)
         if doubted := {each.place for each in self.verdicts if each.doubt and each.doubt.key.startswith("skipped")}:
             notes.append(Note("not_cleared", {"count": len(doubted)}, warning=True))
+        notes += measurement_notes(self.verdicts)
+        if self.settings.likely:
+            notes += likely_notes(self.inventory) if self.places or self.has_buildings else [Note("likely_of_nothing")]
         notes += ground_notes(self.calculation, self.places, self.shown_sites)
         notes += coverage_notes(self.calculation)
         if not self.shown_sites.all():

@@ -30,7 +30,7 @@ def _check_places(given: dict[str, Any]) -> bool:
     with showing_progress(given["quiet"]) as progress:
         from rnimap.cli.places_text import place_standings, show_count, show_verdicts, verdict_remarks
         from rnimap.cli.refinements import refinements
-        from rnimap.outputs.places_layer import verdict_row
+        from rnimap.outputs.places_layer import verdict_rows
         from rnimap.outputs.record import study_remarks
 
         study = study_of(given, progress)
@@ -38,7 +38,7 @@ def _check_places(given: dict[str, Any]) -> bool:
         told += refinements(study, "places" if any(verdict.heights is None for verdict in verdicts) else None)
     skipped = study.places.skipped_count if study.places else 0
     if given["as_json"]:
-        terminal.show_json([verdict_row(verdict) for verdict in verdicts])
+        terminal.show_json(verdict_rows(verdicts))
     elif is_chatty(given):
         show_verdicts(verdicts)
         told += verdict_remarks(verdicts)

@@ -6,6 +6,7 @@ import numpy as np
 
 from rnimap.common.language import Language, round_down
 from rnimap.outputs.pages.facts import SPACE
+from rnimap.outputs.pages.likely_facts import likely_sentence
 from rnimap.outputs.places_layer import contributors_text
 from rnimap.study.verdicts.verdict import Standing, Verdict
 
@@ -25,9 +26,11 @@ def verdict_facts(verdict: Verdict, words: Language, hints: bool = False) -> dic
     return {
         "name": verdict.name,
         "level": words.level(verdict.level),
-        "verdict": words.say(f"place.{verdict.standing}"),
+        "verdict": words.say(f"outlook.{verdict.outlook}" if verdict.outlook else f"place.{verdict.standing}"),
         "heights": _heights(verdict, words),
         "headline": field_headline(verdict.field_v_m, words),
+        "likely": likely_sentence(verdict.likely, verdict.field_v_m, words) if verdict.likely else "",
+        "measured": _measured(verdict, words),
         "field": "" if touches else f"{words.up(verdict.field_v_m)}{SPACE}V/m",
         "share": "" if touches else f"{words.up(100 * verdict.share_of_limit)}{SPACE}%",
         "meaning": words.say("place.may_be_exceeded") if verdict.standing is Standing.INSIDE and not touches else "",
@@ -41,6 +44,13 @@ def field_headline(field_v_m: float, words: Language) -> str:
     if math.isinf(field_v_m):
         return words.say("place.touches")
     return words.say("map.field_up_to", field=f"{words.up(field_v_m)}{SPACE}V/m")
+
+
+def _measured(verdict: Verdict, words: Language) -> str:
+    if math.isnan(verdict.measured_v_m):
+        return ""
+    key = "place.measured_above_bound" if verdict.contradicts_bound else "place.measured"
+    return words.say(key, measured=words.number(verdict.measured_v_m))
 
 
 def _heights(verdict: Verdict, words: Language) -> str:
@@ -57,6 +67,8 @@ def _advice(verdict: Verdict, words: Language, hints: bool) -> list[str]:
             return [words.say("place.touching")]
         if not np.isfinite(verdict.reduction_db):
             return [words.say("place.no_reduction")]
+        if verdict.outlook:
+            return []  # less power would only lower the bound, which the outlook has just put in its place
         key = "place.reduce_to_threshold" if verdict.is_threshold else "place.reduce"
         return [words.say(key, db=words.up(verdict.reduction_db)), *_in_watts(verdict, words)]
     if verdict.doubt:

@@ -27,7 +27,7 @@ class Doubts:
         self._calculation = calculation
         self._regions = regions
         self._owner = owner
-        self._of_skipped = _skipped_antenna_doubts(regions, calculation.inventory.skipped)
+        self._of_skipped = skipped_antenna_doubts(regions, calculation.inventory.skipped)
 
     def at(self, level: Level) -> list[Note | None]:
         """For each place or building, the first doubt on any of its regions. It matters only if that is not inside."""
@@ -39,7 +39,7 @@ class Doubts:
         return found
 
 
-def _skipped_antenna_doubts(regions: Regions, skipped: list[Skipped]) -> list[Note | None]:
+def skipped_antenna_doubts(regions: Regions, skipped: list[Skipped]) -> list[Note | None]:
     """For each region, the skipped antenna that may be near it."""
     found: list[Note | None] = [None] * len(regions)
     if not skipped:

@@ -23,7 +23,7 @@ from rnimap.study.verdicts.clearances import clearances
 from rnimap.study.verdicts.doubts import Doubts
 from rnimap.study.verdicts.margins import FieldLimit, clearing_power, peak_limit, with_averaging
 from rnimap.study.verdicts.standpoints import NO_ROOF, Standpoints
-from rnimap.study.verdicts.verdict import Verdict
+from rnimap.study.verdicts.verdict import Verdict, threshold_v_m
 
 TOLERANCE = 0.002
 """On the square of the field, so 0.1 % on the field. The value given is an upper bound."""
@@ -87,7 +87,7 @@ class _Judge:
                 place=place,
                 name=self._names[place],
                 level=level.name,
-                is_threshold=level.is_threshold,
+                threshold_v_m=threshold_v_m(level),
                 heights=self._heights(region),
                 roof=roofs.get(place),
                 roof_governs=bool(self._standpoints.roof[region] != NO_ROOF),

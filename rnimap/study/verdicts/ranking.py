@@ -11,6 +11,7 @@ from rnimap.study.verdicts.verdict import Standing, gravest
 class RankedBuildings:
     def __init__(self, study: Study) -> None:
         surroundings = study.calculation.surroundings
+        self.study = study
         self.buildings = surroundings.whole_buildings
         self.skipped_count = surroundings.building_files.skipped_count
         self.levels = study.settings.levels

@@ -8,6 +8,8 @@ from enum import StrEnum, auto
 from rnimap.common.notes import Note
 from rnimap.field.geometry.heights import Heights
 from rnimap.field.search.nearest import Direction
+from rnimap.physics.limits import Level
+from rnimap.study.likely.outlook import Estimate, Outlook
 from rnimap.study.verdicts.margins import FieldLimit, Power
 
 
@@ -29,6 +31,11 @@ def standing_of(inside: bool, is_doubted: bool, is_threshold: bool) -> Standing:
     return Standing.BELOW if is_threshold else Standing.CLEAR
 
 
+def threshold_v_m(level: Level) -> float | None:
+    """None for a limit."""
+    return level.heating.bands[0].factor if level.is_threshold else None
+
+
 def gravest(standings: Iterable[Standing]) -> Standing:
     return min(standings, key=list(Standing).index)
 
@@ -40,7 +47,8 @@ class Verdict:
     place: int
     name: str
     level: str
-    is_threshold: bool
+    threshold_v_m: float | None
+    """None where the level is a limit."""
     heights: Heights | None
     """Those that govern, above the ground. None stands for any height."""
     roof: str | None
@@ -65,10 +73,32 @@ class Verdict:
     """The share is that of the magnetic field, by the full-wave result. `field_v_m` stays the electric field."""
     doubt: Note | None = None
     """Why a place that is not inside still cannot be called clear."""
+    measured_v_m: float = math.nan
+    likely: Estimate | None = None
+    """These two are shown beside the verdict, and have no part in it."""
+
+    @property
+    def is_threshold(self) -> bool:
+        return self.threshold_v_m is not None
 
     @property
     def cleared(self) -> bool:
         return not self.inside and self.doubt is None
+
+    @property
+    def contradicts_bound(self) -> bool:
+        return self.measured_v_m > self.field_v_m
+
+    @property
+    def outlook(self) -> Outlook | None:
+        """Beside a threshold, if the likely range was asked for. A measurement outweighs the calculation."""
+        if self.likely is None or self.threshold_v_m is None:
+            return None
+        if self.measured_v_m >= self.threshold_v_m:
+            return Outlook.MEASURED_ABOVE
+        if self.contradicts_bound:
+            return Outlook.WORTH_MEASURING
+        return self.likely.outlook(self.threshold_v_m, self.cleared)
 
     @property
     def touches_structure(self) -> bool:
