@@ -14,6 +14,7 @@ from rnimap.outputs.record import study_remarks
 from rnimap.outputs.write import write_outputs
 from rnimap.readers.sources import Source
 from rnimap.sites.inventory import Sites
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import DEFAULT_PATTERN_CAP_DB, Options
 from rnimap.study.study import Study
@@ -106,6 +107,8 @@ def compute_zones(
     pattern_cap_db: float = DEFAULT_PATTERN_CAP_DB,
     near_field_floor: bool = False,
     full_wave: bool = False,
+    typical: bool = False,
+    typical_table: str | PathLike[str] | None = None,
     likely: bool = False,
     places: Source | Sequence[Source] | None = None,
     site_ids: str | Iterable[str] | None = None,
@@ -126,6 +129,7 @@ def compute_zones(
         pattern_cap_db: the most that a pattern may take off the gain.
         near_field_floor: make no distance less than λ/2π.
         full_wave: enlarge zones by a NEC-2 solution. Needs the `nec` extra.
+        typical, typical_table: fill what an antenna lacks from its system, as for `read_sites`.
         likely: add an estimate of the real field to places and buildings. It changes no zone and no verdict.
         places: points, lines and polygons to check against the zones.
         site_ids, bbox: show only these sites, or those that reach (west, south, east, north).
@@ -153,7 +157,8 @@ def compute_zones(
         site_ids=site_ids,
         bbox=bbox,
     )
-    return Result(start_study(sites, options).finish())
+    reading = ReadingOptions(typical=typical, typical_table=typical_table)
+    return Result(start_study(sites, options, reading).finish())
 
 
 def check_places(
@@ -169,6 +174,8 @@ def check_places(
     pattern_cap_db: float = DEFAULT_PATTERN_CAP_DB,
     near_field_floor: bool = False,
     full_wave: bool = False,
+    typical: bool = False,
+    typical_table: str | PathLike[str] | None = None,
     likely: bool = False,
     buildings: Source | Sequence[Source] | None = None,
     terrain: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
@@ -192,4 +199,5 @@ def check_places(
         buildings=buildings,
         terrain=terrain,
     )
-    return Layers(start_study(sites, options)).places
+    reading = ReadingOptions(typical=typical, typical_table=typical_table)
+    return Layers(start_study(sites, options, reading)).places

@@ -48,6 +48,8 @@ def _pairs(_context: click.Context, _parameter: click.Parameter, texts: tuple[st
 
 limits_option = click.option("--limits", default="eu", metavar="NAME|FILE")
 floor_option = click.option("--near-field-floor", is_flag=True)
+typical_option = click.option("--typical", is_flag=True)
+typical_table_option = click.option("--typical-table", metavar="FILE")
 json_option = click.option("--json", "as_json", is_flag=True)
 verbose_option = click.option("--verbose", is_flag=True)
 language_option = click.option("--lang", type=click.Choice(LANGUAGES), expose_value=False)
@@ -58,6 +60,8 @@ _READING = (
     click.option("--default", "defaults", multiple=True, metavar="NAME=VALUE", callback=_pairs),
     click.option("--column", "columns", multiple=True, metavar="NAME=THEIRS", callback=_pairs),
     click.option("--input-crs", metavar="CRS"),
+    typical_option,
+    typical_table_option,
 )
 _SHARED = (
     _FILES,

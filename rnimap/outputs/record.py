@@ -136,6 +136,7 @@ def command_line(study: Study) -> str:
         "default": [f"{name}={value}" for name, value in record["defaults"].items()],
         "column": [f"{name}={value}" for name, value in record["columns"].items()],
         "input-crs": [record["input_crs"]],
+        "typical-table": [record["typical_table"]],
         "places": [each.name for each in (study.places.inputs if study.places else []) if each.is_named],
         "buildings": record["buildings"],
         "terrain": record["terrain"],
@@ -145,5 +146,5 @@ def command_line(study: Study) -> str:
     words += [
         word for option, given in values.items() for value in given if value for word in (f"--{option}", str(value))
     ]
-    switches = ("directional", "near_field_floor", "full_wave", "likely", "skip_invalid")
+    switches = ("directional", "near_field_floor", "full_wave", "typical", "likely", "skip_invalid")
     return shlex.join(words + [f"--{name.replace('_', '-')}" for name in switches if record[name]])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Concern
 from rnimap.readers.sources import Source
@@ -31,7 +32,7 @@ def start_study(
     """
     settings = options.settings()
     selection = Selection.of(options.site_ids, options.bbox)
-    reading = sites._inventory.reading if isinstance(sites, Sites) else reading or ReadingOptions()
+    reading = _reading(sites, reading or ReadingOptions())
     places = more_places
     if options.places is not None:
         progress(say("step.reading_places"))
@@ -51,6 +52,16 @@ def start_study(
         files = calculation.surroundings.building_files
         refuse_missing_columns(checked_later, [*inventory.records.headers, *place_headers, *files.headers])
     return Study(calculation, places, selection)
+
+
+def _reading(sites: Sites | Source | Sequence[Source], asked: ReadingOptions) -> ReadingOptions:
+    """Typical values cannot be added to `Sites` that are read already, and doing without could shrink a zone."""
+    if not isinstance(sites, Sites):
+        return asked
+    used = sites._inventory.reading
+    if (asked.typical and not used.typical) or asked.typical_table not in (None, used.typical_table):
+        raise InputError(say("error.typical_too_late"))
+    return used
 
 
 def _concerns(settings: Settings, places: Places | None) -> list[Concern]:
