@@ -34,6 +34,7 @@ def read_spots(texts: Sequence[str]) -> Places:
         high_m=high_m,
         may_be_on_a_roof=~np.isnan(high_m) & ~states_a_base,
         ground_elevation_m=np.full(len(texts), np.nan),
+        measured_v_m=np.full(len(texts), np.nan),
         parts=shapely.points(lon, lat),
         part_place=np.arange(len(texts)),
         inputs=[],

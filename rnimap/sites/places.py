@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Geometries, Indices, Mask, Metres, group_max, group_min
+from rnimap.common.arrays import Floats, Geometries, Indices, Mask, Metres, group_max, group_min
 from rnimap.common.errors import InputError, Problem, refusal
 from rnimap.common.language import say
 from rnimap.common.notes import Note
@@ -36,6 +36,7 @@ class Places:
     may_be_on_a_roof: Mask
     """It states a top, and nothing that says whether this counts from the street or from a roof."""
     ground_elevation_m: Metres
+    measured_v_m: Floats
     parts: Geometries
     part_place: Indices
     inputs: list[InputFile]
@@ -48,7 +49,7 @@ class Places:
 
     def followed_by(self, typed: "Places") -> "Places":
         """These places, then those that were typed on the command line."""
-        arrays = ("low_m", "high_m", "may_be_on_a_roof", "ground_elevation_m", "parts")
+        arrays = ("low_m", "high_m", "may_be_on_a_roof", "ground_elevation_m", "measured_v_m", "parts")
         return replace(
             self,
             name=self.name + typed.name,
@@ -81,6 +82,7 @@ def read_places(source: Source | Sequence[Source], reading: ReadingOptions) -> P
         high_m=high_m[kept],
         may_be_on_a_roof=may_be_on_a_roof[kept],
         ground_elevation_m=records["ground_elevation_m"][kept],
+        measured_v_m=records["measured_v_m"][kept],
         parts=parts[kept[record]],
         part_place=(np.cumsum(kept) - 1)[record[kept[record]]],
         inputs=inputs,

@@ -42,7 +42,7 @@ def estimates(calculation: Calculation, regions: Regions, owner: Indices, bounds
     inventory = calculation.inventory
     is_near_skipped = np.array([doubt is not None for doubt in skipped_antenna_doubts(regions, inventory.skipped)])
     lacks_antennas = group_any(owner, is_near_skipped, len(bounds_v_m))
-    has_typical_values = False
+    has_typical_values = bool(inventory.antennas.has_typical_values.any())
     pairs = zip(highs_v_m.tolist(), lacks_antennas.tolist(), strict=True)
     return [Estimate(high_v_m, is_lacking, has_typical_values) for high_v_m, is_lacking in pairs]
 

@@ -81,7 +81,8 @@ def are_mobile(inventory: Inventory) -> Mask:
     antennas = inventory.antennas
     in_band = np.array([_is_in_mobile_bands(spectrum) for spectrum in inventory.spectra])[antennas.spectrum]
     is_aimed = np.isfinite(antennas.azimuth_deg) & (antennas.antenna_kind != "dish")
-    return np.asarray(in_band & (is_aimed | (antennas.antenna_kind == "panel")))
+    is_sector = in_band & (is_aimed | (antennas.antenna_kind == "panel"))
+    return np.asarray(np.where(pd.isna(antennas.service), is_sector, antennas.service == "mobile"))
 
 
 def have_beams(inventory: Inventory) -> Mask:
@@ -111,14 +112,16 @@ def _unplaced(inventory: Inventory, emitter: Indices) -> PointSources:
     across_deg, upright_deg = _believed_beamwidths_deg(inventory)
     files, tilt_deg = _files_and_tilts_deg(inventory)
     # Far from its axis a dish is no stronger than an isotropic antenna, so it may lose all its gain.
-    dish_db = np.where(antennas.antenna_kind == "dish", 10 * np.log10(antennas.gain_ratio), np.nan)
+    is_dish = (antennas.antenna_kind == "dish") | (antennas.service == "link")
+    dish_db = np.where(is_dish, 10 * np.log10(antennas.gain_ratio), np.nan)
+    eirp_w = np.where(np.isnan(antennas.usual_eirp_w), antennas.eirp_w, antennas.usual_eirp_w)
     unknown_m = np.full(len(inventory), np.nan)
     return PointSources(
         emitter=emitter,
         earth=unknown_m,
         height_m=unknown_m,
         ground_m=unknown_m,
-        eirp_w=antennas.eirp_w * antennas.duty * patterns.gain_ratio_of(reduction_db),
+        eirp_w=eirp_w * antennas.duty * patterns.gain_ratio_of(reduction_db),
         reach_m=np.where(is_mobile, MOBILE_REACH_M, np.inf),
         azimuth_deg=antennas.azimuth_deg,
         tilt_deg=np.where(is_steered, STEERED_TILT_DEG, tilt_deg),
@@ -141,9 +144,13 @@ def _believed_beamwidths_deg(inventory: Inventory) -> tuple[Floats, Floats]:
 
 
 def _files_and_tilts_deg(inventory: Inventory) -> tuple[Array, Floats]:
-    """Each antenna's pattern file or None, and how far its vertical cut is turned down: the middle of each range."""
+    """Each antenna's pattern file or None, and how far its vertical cut is turned down.
+
+    That is its system's usual tilt where its own is unknown, and else the middle of each range.
+    """
     antennas = inventory.antennas
     mechanical_deg = (antennas.tilt_deg + antennas.tilt_high_deg) / 2
+    mechanical_deg = np.where(np.isnan(antennas.usual_tilt_deg), mechanical_deg, antennas.usual_tilt_deg)
     electrical_deg = (antennas.electrical_tilt_deg + antennas.electrical_tilt_high_deg) / 2
     files = np.full(len(inventory), None, dtype=object)
     for path, file in inventory.patterns.items():

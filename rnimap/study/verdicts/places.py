@@ -55,6 +55,7 @@ class _Judge:
     def __init__(self, calculation: Calculation, places: Places) -> None:
         self._calculation = calculation
         self._names = places.name
+        self._measured_v_m = places.measured_v_m
         self._summed = calculation.settings.summed
         self._standpoints = Standpoints.of(places, calculation.surroundings, calculation.people)
         self._regions = self._standpoints.regions
@@ -103,6 +104,7 @@ class _Judge:
                 contributors=[(*inventory.label(antenna), part) for antenna, part in main],
                 is_magnetic=causes[region].is_magnetic,
                 doubt=None if is_inside[place] else doubts[place],
+                measured_v_m=float(self._measured_v_m[place]),
             )
 
     def _scene(self, level: Level) -> Scene:
