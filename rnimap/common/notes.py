@@ -39,6 +39,7 @@ class Flag(IntFlag):
     FREQUENCY_UNKNOWN = auto()
     FREQUENCY_FROM_DECK = auto()
     DEFAULT_USED = auto()
+    TYPICAL_USED = auto()
     PULSE_RULE = auto()
     DIRECTIVE_NEAR_FIELD = auto()
     WIRE_NEAR_FIELD = auto()
