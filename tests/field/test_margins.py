@@ -33,3 +33,12 @@ def test_no_mean_over_a_body_exceeds_our_field(tmp_path, family, seed, on_metal)
     assert margins.over_mean_db[~is_grazing].min() > 0
     assert margins.over_mean_db.min() > GRAZING_DB
     assert margins.over_crest_db.min() > -3.5  # twice the field, which is 3 dB over k = 2
+
+
+@pytest.mark.parametrize(
+    ("family", "seed"), [("column_overhead", 302), ("stacked_dipoles", 317), ("stacked_yagis", 311)]
+)
+def test_k_of_4_covers_the_worst_antennas_over_metal(tmp_path, family, seed):
+    reference = standing_antenna(family, seed, on_metal=True)
+    reference.features[0]["properties"]["k"] = 4
+    assert compared_standing(reference, tmp_path).over_mean_db.min() > 0
