@@ -46,6 +46,7 @@ class Flag(IntFlag):
     REACTIVE_LARGE = auto()
     FLOOR_APPLIED = auto()
     SMALL_BOUND = auto()
+    LOW_WIRE = auto()
     DISH_CAPPED = auto()
     STEERING_ASSUMED = auto()
     MAY_BE_STACKED = auto()

@@ -26,6 +26,11 @@ MONOPOLE_EXCESS, DIPOLE_EXCESS = 1.3, 2.6
 The square is that of a lossless wire, whose current grows as λ/ℓ and its charge a metre as (λ/ℓ)². The factors cover
 nec2c on loaded and unloaded wires over soil and roofs: see docs/margins.md.
 """
+LOW_WIRE_WAVELENGTHS = 0.15
+"""Below this height, a level wire and its image in the ground nearly cancel, so the same power takes more current.
+
+Every full-size wire whose field exceeded the formula over soil, by nec2c, had an end this low: see docs/margins.md.
+"""
 BEAM_SIZE_WAVELENGTHS = 0.3
 """The most compact beams, such as the Moxon and the hexagonal beam, are a little larger than this."""
 

@@ -185,3 +185,18 @@ def test_missing_radials_leave_the_places_within_their_reach_undecided(tmp_path)
     radials = [arm(east_m, role="radial") for east_m in (10, -10)]
     for features, cleared in (([vertical], [False, True, False]), ([vertical, *radials], [True, True, False])):
         assert list(rnimap.check_places(save(tmp_path, *features), places, levels="public").cleared) == cleared
+
+
+@pytest.mark.parametrize(
+    ("antenna", "is_noted"),
+    [
+        (wire([(-10.3, 0), (10.3, 0)], height_m=4), True),
+        (wire([(0, 0), (20, 0)], height_m=[2, 10], feed="end"), True),
+        (wire([(-10.3, 0), (10.3, 0)], height_m=10), False),
+        (wire([(-10.3, 0), (10.3, 0)], height_m=None), False),
+        (wire([(-5, 0), (5, 0)], height_m=4, feed="center"), False),  # short, so the bound covers it
+        (mast(10.3, feed="base"), False),
+    ],
+)
+def test_a_full_size_wire_that_hangs_low_gets_a_note(compute, antenna, is_noted):
+    assert ("hangs low" in compute(antenna).antennas.notes[0]) == is_noted

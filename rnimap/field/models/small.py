@@ -20,6 +20,7 @@ from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.physics.nearfield import (
     DIRECTIVE_GAIN_RATIO,
+    LOW_WIRE_WAVELENGTHS,
     SHORT_WIRE_BANDS_MHZ,
     Builds,
     ReactiveRemarks,
@@ -95,6 +96,7 @@ class SmallAntennas(Chooser):
             Flag.REACTIVE_LARGE: self._reactive.noted & (distances.floor_m == 0),
             Flag.SMALL_BOUND: self.distance_m(self.run.main_level) > distances.distance_m,
             Flag.NO_RADIALS: self._wires.lacks_radials & self._may_need_radials,
+            Flag.LOW_WIRE: self._hangs_low,
             Flag.SIZE_TOO_SMALL: self.builds.is_too_small_for_a_beam(is_beam & is_sized_point),
         }
 
@@ -139,6 +141,13 @@ class SmallAntennas(Chooser):
     @cached_property
     def _wires(self) -> Wires:
         return wires_of(self.run.inventory, self._longest_m >= LIGHT_SPEED_M_MHZ / SHORT_WIRE_BANDS_MHZ[1])
+
+    @property
+    def _hangs_low(self) -> Mask:
+        """Full-size wires that are near the ground for their band. They keep the formula, unless they are solved."""
+        is_low = self._wires.lowest_m < LOW_WIRE_WAVELENGTHS * self.builds.longest_short_wave_m
+        is_covered = self.builds.is_short | self.builds.takes_bound | self.run.is_solved
+        return np.asarray(is_low & ~self._wires.is_monopole & ~is_covered)
 
     @property
     def _may_need_radials(self) -> Mask:

@@ -14,6 +14,7 @@ from rnimap.common.arrays import (
     Texts,
     group_any,
     group_max,
+    group_min,
     group_sum,
     norm,
     offsets_of,
@@ -37,6 +38,8 @@ class Wires(Columns):
 
     length_m: Metres
     """From tip to tip, with the image in the ground or the radial that completes a monopole. NaN if none is drawn."""
+    lowest_m: Metres
+    """The height of its lowest end. Infinite if that is unknown."""
     feed: Texts
     is_monopole: Mask
     """It is fed at its foot, against the ground or against radials."""
@@ -73,14 +76,15 @@ def wires_of(inventory: Inventory, may_be_wire: Mask) -> Wires:
     is_lone_mast = is_own & (elements.role == MAST) & ~group_any(owner, is_radiator, count)[owner]
     is_wire = is_radiator | is_lone_mast | is_fed
     if not is_wire.any():
-        return Wires(np.full(count, np.nan), feed, np.zeros(count, bool), np.zeros(count, bool))
+        return Wires(np.full(count, np.nan), np.full(count, np.inf), feed, np.zeros(count, bool), np.zeros(count, bool))
     wires = _conductors(elements.take(is_wire), owner[is_wire])
     across_m, tall_m = extents_m(elements.take(is_wire), owner[is_wire], count)
     own_m = np.minimum(_longest_paths_m(wires, count), MOST_LENGTH_PER_SPAN * np.hypot(across_m, tall_m))
 
     is_vertical = (tall_m > 0) & (across_m <= JOINED_M)
     may_be_fed_at_foot = (feed == "base") | (pd.isna(feed) & is_vertical)
-    is_grounded = group_any(wires.antenna, wires.foot_m <= ON_THE_GROUND_M, count)
+    lowest_m = group_min(wires.antenna, np.nan_to_num(wires.foot_m, nan=np.inf), count)
+    is_grounded = lowest_m <= ON_THE_GROUND_M
     is_radial = is_own & (elements.role == RADIAL) & ~is_fed
     radials = _conductors(elements.take(is_radial), owner[is_radial])
     radial_m = group_max(radials.antenna, radials.length_m, count)
@@ -90,6 +94,7 @@ def wires_of(inventory: Inventory, may_be_wire: Mask) -> Wires:
     other_half_m = np.select([has_image, lacks_radials], [tall_m, own_m], np.minimum(radial_m, own_m))
     return Wires(
         length_m=np.where(own_m > 0, own_m + other_half_m, np.nan),
+        lowest_m=lowest_m,
         feed=feed,
         is_monopole=may_be_fed_at_foot & (is_grounded | is_vertical),
         lacks_radials=lacks_radials,
