@@ -29,12 +29,13 @@ class Cost:
     gigabytes: float
 
 
-def measure(*arguments: object) -> Cost:
+def measure(*arguments: object, passing: tuple[int, ...] = (0,)) -> Cost:
+    """`passing` are the exit statuses that mean no failure."""
     start = time.perf_counter()
     with tempfile.TemporaryFile() as messages:
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=messages, stderr=messages)
         _, status, usage = os.wait4(process.pid, 0)
-        if status:
+        if os.waitstatus_to_exitcode(status) not in passing:
             messages.seek(0)
             raise RunFailed(messages.read().decode())
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
