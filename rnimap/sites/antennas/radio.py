@@ -230,6 +230,7 @@ def _add_usual_values(radio: Radio, table: TypicalTable, is_joined: Mask) -> Non
     usual = usual_values(table, radio.columns, is_joined)
     share = np.where(radio.is_assumed("eirp_w") | radio.is_assumed("power_w"), usual["median_share"], 1.0)
     has_typical_tilt = radio.is_assumed(TYPICAL_ANTENNA) & radio.is_assumed("tilt_deg")
+    radio.mark(radio.is_assumed(TYPICAL_EIRP) | radio.is_assumed(TYPICAL_ANTENNA), Flag.TYPICAL_USED)
     radio.columns["service"] = usual["service"]
     radio.columns["usual_eirp_w"] = np.where(radio.is_assumed(TYPICAL_EIRP), radio.columns["eirp_w"] * share, np.nan)
     radio.columns["usual_tilt_deg"] = np.where(has_typical_tilt, usual["tilt_deg"], np.nan)

@@ -111,10 +111,7 @@ def _beam_flags(inventory: Inventory) -> dict[Flag, Mask]:
 
 
 def _typical_notes(inventory: Inventory) -> list[Note]:
-    antennas = inventory.antennas
-    if antennas.has_typical_power.any():
-        return [Note("typical_power", warning=True)]
-    return [Note("typical_antenna")] if antennas.has_typical_values.any() else []
+    return [Note("typical_power", warning=True)] if inventory.antennas.has_typical_power.any() else []
 
 
 def _read_back_notes(inventory: Inventory) -> list[Note]:

@@ -148,9 +148,14 @@ def _is_like(typical: Values, stated: Values) -> bool:
     return not (has_low_gain or has_wide_beam or is_less_steered)
 
 
-def typical_properties(system: str, table: TypicalTable | None = None) -> dict[str, float | str]:
-    """The values for a system, or for a mobile band such as "800", as a site file would hold them. Empty if none."""
-    stated = {"system": system}
+def typical_properties(
+    system: str, table: TypicalTable | None = None, stated: Values | None = None
+) -> dict[str, float | str]:
+    """The values for a system, or for a mobile band such as "800", as a site file would hold them. Empty if none.
+
+    With `stated`, only those that such an antenna lacks, fitted to it.
+    """
+    stated = {**(stated or {}), "system": system}
     values = lacking_values(table_values(table or read_typical_table(), stated), stated)
     written: dict[str, float | str] = {}
     for name, value in values.items():

@@ -119,7 +119,10 @@ def _parsed(written: Iterable[Mapping[str, Any]]) -> tuple[_Row, ...]:
         values: Values = {}
         for header, cell in given.items():
             try:
-                values |= _value(header, cell)
+                value = _value(header, cell)
+                if value.keys() & values.keys():
+                    raise InputError(say("typical.twice"))
+                values |= value
             except InputError as error:
                 about = {"system": quoted(labels[0]), "name": header, "value": quoted(cell)}
                 raise InputError(say("typical.refused", **about, cause=error)) from None
