@@ -200,4 +200,4 @@ def check_places(
         terrain=terrain,
     )
     reading = ReadingOptions(typical=typical, typical_table=typical_table)
-    return Layers(start_study(sites, options, reading)).places
+    return Layers(start_study(sites, options, reading, places_only=True)).places

@@ -115,10 +115,10 @@ def reading_of(given: dict[str, Any]) -> "ReadingOptions":
     return _filled(ReadingOptions, given)
 
 
-def study_of(given: dict[str, Any], progress: Callable[[str], None]) -> "Study":
+def study_of(given: dict[str, Any], progress: Callable[[str], None], places_only: bool = False) -> "Study":
     from rnimap.cli.spots import read_spots
     from rnimap.study.pipeline import start_study
     from rnimap.study.settings import Options
 
     spots = read_spots(given["at"]) if given.get("at") else None
-    return start_study(given["files"], _filled(Options, given), reading_of(given), progress, spots)
+    return start_study(given["files"], _filled(Options, given), reading_of(given), progress, spots, places_only)

@@ -7,6 +7,7 @@ import numpy as np
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.notes import Concern
+from rnimap.readers.focus import Focus
 from rnimap.readers.sources import Source
 from rnimap.sites.buildings.column_options import refuse_missing_columns
 from rnimap.sites.buildings.roles import building_options
@@ -25,10 +26,12 @@ def start_study(
     reading: ReadingOptions | None = None,
     progress: Progress = silent,
     more_places: Places | None = None,
+    places_only: bool = False,
 ) -> Study:
     """Read and check every input. Zones and verdicts are worked out when first asked for.
 
-    `Sites` that are read already keep the reading options that they were given.
+    `Sites` that are read already keep the reading options that they were given. With `places_only`, nothing but
+    the places' verdicts will be asked for, so a national register need only be read round them.
     """
     settings = options.settings()
     selection = Selection.of(options.site_ids, options.bbox)
@@ -45,7 +48,9 @@ def start_study(
         inventory = sites._inventory
     else:
         progress(say("step.reading_sites"))
-        inventory = read_inventory(sites, reading, settings.needed_levels, place_headers, checked_later)
+        parts = places.parts if places and (places_only or selection) else None
+        focus = Focus.of(selection.bbox, selection.site_ids, parts, settings.needed_levels)
+        inventory = read_inventory(sites, reading, settings.needed_levels, place_headers, checked_later, focus)
     inventory = inventory.concerning(_concerns(settings, places))
     calculation = Calculation(vetted(inventory, settings), settings, progress)
     if checked_later:

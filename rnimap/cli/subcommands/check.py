@@ -33,7 +33,7 @@ def _check_places(given: dict[str, Any]) -> bool:
         from rnimap.outputs.places_layer import verdict_rows
         from rnimap.outputs.record import study_remarks
 
-        study = study_of(given, progress)
+        study = study_of(given, progress, places_only=True)
         verdicts, told = study.verdicts, study_remarks(study, language(), hints=True)
         told += refinements(study, "places" if any(verdict.heights is None for verdict in verdicts) else None)
     skipped = study.places.skipped_count if study.places else 0
