@@ -7,11 +7,12 @@ import numpy as np
 
 from rnimap.cli import terminal
 from rnimap.common.language import language, say
-from rnimap.common.notes import Remark
+from rnimap.common.notes import Note, Remark
 from rnimap.outputs.buildings_layer import building_columns
 from rnimap.outputs.pages.likely_facts import likely_sentence, range_text
 from rnimap.study.verdicts.margins import Basis
 from rnimap.study.verdicts.ranking import RankedBuildings
+from rnimap.study.verdicts.typical_values import NEEDS_FIGURES
 from rnimap.study.verdicts.verdict import Standing, gravest
 
 LISTED_BUILDINGS = 10
@@ -30,14 +31,18 @@ def show_buildings(ranked: RankedBuildings, every_one: bool) -> list[Remark]:
         terminal.show(say("building.more", count=len(ranked.order) - len(listed)), "dim")
     terminal.show("")
     doubts = [doubt for verdicts in ranked.verdicts.values() for doubt in verdicts.doubt[listed] if doubt]
-    texts = list(
-        dict.fromkeys(say("building.undecided_because", reason=each.text(language(), hints=True)) for each in doubts)
-    )
+    texts = list(dict.fromkeys(map(_reason, doubts)))
     if ranked.standing(listed[0], ranked.main_level) is Standing.INSIDE:
         texts.append(say("building.inside_means"))
     if any(ranked.limit(building).basis is Basis.EQUIVALENT for building in listed):
         texts.append(say("against.equivalent_means"))
     return [Remark(text, warning=False) for text in texts]
+
+
+def _reason(doubt: Note) -> str:
+    if doubt is NEEDS_FIGURES:
+        return language().advise("building.uncleared_means")
+    return say("building.undecided_because", reason=doubt.text(language(), hints=True))
 
 
 def _cells(ranked: RankedBuildings, building: int) -> dict[str, str]:

@@ -13,6 +13,7 @@ from rnimap.study.verdicts.verdict import Standing, Verdict, gravest
 
 STYLES = {
     Standing.INSIDE: "red",
+    Standing.UNCLEARED: "yellow",
     Standing.UNSURE: "yellow",
     Standing.ABOVE: "blue",
     Standing.CLEAR: "green",
@@ -77,7 +78,9 @@ def place_standings(verdicts: list[Verdict]) -> list[Standing]:
 def show_count(what: str, standings: Sequence[Standing], skipped: int = 0) -> None:
     """`what` is "places" or "buildings". Each counts once, by its gravest standing."""
     counts = Counter(standings)
-    parts = [say(f"count.{each}", count=counts[each]) for each in Standing if counts[each] or each is Standing.INSIDE]
+    # That none is inside a zone is worth saying, unless some are, on typical values.
+    told = {*counts} if counts[Standing.UNCLEARED] else {*counts, Standing.INSIDE}
+    parts = [say(f"count.{each}", count=counts[each]) for each in Standing if each in told]
     if skipped:
         parts.append(say("count.skipped", count=skipped))
     line = say(f"count.{what}", count=len(standings) + skipped, parts=", ".join(parts))

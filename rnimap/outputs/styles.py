@@ -41,6 +41,8 @@ FULL_WAVE_STYLE = Style("#862e9c", 1, "2 2", 0.15, hatched=True)
 INSIDE_STYLE, CLEAR_STYLE = Style("#c1121f", 3, opacity=0.08), Style("#1b7f3b", 2, "5 4", 0.05)
 UNDECIDED_STYLE = Style("#c98a00", 3, opacity=0.15)
 """For a place that is not inside a zone, and yet cannot be called clear."""
+UNCLEARED_STYLE = Style("#b36b00", 2.5, "8 4", 0.3)
+"""For a place or building that is inside a zone only on typical values."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from rnimap.common.arrays import Geometries, Indices, Mask
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
 from rnimap.common.notes import Note
+from rnimap.field.search.regions import Regions
 from rnimap.physics.formula import checked
 from rnimap.physics.limits import Level
 from rnimap.readers.vicinity import Vicinity
@@ -30,6 +31,7 @@ from rnimap.study.surroundings import neighbourhoods
 from rnimap.study.verdicts.buildings import BuildingVerdicts, building_regions, judge_buildings
 from rnimap.study.verdicts.doubts import distance_notes
 from rnimap.study.verdicts.places import judge_places
+from rnimap.study.verdicts.typical_values import NEEDS_FIGURES, need_figures
 from rnimap.study.verdicts.verdict import Verdict, threshold_v_m
 from rnimap.zones.drawing import Zones
 
@@ -101,7 +103,18 @@ class Study:
     @cached_property
     def building_verdicts(self) -> dict[str, BuildingVerdicts]:
         """By level name."""
-        return judge_buildings(self.calculation)
+        verdicts = judge_buildings(self.calculation)
+        for level in self.settings.levels if self.inventory.antennas.has_typical_values.any() else ():
+            judged = verdicts[level.name]
+            if judged.inside.any():
+                judged.doubt[need_figures(self.calculation, level, *self._building_regions, judged.inside)] = (
+                    NEEDS_FIGURES
+                )
+        return verdicts
+
+    @cached_property
+    def _building_regions(self) -> tuple[Regions, Indices]:
+        return building_regions(self.calculation)
 
     @cached_property
     def building_estimates(self) -> list[Estimate] | None:
@@ -109,7 +122,7 @@ class Study:
         if not self.settings.likely:
             return None
         bounds_v_m = next(iter(self.building_verdicts.values())).field_v_m
-        return estimates(self.calculation, *building_regions(self.calculation), bounds_v_m) if len(bounds_v_m) else []
+        return estimates(self.calculation, *self._building_regions, bounds_v_m) if len(bounds_v_m) else []
 
     def building_outlooks(self, level: Level, rows: Indices) -> list[Outlook | None]:
         """For these rows of the `whole_buildings`. There is none beside a limit, or without the likely range."""

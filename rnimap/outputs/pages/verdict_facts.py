@@ -62,6 +62,8 @@ def _heights(verdict: Verdict, words: Language) -> str:
 
 def _advice(verdict: Verdict, words: Language, hints: bool) -> list[str]:
     """The sentences on how to clear a place, or on how far it is from a zone."""
+    if verdict.standing is Standing.UNCLEARED:
+        return [(words.advise if hints else words.say)("place.ask_operator")]
     if verdict.inside:
         if verdict.touches_structure:
             return [words.say("place.touching")]

@@ -10,9 +10,17 @@ from rnimap.outputs.pages.verdict_facts import verdict_facts
 from rnimap.study.study import Study
 from rnimap.study.verdicts.verdict import Standing, Verdict, gravest
 
-MARKS = {Standing.INSIDE: "✕", Standing.UNSURE: "?", Standing.ABOVE: "▲", Standing.CLEAR: "✓", Standing.BELOW: "▽"}
+MARKS = {
+    Standing.INSIDE: "✕",
+    Standing.UNCLEARED: "?",
+    Standing.UNSURE: "?",
+    Standing.ABOVE: "▲",
+    Standing.CLEAR: "✓",
+    Standing.BELOW: "▽",
+}
 STYLES = {
     Standing.INSIDE: styles.INSIDE_STYLE,
+    Standing.UNCLEARED: styles.UNCLEARED_STYLE,
     Standing.UNSURE: styles.UNDECIDED_STYLE,
     Standing.ABOVE: styles.Style("#1864ab", 2.5, "1 5", 0.08),
     Standing.CLEAR: styles.CLEAR_STYLE,

@@ -23,6 +23,7 @@ from rnimap.study.verdicts.clearances import clearances
 from rnimap.study.verdicts.doubts import Doubts
 from rnimap.study.verdicts.margins import FieldLimit, clearing_power, peak_limit, with_averaging
 from rnimap.study.verdicts.standpoints import NO_ROOF, Standpoints
+from rnimap.study.verdicts.typical_values import NEEDS_FIGURES, need_figures
 from rnimap.study.verdicts.verdict import Verdict, threshold_v_m
 
 TOLERANCE = 0.002
@@ -76,6 +77,9 @@ class _Judge:
         causes = _causes(scene, self._regions, found.xy, self._summed)
         tables_v_m = self._calculation.distances(level).e_ref_v_m
         doubts = self._doubts.at(level)
+        needs_figures = need_figures(self._calculation, level, self._regions, owner, is_inside)
+        for place in np.flatnonzero(is_inside).tolist():
+            doubts[place] = NEEDS_FIGURES if needs_figures[place] else None
         roofs = self._worst_roofs(found.share)
 
         for place, region in enumerate(worst.tolist()):
@@ -103,7 +107,7 @@ class _Judge:
                 power=clearing_power(inventory, main[0][0], reduction_db) if can_be_cleared else None,
                 contributors=[(*inventory.label(antenna), part) for antenna, part in main],
                 is_magnetic=causes[region].is_magnetic,
-                doubt=None if is_inside[place] else doubts[place],
+                doubt=doubts[place],
                 measured_v_m=float(self._measured_v_m[place]),
             )
 

@@ -17,6 +17,8 @@ class Standing(StrEnum):
     """Gravest first. Above and below are said of a threshold, which is no limit."""
 
     INSIDE = auto()
+    UNCLEARED = auto()
+    """Inside a zone, but only on typical values."""
     UNSURE = auto()
     ABOVE = auto()
     CLEAR = auto()
@@ -24,8 +26,10 @@ class Standing(StrEnum):
 
 
 def standing_of(inside: bool, is_doubted: bool, is_threshold: bool) -> Standing:
+    if inside and is_threshold:
+        return Standing.ABOVE
     if inside:
-        return Standing.ABOVE if is_threshold else Standing.INSIDE
+        return Standing.UNCLEARED if is_doubted else Standing.INSIDE
     if is_doubted:
         return Standing.UNSURE
     return Standing.BELOW if is_threshold else Standing.CLEAR
@@ -72,7 +76,7 @@ class Verdict:
     is_magnetic: bool
     """The share is that of the magnetic field, by the full-wave result. `field_v_m` stays the electric field."""
     doubt: Note | None = None
-    """Why a place that is not inside still cannot be called clear."""
+    """Why a place that is not inside still cannot be called clear, or why being inside is no finding."""
     measured_v_m: float = math.nan
     likely: Estimate | None = None
     """These two are shown beside the verdict, and have no part in it."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rnimap.common.arrays import Geometries, Indices, Texts
+from rnimap.common.arrays import Geometries, Indices, Mask, Texts
 from rnimap.common.language import Language
 from rnimap.outputs import styles
 from rnimap.outputs.frames import per_value
@@ -13,16 +13,17 @@ from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.facts import SPACE
 from rnimap.outputs.pages.verdict_facts import field_headline
 from rnimap.physics.limits import Level
-from rnimap.study.verdicts.verdict import standing_of
+from rnimap.study.verdicts.verdict import Standing, standing_of
 
 OVER_LIMIT = len(styles.FIELD_CLASSES)
-"""The look that follows those of the field classes."""
+UNCLEARED = OVER_LIMIT + 1
+"""The looks that follow those of the field classes."""
 
 
 def building_styles() -> list[dict[str, Any]]:
     """By look."""
     classes = [asdict(each.style) | {"outline": styles.BUILDING_OUTLINE} for each in styles.FIELD_CLASSES]
-    return [*classes, asdict(styles.OVER_LIMIT_STYLE)]
+    return [*classes, asdict(styles.OVER_LIMIT_STYLE), asdict(styles.UNCLEARED_STYLE)]
 
 
 class ShownBuildings:
@@ -41,9 +42,8 @@ class ShownBuildings:
     @property
     def looks(self) -> Indices:
         looks = styles.field_class(self.rows["field_v_m"].to_numpy())
-        for level, rows in self.by_level.items():
-            if not level.is_threshold:
-                looks[rows["inside"].to_numpy(dtype=bool)] = OVER_LIMIT
+        looks[self.have_standing(Standing.UNCLEARED)] = UNCLEARED
+        looks[self.have_standing(Standing.INSIDE)] = OVER_LIMIT
         return looks
 
     @property
@@ -73,10 +73,14 @@ class ShownBuildings:
     def standings(self, level: Level) -> Texts:
         rows = self.by_level[level]
         standings = [
-            standing_of(inside, is_doubted=not cleared, is_threshold=level.is_threshold).value
-            for inside, cleared in zip(rows["inside"], rows["cleared"], strict=True)
+            standing_of(inside, is_doubted, level.is_threshold).value
+            for inside, is_doubted in zip(rows["inside"], rows["reason"].notna(), strict=True)
         ]
         return np.array(standings, dtype=object)
+
+    def have_standing(self, standing: Standing) -> Mask:
+        """True for each building that has it at any level."""
+        return np.asarray(np.logical_or.reduce([self.standings(level) == standing for level in self.by_level]))
 
     def shares(self, level: Level) -> Texts:
         """Empty for a threshold, which is no limit, and for a building that touches a structure."""

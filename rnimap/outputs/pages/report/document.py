@@ -19,6 +19,7 @@ from rnimap.outputs.pages.map.building_styles import ShownBuildings
 from rnimap.outputs.pages.report.signs import Sign, site_signs
 from rnimap.outputs.pages.report.workings import AntennaTables
 from rnimap.study.study import Study
+from rnimap.study.verdicts.verdict import Standing
 from rnimap.version import __version__
 
 MOST_SITES = 200
@@ -111,13 +112,15 @@ def _buildings(layers: Layers, words: Language) -> dict[str, Any] | None:
         return None
     shown = ShownBuildings(layers, words)
     by_level = {level: (shown.standings(level), shown.shares(level)) for level in study.settings.levels}
-    is_over = np.logical_or.reduce([each == "inside" for each, _ in by_level.values()])
-    listed = np.argsort(~is_over, kind="stable")[:LISTED_BUILDINGS]
+    is_over = shown.have_standing(Standing.INSIDE)
+    is_uncleared = shown.have_standing(Standing.UNCLEARED) & ~is_over
+    listed = np.lexsort((~is_uncleared, ~is_over))[:LISTED_BUILDINGS]
     facts = shown.facts()
     fields = shown.fields
     return {
         "count": len(is_over),
         "over": int(is_over.sum()),
+        "uncleared": int(is_uncleared.sum()),
         "has_limits": not all(level.is_threshold for level in by_level),
         "labels": list(facts),
         "levels": list(by_level),

@@ -89,6 +89,7 @@ class View3d:
             limits=record.limits_title(study, words),
             levels=[(each, self.site.looks[each.name], spans[each], each in framed) for each in study.settings.levels],
             has_buildings=self.has_buildings,
+            has_typical_values=study.inventory.antennas.has_typical_values.any(),
             marks={standing: mark for standing, mark in MARKS.items() if standing in standings},
             roles=self.antennas.roles,
             remarks=record.study_remarks(study, words, self.notes),
