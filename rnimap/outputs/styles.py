@@ -70,6 +70,8 @@ FIELD_CLASSES = (
 """Each is darker than the last. They break at the usual thresholds, and at the lowest European public limit."""
 OVER_LIMIT_STYLE = Style("#c1121f", 2.5, opacity=0.35, hatched=True)
 """For a building over a limit, in place of its class: the limit depends on frequency, so no field marks it."""
+NO_ESTIMATE_STYLE = Style("#ffffff", 0.5, opacity=0.9)
+"""For a building that has no likely range."""
 BUILDING_OUTLINE = "#495057"
 
 

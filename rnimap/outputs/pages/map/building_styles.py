@@ -11,19 +11,22 @@ from rnimap.outputs import styles
 from rnimap.outputs.frames import per_value
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.facts import SPACE
+from rnimap.outputs.pages.likely_facts import range_text
 from rnimap.outputs.pages.verdict_facts import field_headline
 from rnimap.physics.limits import Level
 from rnimap.study.verdicts.verdict import Standing, standing_of
 
 OVER_LIMIT = len(styles.FIELD_CLASSES)
 UNCLEARED = OVER_LIMIT + 1
+NO_ESTIMATE = UNCLEARED + 1
 """The looks that follow those of the field classes."""
 
 
 def building_styles() -> list[dict[str, Any]]:
     """By look."""
     classes = [asdict(each.style) | {"outline": styles.BUILDING_OUTLINE} for each in styles.FIELD_CLASSES]
-    return [*classes, asdict(styles.OVER_LIMIT_STYLE), asdict(styles.UNCLEARED_STYLE)]
+    no_estimate = asdict(styles.NO_ESTIMATE_STYLE) | {"outline": styles.BUILDING_OUTLINE}
+    return [*classes, asdict(styles.OVER_LIMIT_STYLE), asdict(styles.UNCLEARED_STYLE), no_estimate]
 
 
 class ShownBuildings:
@@ -36,6 +39,7 @@ class ShownBuildings:
         order = np.argsort(-next(iter(by_level.values()))["field_v_m"].to_numpy(), kind="stable")
         self.by_level = {level: rows.iloc[order] for level, rows in by_level.items()}
         self.rows = next(iter(self.by_level.values()))
+        self._buildings = self.study.shown_buildings[order]
         self.footprints: Geometries = self.rows.geometry.to_numpy()
         self.names: Texts = self.rows["name"].to_numpy(dtype=object)
 
@@ -45,6 +49,13 @@ class ShownBuildings:
         looks[self.have_standing(Standing.UNCLEARED)] = UNCLEARED
         looks[self.have_standing(Standing.INSIDE)] = OVER_LIMIT
         return looks
+
+    @property
+    def likely_looks(self) -> Indices:
+        """By the high end of the likely range."""
+        highs_v_m = self.rows["likely_high_v_m"].to_numpy()
+        has_range = (highs_v_m > 0) & np.isfinite(self.rows["field_v_m"].to_numpy())
+        return np.where(has_range, styles.field_class(highs_v_m), NO_ESTIMATE)
 
     @property
     def headlines(self) -> Texts:
@@ -65,10 +76,28 @@ class ShownBuildings:
         def height(value_m: float) -> str:
             return words.say("map.height_unknown") if np.isnan(value_m) else f"{words.number(value_m, 3)}{SPACE}m"
 
-        return {
+        return self._likely_facts() | {
             words.say("map.worst_height"): per_value(self.rows["worst_height_m"].to_numpy(), height),
             words.say("map.building_height"): per_value(self.rows["height_m"].to_numpy(), height),
         }
+
+    def _likely_facts(self) -> dict[str, Texts]:
+        if not (estimates := self.study.building_estimates):
+            return {}
+        pairs = zip(self._buildings, self.rows["field_v_m"], strict=True)
+        ranges = [range_text(estimates[building], bound_v_m, self.words) for building, bound_v_m in pairs]
+        return {self.words.say("likely.label"): np.array(ranges, dtype=object)}
+
+    def outlooks(self, level: Level) -> Texts:
+        """What to say in place of the standing: only beside a threshold, with the likely range. Otherwise empty."""
+        outlooks = self.study.building_outlooks(level, self._buildings)
+        return np.array([self.words.say(f"outlook.{each}") if each else "" for each in outlooks], dtype=object)
+
+    def verdicts(self, level: Level) -> Texts:
+        phrases = self.words.phrases["map"]
+        texts = per_value(self.standings(level), lambda each: phrases.get(f"building_{each}") or phrases[each])
+        outlooks = self.outlooks(level)
+        return np.where(outlooks == "", texts, outlooks)
 
     def standings(self, level: Level) -> Texts:
         rows = self.by_level[level]

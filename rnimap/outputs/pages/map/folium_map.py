@@ -66,6 +66,7 @@ def build_map(layers: Layers, words: Language, tiles: tuple[str, ...]) -> folium
         standings=[(name, MARKS[name], STYLES[name]) for name in MARKS if name in standings],
         has_buildings=data["buildings"] is not None,
         has_typical_values=study.inventory.antennas.has_typical_values.any(),
+        likely=study.settings.likely,
         full_wave=study.settings.full_wave and len(layers.full_wave) > 0,
         styles=styles,
         version=__version__,

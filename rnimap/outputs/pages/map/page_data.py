@@ -156,6 +156,7 @@ def _buildings(buildings: ShownBuildings) -> dict[str, Any]:
         {
             "label": buildings.words.level(level.name),
             "standings": coded(buildings.standings(level)),
+            "verdicts": coded(buildings.verdicts(level)),
             "shares": coded(buildings.shares(level)),
         }
         for level in buildings.by_level
@@ -163,6 +164,7 @@ def _buildings(buildings: ShownBuildings) -> dict[str, Any]:
     return packed_areas(buildings.footprints) | {
         "names": coded(buildings.names),
         "looks": packed(buildings.looks),
+        "likelyLooks": packed(buildings.likely_looks) if buildings.study.settings.likely else None,
         "headlines": coded(buildings.headlines),
         "facts": [[label, coded(texts)] for label, texts in buildings.facts().items()],
         "levels": levels,

@@ -111,7 +111,7 @@ def _buildings(layers: Layers, words: Language) -> dict[str, Any] | None:
     if not (study.has_buildings and len(study.shown_buildings)):
         return None
     shown = ShownBuildings(layers, words)
-    by_level = {level: (shown.standings(level), shown.shares(level)) for level in study.settings.levels}
+    by_level = {level: (shown.standings(level), shown.outlooks(level), shown.shares(level)) for level in shown.by_level}
     is_over = shown.have_standing(Standing.INSIDE)
     is_uncleared = shown.have_standing(Standing.UNCLEARED) & ~is_over
     listed = np.lexsort((~is_uncleared, ~is_over))[:LISTED_BUILDINGS]
@@ -129,7 +129,10 @@ def _buildings(layers: Layers, words: Language) -> dict[str, Any] | None:
                 "name": shown.names[row],
                 "field": fields[row],
                 "facts": [texts[row] for texts in facts.values()],
-                "verdicts": [{"standing": each[row], "share": shares[row]} for each, shares in by_level.values()],
+                "verdicts": [
+                    {"standing": standings[row], "outlook": outlooks[row], "share": shares[row]}
+                    for standings, outlooks, shares in by_level.values()
+                ],
             }
             for row in listed
         ],

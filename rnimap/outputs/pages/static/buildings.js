@@ -14,22 +14,30 @@ function unpacked(packed) {
 }
 
 export const [buildings, buildingEntries] = data.buildings ? unpacked(data.buildings) : [[], []];
+const likelyLooks = data.buildings?.likelyLooks && unpack(data.buildings.likelyLooks);
 const facts = data.buildings?.facts.map(([label, column]) => [label, lookup(column)]);
-const levels = data.buildings?.levels.map(({ label, standings, shares }) => ({ label, standing: lookup(standings), share: lookup(shares) }));
+const levels = data.buildings?.levels.map(({ label, standings, verdicts, shares }) => ({ label, standing: lookup(standings), verdict: lookup(verdicts), share: lookup(shares) }));
 
-export const isOverLimit = ({ row }) => levels.some((level) => level.standing(row) === "inside");
+const hasStanding = ({ row }, standing) => levels.some((level) => level.standing(row) === standing);
+export const buildingMark = (entry) => (hasStanding(entry, "inside") ? "✕" : hasStanding(entry, "uncleared") ? "?" : "⌂");
+
+/** The estimate changes only the fill: a building in a zone keeps the outline that says so. */
+export function buildingStyle(entry, byLikelyRange) {
+  if (!byLikelyRange) return entry.style;
+  const { outline, colour, width, dashes } = entry.style;
+  return { ...data.styles.buildings[likelyLooks[entry.row]], outline: outline ?? colour, width, dashes };
+}
 
 export function buildingDetails({ row, name, headline }) {
-  const verdicts = levels.map(({ label, standing, share }) => {
-    const verdict = node("b", standing(row), pair(label, words[`building_${standing(row)}`] ?? words[standing(row)]));
-    return node("p", "", verdict, share(row) && ` (${share(row)})`);
-  });
+  const verdicts = levels.map(({ label, standing, verdict, share }) => (
+    node("p", "", node("b", standing(row), pair(label, verdict(row))), share(row) && ` (${share(row)})`)
+  ));
   return node(
     "div", "details",
     node("h3", "", typed(name)),
     node("p", "headline", headline),
     definitions(facts.map(([label, text]) => [label, text(row)])),
     ...verdicts,
-    node("p", "quiet", words.upper_bound),
+    node("p", "quiet", likelyLooks ? words.bound_and_estimate : words.upper_bound),
   );
 }

@@ -1,6 +1,6 @@
 // Zones, structures, buildings and places. A large register draws only what is in view.
 
-import { buildingDetails, buildings } from "./buildings.js";
+import { buildingDetails, buildings, buildingStyle } from "./buildings.js";
 import { elements, levels, places, shapes } from "./data.js";
 import { siteDetails } from "./details.js";
 import { arrangeLabels, placeLabels, siteMarkers } from "./labels.js";
@@ -19,6 +19,7 @@ export function addLayers(map) {
   map.createPane(pane).style.zIndex = UNDER_OVERLAYS;
   const renderer = isLarge ? L.canvas({ pane, padding: 0.3, tolerance: 3 }) : L.svg({ pane, padding: 0.5 });
   const groups = new Map();
+  let byLikelyRange = false;
 
   function draw(shape, style, more = {}) {
     const paths = shape.paths(), options = { ...pathStyle(style, !isLarge), renderer, bubblingMouseEvents: false, ...more };
@@ -48,7 +49,7 @@ export function addLayers(map) {
 
   // A threshold can cover a whole town, so it lies under the buildings and places that people want to click.
   addZones(levels.filter((level) => level.isThreshold));
-  addGroup("buildings", buildings.toReversed(), (part) => draw(part, part.entry.style), (part) => buildingDetails(part.entry), isLargeEnough);
+  addGroup("buildings", buildings.toReversed(), (part) => draw(part, buildingStyle(part.entry, byLikelyRange)), (part) => buildingDetails(part.entry), isLargeEnough);
   addGroup("places", places, (place) => draw(place, data.styles.standings[place.entry.standing]), (place) => placeDetails(place.entry));
   addZones(levels.filter((level) => !level.isThreshold));
   addGroup("fullWave", shapes(data.fullWave), (shape) => draw(shape, data.styles.fullWave, { interactive: false }));
@@ -84,10 +85,17 @@ export function addLayers(map) {
   markers.sites.on("animationend", () => arrangeLabels(map));
   refresh();
   arrangeLabels(map);
-  return (name, on) => {
+
+  function switchLayer(name, on) {
     if (groups.has(name)) groups.get(name).on = on;
     if (markers[name]) map[on ? "addLayer" : "removeLayer"](markers[name]);
     refresh();
     arrangeLabels(map);
-  };
+  }
+
+  function colourBuildings(isLikely) {
+    byLikelyRange = isLikely;
+    for (const part of buildings) part.layer?.setStyle(pathStyle(buildingStyle(part.entry, isLikely), !isLarge));
+  }
+  return { switchLayer, colourBuildings };
 }

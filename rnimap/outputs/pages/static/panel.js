@@ -7,11 +7,18 @@ import { fit } from "./view.js";
 
 const MOST_LISTED = 100;
 
-export function addPanel(map, switchLayer) {
+export function addPanel(map, { switchLayer, colourBuildings }) {
   const [panel, expand, search, list, count] = ["panel", "expand", "search", "site-list", "site-count"].map((id) => document.getElementById(id));
   for (const box of panel.querySelectorAll("[data-layer]")) {
     box.checked = true; // browsers restore the state from before a reload
     box.onchange = () => switchLayer(box.dataset.layer, box.checked);
+  }
+  for (const choice of panel.querySelectorAll("[name=colouring]")) {
+    choice.checked = choice.defaultChecked;
+    choice.onchange = () => {
+      colourBuildings(choice.value === "likely");
+      for (const key of panel.querySelectorAll("[data-colouring]")) key.hidden = key.dataset.colouring !== choice.value;
+    };
   }
 
   function setExpanded(expanded) {

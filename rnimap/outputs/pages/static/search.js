@@ -1,6 +1,6 @@
 // What can be searched for. Each target gives the texts that find it, and how it is listed and opened.
 
-import { buildingDetails, buildingEntries, isOverLimit } from "./buildings.js";
+import { buildingDetails, buildingEntries, buildingMark } from "./buildings.js";
 import { antennas, levels, placeEntries, sites } from "./data.js";
 import { reachText, siteDetails } from "./details.js";
 import { pair } from "./page.js";
@@ -22,7 +22,7 @@ const placeTarget = (entry) => ({
 const buildingTarget = (entry) => ({
   texts: () => [entry.name],
   describe: () => ({
-    mark: isOverLimit(entry) ? "✕" : "⌂", name: entry.name, remark: entry.headline,
+    mark: buildingMark(entry), name: entry.name, remark: entry.headline,
     shapes: entry.shapes, details: () => buildingDetails(entry),
   }),
 });

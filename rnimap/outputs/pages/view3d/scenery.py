@@ -179,18 +179,17 @@ class Scenery:
 
 def _building_details(shown: ShownBuildings, rows: list[int]) -> list[dict[str, object]]:
     words, headlines, facts = shown.words, shown.headlines, shown.facts()
-    verdicts = {words.level(level.name): (shown.standings(level), shown.shares(level)) for level in shown.by_level}
+    verdicts = {words.level(level.name): (shown.verdicts(level), shown.shares(level)) for level in shown.by_level}
 
-    def verdict(standing: str, share: str) -> str:
-        phrases = words.phrases["map"]
-        return str(phrases.get(f"building_{standing}") or phrases[standing]) + f" ({share})" * bool(share)
+    def verdict(text: str, share: str) -> str:
+        return f"{text} ({share})" if share else text
 
     return [
         {
             "title": shown.names[row],
             "headline": headlines[row],
             "facts": [(label, texts[row]) for label, texts in facts.items()]
-            + [(label, verdict(standings[row], shares[row])) for label, (standings, shares) in verdicts.items()],
+            + [(label, verdict(texts[row], shares[row])) for label, (texts, shares) in verdicts.items()],
             "note": words.say("map.upper_bound"),
         }
         for row in rows
