@@ -71,11 +71,15 @@ def assumptions(study: Study, words: Language) -> list[str]:
         *["full_wave"] * settings.full_wave,
     ]
     cap = words.number(settings.pattern_cap_db)
-    credits = [
+    return [words.say(f"assumption.{key}", low=low, high=high, cap=cap) for key in keys] + credits(study, words)
+
+
+def credits(study: Study, words: Language) -> list[str]:
+    """For any fetched data."""
+    return [
         words.say("fetch.credit", attribution=each.attribution, date=each.fetched.date().isoformat())
         for each in provenances(study.calculation.surroundings.inputs)
     ]
-    return [words.say(f"assumption.{key}", low=low, high=high, cap=cap) for key in keys] + credits
 
 
 def attributions(study: Study) -> list[str]:

@@ -90,9 +90,19 @@ class Study:
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
+        return self._judged_places(self.settings.levels)
+
+    @cached_property
+    def public_verdicts(self) -> list[Verdict]:
+        """One for each place, at the limit set's main level, even if the run asks only for others."""
+        level = self.settings.main_level
+        asked = [verdict for verdict in self.verdicts if verdict.level == level.name]
+        return asked or self._judged_places([level])
+
+    def _judged_places(self, levels: Sequence[Level]) -> list[Verdict]:
         if not self.places:
             return []
-        verdicts = judge_places(self.calculation, self.places)
+        verdicts = judge_places(self.calculation, self.places, levels)
         return with_estimates(self.calculation, self.places, verdicts) if self.settings.likely else verdicts
 
     @property

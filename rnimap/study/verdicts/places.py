@@ -1,6 +1,6 @@
 """The verdict on each place: its greatest field, who causes it, and how far it is from the zones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,11 +42,11 @@ class Causes(NamedTuple):
     is_magnetic: bool
 
 
-def judge_places(calculation: Calculation, places: Places) -> list[Verdict]:
-    """A verdict for each place and level, sorted by place."""
+def judge_places(calculation: Calculation, places: Places, levels: Sequence[Level] = ()) -> list[Verdict]:
+    """A verdict for each place and level, sorted by place. By default the levels are those of the run."""
     calculation.progress(say("progress.places"))
     judge = _Judge(calculation, places)
-    verdicts = [verdict for level in calculation.settings.levels for verdict in judge.verdicts_at(level)]
+    verdicts = [verdict for level in levels or calculation.settings.levels for verdict in judge.verdicts_at(level)]
     return sorted(verdicts, key=lambda verdict: verdict.place)
 
 

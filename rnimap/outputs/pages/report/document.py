@@ -16,6 +16,7 @@ from rnimap.outputs.pages.drawings.plan import BARRIER_STYLE
 from rnimap.outputs.pages.drawings.site_drawings import SiteDrawings
 from rnimap.outputs.pages.facts import SPACE, metres
 from rnimap.outputs.pages.map.building_styles import ShownBuildings
+from rnimap.outputs.pages.report.parents import parents_sheets
 from rnimap.outputs.pages.report.signs import Sign, site_signs
 from rnimap.outputs.pages.report.workings import AntennaTables
 from rnimap.study.study import Study
@@ -44,6 +45,7 @@ def report_html(layers: Layers, words: Language) -> str:
         words=words,
         sites=sites,
         places=verdict_styles.place_entries(study, words),
+        parents=parents_sheets(study, words),
         buildings=_buildings(layers, words),
         limits=record.limits_title(study, words),
         limits_source=limits.source_in(words),
