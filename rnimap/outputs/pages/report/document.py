@@ -18,6 +18,7 @@ from rnimap.outputs.pages.facts import SPACE, metres
 from rnimap.outputs.pages.map.building_styles import ShownBuildings
 from rnimap.outputs.pages.report.parents import parents_sheets
 from rnimap.outputs.pages.report.signs import Sign, site_signs
+from rnimap.outputs.pages.report.station_record import station_record
 from rnimap.outputs.pages.report.workings import AntennaTables
 from rnimap.study.study import Study
 from rnimap.study.verdicts.verdict import Standing
@@ -78,6 +79,7 @@ def _site(layers: Layers, site: int, tables: AntennaTables, words: Language) -> 
         "barrier": drawings.barrier and drawings.barrier.table(words),
         "side": drawings.side(),
         "antennas": tables.of(antennas),
+        "record": station_record(layers, antennas, words),
     }
 
 
