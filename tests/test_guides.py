@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from rnimap.cli import commands
 
 NUMBER = r"\d+(?:[.,]\d+)?"
+NOT_CLEARED = "INSIDE|UNDECIDED|NOT CLEARED|above it|probably below|worth measuring|DANS LA ZONE"
 
 
 def words_and_numbers(line):
@@ -35,6 +36,6 @@ def test_guide(guide, tmp_path, monkeypatch):
         for _, *arguments in map(shlex.split, block.splitlines()):
             result = CliRunner().invoke(commands, arguments)
             output = result.stdout
-            is_inside = arguments[0] == "check" and bool(re.search("INSIDE|above it|DANS LA ZONE", output))
+            is_inside = arguments[0] == "check" and bool(re.search(NOT_CLEARED, output))
             assert result.exit_code == is_inside, result.output
             assert not re.search("Warning|Attention", result.stderr)

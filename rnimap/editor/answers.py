@@ -18,12 +18,14 @@ from rnimap.outputs.output_options import require_3d_viewer
 from rnimap.outputs.pages.drawings.site_drawings import SiteDrawings
 from rnimap.outputs.pages.facts import metres
 from rnimap.outputs.pages.map.building_styles import ShownBuildings, building_styles
+from rnimap.outputs.pages.power_facts import power_facts
 from rnimap.outputs.pages.verdict_styles import MARKS, place_entries
 from rnimap.outputs.pages.view3d.page import View3d
 from rnimap.physics.limits import Level
 from rnimap.sites.antennas.antenna_table import Antennas
 from rnimap.sites.structure.elements import GUY
 from rnimap.study.figures.site_figures import site_figures
+from rnimap.study.power.set_ups import is_amateur
 from rnimap.study.study import Study
 from rnimap.study.verdicts.verdict import Standing, gravest
 
@@ -52,6 +54,7 @@ def answer(study: Study, feature: int, words: Language) -> dict[str, Any]:
         "siteCount": len(study.inventory.site_ids),
         "places": _place_entries(study, words),
         "readings": _readings(study),
+        "hasUnusedBeams": not study.settings.directional and bool(study.calculation.models.patterns.are_usable.any()),
         "warnings": _unused_patterns(study, words) + [remark.text for remark in remarks if remark.warning],
         "notes": record.assumptions(study, words) + [remark.text for remark in remarks if not remark.warning],
         "attributions": record.attributions(study),
@@ -66,6 +69,13 @@ def side_view(study: Study, feature: int, words: Language) -> dict[str, str]:
         return {"drawing": "", "caption": words.say("report.no_side")}
     macros: Any = styles.TEMPLATES.get_template("drawing.html").module
     return {"drawing": str(macros.figure(side, words.say("report.side"), words)), "caption": side.caption}
+
+
+def most_power(study: Study, feature: int, words: Language) -> dict[str, Any]:
+    """A table for each antenna of the site that this feature belongs to."""
+    antennas = np.flatnonzero(study.inventory.antennas.site_index == _site_of(study, feature))
+    tables = power_facts(study, words, antennas)
+    return {"powers": tables or [], "caption": words.say("power.explanation" if tables else "editor.power_needs_place")}
 
 
 def view_3d(study: Study, feature: int, words: Language) -> str:
@@ -83,27 +93,26 @@ def judged_buildings(study: Study, words: Language) -> dict[str, Any]:
         {"style": style, "shapes": _shapes(buildings.footprints[buildings.looks == look])}
         for look, style in enumerate(building_styles())
     ]
-    caption = words.say("editor.most_exposed", name=buildings.names[0], field=buildings.fields[0])
+    caption = words.say("editor.most_exposed", name=buildings.names[0], headline=buildings.headlines[0])
     return {"drawn": drawn, "uncleared": _uncleared_buildings(buildings, words), "caption": caption}
 
 
 def _uncleared_buildings(buildings: ShownBuildings, words: Language) -> list[dict[str, Any]]:
     limits = [level for level in buildings.by_level if not level.is_threshold]
     standings = {level: buildings.standings(level) for level in limits}
-    fields, entries = buildings.fields, []
+    headlines, entries = buildings.headlines, []
     for row, name in enumerate(buildings.names):
         standing = gravest(Standing(standings[level][row]) for level in limits)
         if standing is Standing.CLEAR:
             continue
         levels = ", ".join(words.level(level.name) for level in limits if standings[level][row] == standing)
-        figures = buildings.rows.iloc[row]
-        key = "editor.building_field" if np.isfinite(figures["field_v_m"]) else "editor.building_touches"
+        height = words.fixed(buildings.rows["worst_height_m"].iloc[row], 1)
         entry = {
             "name": name,
             "standing": standing,
             "mark": MARKS[standing],
             "verdict": words.say(f"editor.building_{standing}", levels=levels),
-            "figures": words.say(key, field=fields[row], height=words.fixed(figures["worst_height_m"], 1)),
+            "figures": words.say("editor.building_field", headline=headlines[row], height=height),
             "bounds": shapely.bounds(buildings.footprints[row]).tolist(),
         }
         entries.append(entry)
@@ -164,7 +173,10 @@ def _site_of(study: Study, feature: int) -> int:
 
 def _site(study: Study, site: int, words: Language) -> dict[str, Any]:
     levels = [_level(study, level, site, words) for level in study.settings.levels]
-    return {"name": study.inventory.site_names()[site], "levels": levels}
+    inventory = study.inventory
+    spectra = [inventory.spectra[each] for each in inventory.antennas.spectrum[inventory.antennas.site_index == site]]
+    has_amateur_bands = any(is_amateur((band,)) for spectrum in spectra for band in spectrum)
+    return {"name": inventory.site_names()[site], "levels": levels, "isAmateur": has_amateur_bands}
 
 
 def _level(study: Study, level: Level, site: int, words: Language) -> dict[str, str]:

@@ -10,6 +10,7 @@ from rnimap.common.language import say
 from rnimap.common.quantities import Notation, parse_quantity, range_text
 from rnimap.editor.faults import Fault, FaultyDraft
 from rnimap.physics.limits import BUILT_IN, LimitSet, load_limits
+from rnimap.sites.reading_options import ReadingOptions
 from rnimap.study.settings import Options
 
 USUAL_THRESHOLD_V_M = 6.0
@@ -26,13 +27,15 @@ class Choices(msgspec.Struct):
     compare: bool | None = None
     thresholds: str | None = None
     """In V/m, separated by semicolons. They count only with `compare`."""
+    likely: bool | None = None
+    typical: bool | None = None
     buildings: bool = True
     terrain: bool = True
 
 
 class Switches:
-    def __init__(self, given: Options) -> None:
-        self._given = given
+    def __init__(self, given: Options, reading: ReadingOptions) -> None:
+        self._given, self._reading = given, reading
         limit_set = given.settings().limits
         thresholds_v_m = np.atleast_1d(np.asarray(given.thresholds)).tolist()
         self.at_opening = Choices(
@@ -41,15 +44,25 @@ class Switches:
             directional=given.directional,
             compare=bool(thresholds_v_m),
             thresholds="; ".join(range_text(each, each) for each in thresholds_v_m or [USUAL_THRESHOLD_V_M]),
+            likely=given.likely,
+            typical=reading.typical,
         )
         self.limit_sets: dict[str, LimitSet] = {name: load_limits(name) for name in BUILT_IN}
         """Those that the page may choose. It cannot name a table of its own, which would be a file to read."""
         if limit_set.path:
             self.limit_sets[_OWN_TABLE] = limit_set
 
-    def options(self, sent: Choices) -> Options:
+    def _completed(self, sent: Choices) -> Choices:
         changed = {name: value for name, value in msgspec.structs.asdict(sent).items() if value is not None}
-        choices = msgspec.structs.replace(self.at_opening, **changed)
+        return msgspec.structs.replace(self.at_opening, **changed)
+
+    def reading(self, sent: Choices) -> ReadingOptions:
+        if self._completed(sent).typical:
+            return replace(self._reading, typical=True)
+        return replace(self._reading, typical=False, typical_table=None)
+
+    def options(self, sent: Choices) -> Options:
+        choices = self._completed(sent)
         if choices.limits not in self.limit_sets:
             raise InputError(say("editor.unknown_limits", name=quoted(choices.limits)))
         options = replace(
@@ -57,6 +70,7 @@ class Switches:
             limits=self._given.limits if choices.limits == _OWN_TABLE else str(choices.limits),
             height=str(choices.height).strip() or None,
             directional=bool(choices.directional),
+            likely=bool(choices.likely),
             thresholds=_thresholds_v_m(str(choices.thresholds)) if choices.compare else (),
         )
         try:

@@ -25,6 +25,7 @@ from rnimap.editor.storage import WGS84_MEMBER, Storage
 from rnimap.readers.sources import InputFile
 from rnimap.sites.columns.understanding import parse_defaults
 from rnimap.sites.reading_options import ReadingOptions
+from rnimap.sites.typical.table import read_typical_table
 from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options
 from rnimap.study.study import Study
@@ -46,8 +47,9 @@ class Drafts:
     def __init__(self, storage: Storage, surroundings: SurroundingFiles, given: Options) -> None:
         self.storage = storage
         self.surroundings = surroundings
-        self.switches = Switches(given)
         opened, reading = storage.load(), storage.sites.reading
+        self.switches = Switches(given, reading)
+        self.typical = read_typical_table(reading.typical_table)
         parse_defaults(reading.defaults)  # a wrong one is refused now, since the page could not mend it
         has_buildings = bool(surroundings.named_buildings)
         self.columns = ChosenColumns(reading.columns, headers_in(opened.sites, opened.places), has_buildings)
@@ -71,7 +73,7 @@ class Drafts:
         refuse_too_large(site_name, max(len(draft.sites.entries), len(draft.places.entries)))
         options, sites = self._options(draft.choices), self._with_whole_paths(draft.sites.document())
         places = draft.places.document()
-        reading = self._reading(headers_in(draft.sites, draft.places), options)
+        reading = self._reading(headers_in(draft.sites, draft.places), options, draft.choices)
         if reading.input_crs is not None:  # it is then for the buildings alone
             sites["crs"] = places["crs"] = WGS84_MEMBER
         with tempfile.TemporaryDirectory(prefix="rnimap-") as scratch:
@@ -81,7 +83,7 @@ class Drafts:
             try:
                 study = start_study(site_file, with_places, reading)
             except InputError as error:
-                of_sites = self._reading(headers_in(draft.sites), options)
+                of_sites = self._reading(headers_in(draft.sites), options, draft.choices)
                 if faults := _all_faults(error, site_file, places_file, options, of_sites):
                     raise FaultyDraft(faults) from None
                 message = str(error).replace(str(site_file), site_name).replace(str(places_file), places_name)
@@ -100,9 +102,9 @@ class Drafts:
             terrain=self.surroundings.terrain if choices.terrain else None,
         )
 
-    def _reading(self, headers: list[str], options: Options) -> ReadingOptions:
+    def _reading(self, headers: list[str], options: Options, choices: Choices) -> ReadingOptions:
         columns = self.columns.among(headers) | (self.columns.of_buildings if options.buildings else {})
-        return replace(self.storage.sites.reading, columns=columns)
+        return replace(self.switches.reading(choices), columns=columns)
 
     def _with_whole_paths(self, sites: dict[str, Any]) -> dict[str, Any]:
         """Patterns and decks stay beside the real file, not the scratch one."""

@@ -12,13 +12,16 @@ import shapely
 from rnimap.common.amateur import MODE_DUTIES
 from rnimap.common.france import rough_outline
 from rnimap.common.language import LANGUAGES, Language, language
-from rnimap.editor.downloads import FORMATS
+from rnimap.editor.band_rows import MOBILE_BANDS, band_row
+from rnimap.editor.downloads import NAMES as DOWNLOADS
 from rnimap.editor.draft import PLACES_FILE, Drafts
 from rnimap.fetch.services import Services
 from rnimap.outputs import styles
 from rnimap.outputs.pages.map.backgrounds import aerial_backgrounds
 from rnimap.outputs.pages.verdict_styles import standing_styles
-from rnimap.readers.properties import ANTENNA_PROPERTIES
+from rnimap.physics.cables import cables
+from rnimap.readers.properties import ANTENNA_KINDS, ANTENNA_PROPERTIES
+from rnimap.sites.typical.table import TypicalTable
 
 USUAL_BANDS = ("160m", "80m", "60m", "40m", "30m", "20m", "17m", "15m", "12m", "10m", "6m", "2m", "70cm", "23cm")
 """Those that get a button. Any other can be typed."""
@@ -28,12 +31,16 @@ _TEMPLATES = styles.TEMPLATES.overlay(
 _TEMPLATES.policies = _TEMPLATES.policies | {"json.dumps_kwargs": {}}  # keys keep their order
 
 
-def presets() -> dict[str, Any]:
-    return tomllib.loads((files("rnimap.editor") / "presets.toml").read_text("utf-8"))
+def presets(typical: TypicalTable) -> dict[str, Any]:
+    tools = tomllib.loads((files("rnimap.editor") / "presets.toml").read_text("utf-8"))
+    for tool in tools.values():
+        if "bands" in tool:
+            tool["rows"] = [band_row(band, {}, typical) for band in tool["bands"]]
+    return tools
 
 
 def page_html(drafts: Drafts, tiles: tuple[str, ...], services: Services, words: Language) -> str:
-    tools, storage, surroundings = presets(), drafts.storage, drafts.surroundings
+    tools, storage, surroundings = presets(drafts.typical), drafts.storage, drafts.surroundings
     limits = drafts.switches.limit_sets["eu"]  # its levels have the only hatched looks
     data = {
         "words": words.phrases["map"] | words.phrases["sketch"] | {"lang": words.code},
@@ -42,6 +49,9 @@ def page_html(drafts: Drafts, tiles: tuple[str, ...], services: Services, words:
         "antennaProperties": ANTENNA_PROPERTIES,
         "choices": msgspec.to_builtins(drafts.switches.at_opening),
         "bands": USUAL_BANDS,
+        "mobileBands": {band: band_row(band, {}, drafts.typical) for band in MOBILE_BANDS},
+        "panelNames": ["panel", *ANTENNA_KINDS["panel"].split()],
+        "cables": [cable.name for cable in cables()],
         "modes": list(MODE_DUTIES),
         "backgrounds": aerial_backgrounds(tiles, words),
         "france": _french_rings(),
@@ -62,7 +72,7 @@ def page_html(drafts: Drafts, tiles: tuple[str, ...], services: Services, words:
         limit_sets=drafts.switches.limit_sets,
         looks=list(styles.level_styles(tuple(map(limits.level, limits.levels))).values()),
         languages={code: language(code).say("editor.own_name") for code in LANGUAGES if code != words.code},
-        downloads=FORMATS,
+        downloads=DOWNLOADS,
         styles=styles,
     )
 

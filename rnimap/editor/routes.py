@@ -3,7 +3,7 @@
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
 from flask import Blueprint, Response, abort, jsonify, request, send_from_directory
@@ -12,10 +12,13 @@ from xstatic.pkg import leaflet
 from rnimap.common.language import language
 from rnimap.common.quantities import Notation, parse_quantity
 from rnimap.editor import answers, downloads, page
+from rnimap.editor.band_rows import band_row
 from rnimap.editor.draft import Draft, Drafts
 from rnimap.editor.fetching import Fetcher, SurroundingFiles
 from rnimap.editor.guard import VIEW_3D_POLICY
 from rnimap.editor.locate import locate
+from rnimap.editor.opening import MOST_FEATURES
+from rnimap.editor.pasted_tables import read_pasted
 from rnimap.editor.storage import Storage
 from rnimap.fetch.addresses import Geocoder, find_addresses
 from rnimap.fetch.services import Services
@@ -69,6 +72,15 @@ class _Typed(msgspec.Struct):
     dimension: Literal["length", "angle"] = "length"
 
 
+class _BandRow(msgspec.Struct):
+    band: str
+    stated: dict[str, Any]
+
+
+class _BandRows(msgspec.Struct):
+    rows: Annotated[list[_BandRow], msgspec.Meta(max_length=MOST_FEATURES)]
+
+
 class _Search(msgspec.Struct):
     text: str
     geocoder: Geocoder
@@ -90,7 +102,7 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
     surroundings = SurroundingFiles(storage.sites.source, setup.buildings, setup.terrain)
     drafts, fetcher = Drafts(storage, surroundings, setup.options), Fetcher(surroundings, setup.services)
     # Calculations take turns. The slow parts of an answer hold up no zone, and nothing holds up a save.
-    calculating, lingering, storing = threading.Lock(), threading.Lock(), threading.Lock()
+    calculating, lingering, searching_powers, storing = (threading.Lock() for _ in range(4))
 
     @routes.get("/")
     def editor() -> str:
@@ -161,6 +173,20 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
         with lingering:
             return jsonify(answers.judged_buildings(resumed(body), language()))
 
+    @routes.post("/power")
+    def power() -> Response:
+        body = _body(_Evaluation)
+        with searching_powers:
+            return jsonify(answers.most_power(resumed(body), body.feature, language()))
+
+    @routes.post("/table")
+    def table() -> Response:
+        return _reply(read_pasted(_body(_Typed).text))
+
+    @routes.post("/bands")
+    def bands() -> Response:
+        return jsonify([band_row(row.band, row.stated, drafts.typical) for row in _body(_BandRows).rows])
+
     @routes.post("/field")
     def field_at() -> Response:
         body = _body(_Click)
@@ -169,9 +195,11 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
 
     @routes.post("/download/<name>")
     def download(name: str) -> Response:
-        if name not in downloads.FORMATS:
+        if name not in downloads.NAMES:
             abort(404)
         body = _body(Draft)
+        if name == downloads.PARENTS_PAGE:
+            body.choices.likely = True
         with calculating:
             data = downloads.download(drafts.study(body), name, setup.tiles, language())
         return Response(data, mimetype="application/octet-stream")

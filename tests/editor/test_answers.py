@@ -15,6 +15,7 @@ from rnimap.common.errors import InputError
 from rnimap.common.language import language
 from rnimap.editor.page import presets
 from rnimap.outputs.pages.map.backgrounds import aerial_backgrounds
+from rnimap.sites.typical.table import read_typical_table
 
 
 @pytest.fixture
@@ -84,9 +85,19 @@ def test_refusals_are_in_the_pages_language_and_name_no_scratch_file(editor):
     assert "Write" in editor.post("spot", 422, text="48,39,4").json["error"]
 
 
-@pytest.mark.parametrize("name", [name for name, tool in presets().items() if "draws" not in tool])
+PRESETS = presets(read_typical_table())
+
+
+@pytest.mark.parametrize("name", [name for name, tool in PRESETS.items() if "rows" in tool])
+def test_each_mobile_preset_has_a_beam_and_is_marked_as_typical(editor, name):
+    editor.add(*(point(site="S", azimuth_deg=0, height_m=20, **row) for row in PRESETS[name]["rows"]))
+    (warning,) = editor.post("answer", choices={"directional": True}).json["warnings"]
+    assert "typical values" in warning
+
+
+@pytest.mark.parametrize("name", [name for name, tool in PRESETS.items() if "elements" in tool and "draws" not in tool])
 def test_each_preset_is_sound_and_is_marked_as_assumed(editor, name):
-    for element in presets()[name]["elements"]:
+    for element in PRESETS[name]["elements"]:
         positions = [at(*offset_m) for offset_m in element["offsets_m"]]
         shape = ("LineString", positions) if len(positions) > 1 else ("Point", positions[0])
         marks = {"site": "S", "assumed": ", ".join(element["assumed"])}

@@ -9,7 +9,7 @@ from itertools import combinations
 import pytest
 from browser import browser, visit  # noqa: F401
 from build import line, point, polygon, reaching, run
-from editor_page import centre, choose, drag, edit, retype, saved, settled  # noqa: F401
+from editor_page import centre, choose, drag, edit, press, put, retype, saved, settled  # noqa: F401
 from playwright.sync_api import expect
 from services import services  # noqa: F401
 
@@ -17,16 +17,6 @@ from rnimap.sites.reading_options import ReadingOptions
 from rnimap.study.settings import Options
 
 ROOF = polygon([(-15, -10), (15, -10), (15, 10), (-15, 10)], name="Offices", radiating=False, height_m=30)
-
-
-def press(page, *names):
-    for name in names:
-        page.get_by_role("button", name=name, exact=True).click()
-
-
-def put(page, tool):
-    press(page, tool)
-    page.mouse.click(*centre(page, "#map"))
 
 
 def test_band_and_mode_buttons_add_and_remove(edit, saved):

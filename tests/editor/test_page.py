@@ -150,7 +150,7 @@ def test_switches_and_the_field_at_a_click(edit):
     page = edit(point(height_m=30, **reaching(10)), places=[polygon([(-30, -30), (30, -30), (0, 30)], name="Park")])
     zone = page.locator(ZONE).bounding_box()
     page.mouse.click(zone["x"] + zone["width"] * 0.7, zone["y"] + zone["height"] / 2)  # in the place, 4 m from the mast
-    expect(page.locator(".details h3")).to_have_text(re.compile(r"Greatest field: (6[6-9]|7[0-4])\.\d\sV/m"))
+    expect(page.locator(".details h3")).to_have_text(re.compile(r"Up to (6[6-9]|7[0-4])\.\d\sV/m"))
     page.get_by_label("Limits").select_option("fcc")
     expect(page.locator(".details")).to_have_count(0)
     expect(page.locator(".reach b").first).to_have_text(re.compile(r"10\.[23]\sm"))  # 27.5 V/m in place of 28
@@ -163,7 +163,7 @@ def test_buildings_are_switched_and_put_people_on_their_roofs(edit, tmp_path):
     flats = save(tmp_path, polygon([(4, -9), (20, -9), (20, 9), (4, 9)], name="Flats", height=28), name="b.geojson")
     page = edit(point(height_m=30, **reaching(10)), buildings=(flats,))
     page.locator("#choices").get_by_label("People up to").fill("2")
-    expect(page.locator('#building-key[aria-busy="false"]')).to_contain_text(re.compile(r"Flats, up to 7[01]\.\d\sV/m"))
+    expect(page.locator('#building-key[aria-busy="false"]')).to_contain_text(re.compile(r"Flats · Up to 7[01]\.\d"))
     expect(page.locator(f".leaflet-buildings-pane path, {ZONE}")).to_have_count(2)
     page.get_by_label("Buildings").uncheck()
     expect(page.locator(".reach").first).to_contain_text("clearance")
@@ -198,7 +198,7 @@ def test_by_keyboard_alone(edit, saved):
     settled(page)
     tab_to("#map", "Shift+Tab")
     page.keyboard.press("Enter")
-    expect(page.locator(".details h3")).to_contain_text("Greatest field")
+    expect(page.locator(".details h3")).to_contain_text("Up to")
     page.keyboard.press("Escape")
     expect(page.locator(".details")).to_have_count(0)
 

@@ -89,3 +89,20 @@ def measured(one, other):
     """Bearing and length."""
     azimuth_deg, _, length_m = GEOD.inv(*one[:2], *other[:2])
     return azimuth_deg % 360, length_m
+
+
+def paste(page, text):
+    """Through the real clipboard, into whatever has the focus."""
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("(text) => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("Control+v")
+
+
+def press(page, *names):
+    for name in names:
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def put(page, tool):
+    press(page, tool)
+    page.mouse.click(*centre(page, "#map"))

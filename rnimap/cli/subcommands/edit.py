@@ -19,7 +19,7 @@ from rnimap.outputs.output_options import tile_urls
 
 _AS_FOR_ZONES = {
     *("--limits", "--threshold", "--combine", "--height", "--directional", "--pattern-cap", "--near-field-floor"),
-    *("--default", "--column", "--input-crs"),
+    *("--default", "--column", "--input-crs", "--typical", "--typical-table", "--likely"),
 }
 """The rest choose outputs, leave out faults that the page is there to mend, or are too slow to follow a drag."""
 _PATH = click.Path(path_type=Path)

@@ -27,6 +27,7 @@ export function followChanges(showZones, show) {
     state.verdicts = byKey("places", answer?.places);
     if (answer) state.readings = byKey("sites", answer.readings);
     state.faults = (error?.faults ?? []).map((fault) => located(fault, keys));
+    state.hasUnusedBeams = Boolean(answer?.hasUnusedBeams);
     hasSeveralSites = answer?.siteCount > 1;
     document.body.dataset.result = result;
     if (!answer) showZones([]);

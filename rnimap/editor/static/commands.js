@@ -1,7 +1,8 @@
 // Undo, redo, duplicate and delete: their buttons and their keys.
 
 import { metresPerPixel } from "../../outputs/pages/static/view.js";
-import { canDeleteVertex, deleteSelected, deleteVertex, duplicateSelected } from "./edits.js";
+import { duplicateSelected } from "./adding.js";
+import { canDeleteVertex, deleteSelected, deleteVertex } from "./edits.js";
 import { save } from "./files.js";
 import { focusHandle } from "./handles.js";
 import { canRedo, canUndo, on, redo, select, selected, state, undo } from "./store.js";
@@ -22,6 +23,7 @@ export function addCommands(map) {
 
   // Before Leaflet, which keeps the keys that it uses to itself.
   document.addEventListener("keydown", (event) => {
+    if (event.target.closest("dialog")) return;
     const key = event.key.toLowerCase(), isTyping = event.target.matches("input:not([type=checkbox]), select");
     if (key === "tab" || (key.startsWith("arrow") && !isTyping)) document.body.classList.add("by-keyboard");
     if (event.ctrlKey || event.metaKey) {

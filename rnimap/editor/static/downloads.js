@@ -3,7 +3,8 @@
 import { node, words } from "../../outputs/pages/static/page.js";
 import { dismiss, lower, raise } from "./alerts.js";
 import { send } from "./api.js";
-import { draft, on } from "./store.js";
+import { isSector } from "./sectors.js";
+import { draft, on, state } from "./store.js";
 import { takeTyping } from "./typing.js";
 
 export function offer(blob, name) {
@@ -53,5 +54,7 @@ export function offerView3d(asked) {
 export function addDownloads() {
   const controls = document.querySelectorAll("[data-download]");
   controls.forEach((control) => (control.onclick = () => download(control)));
+  // The likely range, which that page is about, has been checked on mobile networks only.
+  on("items choices", () => (document.querySelector('[data-download="parents.html"]').hidden = !(state.choices.likely || state.items.some(isSector))));
   on("answer", () => controls.forEach((control) => (control.disabled = ["empty", "failed"].includes(document.body.dataset.result))));
 }

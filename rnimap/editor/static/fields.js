@@ -3,6 +3,7 @@
 import { button, data, node, words } from "../../outputs/pages/static/page.js";
 import { textOf } from "./numbers.js";
 import { headerOf, isAssumed, isBlank, storedValue, unitOf, valueOf, withValue } from "./properties.js";
+import { isSector } from "./sectors.js";
 import { endStep, replaceItems, selected } from "./store.js";
 
 /** A place may have its own words for a property. */
@@ -31,6 +32,11 @@ export function labelled(item, name, control, ownUnit) {
   };
 }
 
+/** Never under the user's fingers: "1," is on its way to "1,5". */
+export function showValue(input, value, name) {
+  if (textOf(storedValue(input.value, name)) !== textOf(value)) input.value = textOf(value);
+}
+
 function textField(item, name) {
   const header = headerOf(item, name), input = node("input", "");
   const field = labelled(item, name, input, unitOf(item, header));
@@ -39,8 +45,7 @@ function textField(item, name) {
   input.oninput = () => field.set(storedValue(input.value, name), `type ${item.key} ${name}`);
   input.onblur = endStep;
   field.refresh = (current) => {
-    const value = valueOf(current, name);
-    if (textOf(storedValue(input.value, name)) !== textOf(value)) input.value = textOf(value); // never under the user's fingers
+    showValue(input, valueOf(current, name), name);
     field.markDefault(isAssumed(current, name));
   };
   return field;
@@ -74,6 +79,8 @@ function choiceField(item, name, options) {
 }
 
 export function propertyField(item, name) {
+  if (name === "feeder") return choiceField(item, name, [[null, words.no_cable], ...data.cables.map((cable) => [cable, cable])]);
+  if (isSector(item) && ["frequency_mhz", "duty"].includes(name)) return textField(item, name); // an amateur's buttons do not suit it
   if (name === "frequency_mhz" || name === "band") return fieldWithChips(item, name, data.bands);
   if (name === "duty") return fieldWithChips(item, name, data.modes);
   if (name === "pattern_angles") return choiceField(item, name, [[null, words.either_way], ...["clockwise", "counterclockwise"].map((way) => [way, words[way]])]);

@@ -6,6 +6,7 @@ import { CONFLICT, ask } from "./api.js";
 import { offer } from "./downloads.js";
 import { handOver, takeOver } from "./handover.js";
 import { learnHeaders } from "./properties.js";
+import { withSectorsFound } from "./sectors.js";
 import { announce, change, draft, endStep, isUnsaved, itemsOf, newItem, on, select, state } from "./store.js";
 import { takeTyping } from "./typing.js";
 
@@ -32,7 +33,7 @@ function learn(opened) {
 function adopt(opened) {
   learn(opened);
   state.members = Object.fromEntries(PARTS.map((part) => [part, opened[part].members]));
-  return PARTS.flatMap((part) => opened[part].entries.map(({ feature, original }) => newItem(part, feature, original)));
+  return withSectorsFound(PARTS.flatMap((part) => opened[part].entries.map(({ feature, original }) => newItem(part, feature, original))));
 }
 
 /** From the disk or, after a change of language, from where the last page left off. Then it returns that page's view. */

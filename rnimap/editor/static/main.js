@@ -15,6 +15,7 @@ import { addForm } from "./form.js";
 import { addHandles } from "./handles.js";
 import { addLaterParts } from "./later.js";
 import { addList } from "./list.js";
+import { addPower } from "./power.js";
 import { showFigures, showZones } from "./results.js";
 import { addSearch } from "./search.js";
 import { addSketch } from "./sketch.js";
@@ -50,10 +51,11 @@ addScale(map, () => [Math.round(map.getCenter().lat), Math.round(map.getCenter()
 closePopupsOnEscape(map);
 addSearch(map);
 addChoices();
-const showFetching = addFetching(map);
+const showFetching = addFetching(map), showPower = addPower();
 followChanges((drawn) => showZones(map, zones, drawn), (outcome) => {
   showFigures(outcome, revealKey);
   showLaterParts(outcome.asked ?? null);
+  showPower(outcome);
   showFetching(outcome);
   offerView3d(outcome.asked ?? null);
 });

@@ -1,11 +1,12 @@
 // An item's properties, under whichever names its file gives them. What a value means is for the library to say.
 
 import { data } from "../../outputs/pages/static/page.js";
-import { storedQuantity } from "./numbers.js";
+import { storedQuantity, textOf } from "./numbers.js";
 import { itemsOf, state } from "./store.js";
 
 export const POWERS = ["power_w", "eirp_w", "erp_w"];
-const LABELS = ["site", "antenna", "name", "transmitter", "antenna_kind", "band"];
+const LABELS = ["site", "antenna", "name", "transmitter", "antenna_kind", "band", "system", "callsign"];
+const TYPICAL_MARKS = ["typical_eirp", "typical_antenna"]; // in `assumed`, they say where the defaults came from
 const PATHS = ["pattern", "nec_model"];
 const meanings = new Map();
 const chosen = { sites: new Map(), places: new Map() }; // by --column, which displaces any other name for the property
@@ -51,8 +52,28 @@ export function antennaOf(item) {
   return [item, ...(antenna && item.part === "sites" ? itemsOf("sites").filter(isSibling) : [])];
 }
 
-/** A radio property may stand on any elements of an antenna, and must agree on all of them. */
+/** The rows of the item's sector, one for each band, or else the item alone. See sectors.js. */
+export const rowsOf = (item) => (item.sector === undefined ? [item] : state.items.filter((each) => each.sector === item.sector));
+export const isBandProperty = (header) => data.antennaProperties.includes(propertyOf(header)) && propertyOf(header) !== "azimuth_deg";
+
+/** The rows of the item's sector, then those of each sector that keeps the same bands. */
+export function sharingSectors(item) {
+  const others = state.items.filter((each) => item.sharesBands && each.sharesBands === item.sharesBands && each.sector !== item.sector);
+  return [item, ...new Map(others.map((row) => [row.sector, row])).values()].map(rowsOf);
+}
+
+/** The items that keep one value of this property between them, the item itself first if it is one. */
 function holdersOf(item, name) {
+  const first = (items) => [item, ...items.filter((each) => each.key !== item.key)];
+  if (name === "callsign") {
+    const holders = itemsOf("sites").filter((each) => siteOf(each) && siteOf(each) === siteOf(item) && !isBlank(ownValue(each, name)));
+    return holders.length ? holders : [item];
+  }
+  if (item.sector !== undefined && name !== "antenna") {
+    const sectors = sharingSectors(item), index = sectors[0].findIndex((row) => row.key === item.key);
+    return first(isBandProperty(name) ? sectors.flatMap((rows) => rows[index] ?? []) : sectors[0]);
+  }
+  // A radio property may stand on any elements of an antenna, and must agree on all of them.
   const holders = data.antennaProperties.includes(propertyOf(name)) ? antennaOf(item).filter((each) => filledHeader(each, name)) : [];
   return holders.length ? holders : [item];
 }
@@ -83,9 +104,15 @@ export function kindOf(item) {
   return hasPower(item) || roleOf(item) === "radiator" ? "antenna" : "support";
 }
 
+/** As the user would name it: by its system, unless its frequency is one of their own. */
+export function bandOf(item) {
+  const isStated = !assumedNames(item).includes("frequency_mhz"), [frequency, system] = [ownValue(item, "frequency_mhz") ?? ownValue(item, "band"), ownValue(item, "system")];
+  return textOf(isBlank(system) || (isStated && !isBlank(frequency) && !/\d{3}/.test(system)) ? frequency : system);
+}
+
 export function nameOf(item) {
   const usual = { place: data.labels.tool.place, passive: data.labels.role.passive }[kindOf(item)] ?? data.labels.role[roleOf(item)];
-  return idOf(item, "name") || idOf(item, "antenna") || usual;
+  return idOf(item, "name") || idOf(item, "antenna") || `${usual} ${bandOf(item)}`.trim();
 }
 
 // The property `assumed` lists the values that are still defaults. The library marks them on the map and the report.
@@ -108,7 +135,10 @@ export function withProperties(item, changes) {
 }
 
 export function confirmed(item, names = assumedNames(item)) {
-  const left = assumedNames(item).filter((name) => !names.includes(name));
+  const values = assumedNames(item).filter((name) => !names.includes(name) && !TYPICAL_MARKS.includes(name));
+  const isEirpTypical = values.some((name) => POWERS.includes(name)) || (values.includes("gain_dbi") && !isBlank(ownValue(item, "power_w")));
+  const stillHolds = { typical_eirp: isEirpTypical, typical_antenna: values.some(isBandProperty) };
+  const left = [...values, ...assumedNames(item).filter((name) => stillHolds[name])];
   return assumedNames(item).length ? withProperties(item, { [headerOf(item, "assumed")]: left.join(", ") || undefined }) : item;
 }
 

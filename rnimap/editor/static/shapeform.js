@@ -8,7 +8,7 @@ import { labelled } from "./fields.js";
 import { bearing, distance, middleOf, pathLength, pathsOf, stretched, towards, withVertexAt } from "./geometry.js";
 import { textOf } from "./numbers.js";
 import { headerOf, numberOf, ownValue, withValue } from "./properties.js";
-import { announce, itemOf, replaceItems } from "./store.js";
+import { announce, itemOf, replaceItems, state } from "./store.js";
 import { whileReading } from "./typing.js";
 
 const LEAST_LENGTH_M = 0.01, MOST_LENGTH_M = 20000;
@@ -23,7 +23,8 @@ function typedField(item, name, shown, read, apply) {
       const value = await read(input.value);
       last = null;
       field.showError("");
-      if (itemOf(key)) apply(itemOf(key), value);
+      const edited = itemOf(key) ?? state.items.find((each) => item.sector && each.sector === item.sector); // its row may be gone
+      if (edited) apply(edited, value);
       announce("reshaped");
     } catch (error) {
       field.showError(error.message);

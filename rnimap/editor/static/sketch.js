@@ -6,7 +6,8 @@ import { pathStyle } from "../../outputs/pages/static/view.js";
 import { onPress } from "./dragging.js";
 import { anchorOf, carry, companionsOf, geometryOf, isPoint } from "./edits.js";
 import { latLngOf, pathsOf, positionsOf, towards, worldInView } from "./geometry.js";
-import { kindOf, nameOf, numberOf, roleOf } from "./properties.js";
+import { kindOf, nameOf, numberOf, roleOf, rowsOf } from "./properties.js";
+import { isFirstRow } from "./sectors.js";
 import { itemOf, on, select, state } from "./store.js";
 
 export const ARROW_PIXELS = 56;
@@ -23,15 +24,15 @@ export function guyAnchors(item) {
 
 /** All that decides how an item is drawn, but for its feature. */
 function lookOf(item, zoom) {
-  const kind = kindOf(item), verdict = state.verdicts.get(item.key);
+  const kind = kindOf(item), verdict = state.verdicts.get(item.key), isSelected = rowsOf(item).some((row) => row.key === state.selectedKey);
   const placeStyle = verdict ? data.styles.standings[verdict.standing] : UNJUDGED_STYLE;
   return {
     style: kind === "place" ? placeStyle : kind === "passive" ? { ...data.styles.passive, opacity: 0.15 } : data.styles.roles[roleOf(item)],
     pane: kind === "place" ? "places" : kind === "passive" ? "roofs" : "structure",
     standing: verdict?.standing,
     mark: verdict?.mark,
-    isSelected: item.key === state.selectedKey,
-    azimuthDeg: isPoint(item) && (zoom >= LEAST_ARROW_ZOOM || item.key === state.selectedKey) ? numberOf(item, "azimuth_deg") : null,
+    isSelected,
+    azimuthDeg: isPoint(item) && (zoom >= LEAST_ARROW_ZOOM || isSelected) ? numberOf(item, "azimuth_deg") : null,
     anchors: guyAnchors(item),
   };
 }
@@ -46,7 +47,7 @@ export function addSketch(map, showField) {
     layer.on("add", () => onPress(map, layer.getElement(), ({ shiftKey }) => {
       if (isArea && key !== state.selectedKey) return null;
       select(key);
-      const moving = shiftKey ? [itemOf(key)] : companionsOf(itemOf(key));
+      const moving = shiftKey ? rowsOf(itemOf(key)) : companionsOf(itemOf(key));
       return { move: (from, to) => carry(moving, from, to, "drag"), end: (wasDragged, latlng) => isArea && !wasDragged && showField(latlng) };
     }));
     return layer.on("click", () => select(key));
@@ -97,7 +98,7 @@ export function addSketch(map, showField) {
 
   function redraw() {
     const gone = new Set(drawn.keys()), world = worldInView(map);
-    for (const item of state.items) {
+    for (const item of state.items.filter(isFirstRow)) {
       const look = lookOf(item, map.getZoom()), signature = JSON.stringify([look, world]), earlier = drawn.get(item.key);
       gone.delete(item.key);
       if (earlier?.item === item && earlier.signature === signature) continue;

@@ -16,6 +16,7 @@ export const state = {
   verdicts: new Map(), // by item key, like readings
   readings: new Map(),
   faults: [],
+  hasUnusedBeams: false, // whether switching the patterns on would change the result
   buildings: [], // those that are not cleared
 };
 
@@ -28,7 +29,8 @@ export function on(topics, listener) {
 }
 
 export const announce = (topic) => listeners.get(topic)?.forEach((listener) => listener());
-export const newItem = (part, feature, original = null) => ({ key: ++lastKey, part, feature, original });
+export const newKey = () => ++lastKey;
+export const newItem = (part, feature, original = null) => ({ key: newKey(), part, feature, original });
 export const itemOf = (key) => state.items.find((item) => item.key === key);
 export const itemsOf = (part) => state.items.filter((item) => item.part === part);
 export const selected = () => itemOf(state.selectedKey);
@@ -77,7 +79,7 @@ export function restoreHistory(earlierDone, earlierUndone) {
   done.push(...earlierDone);
   undone.push(...earlierUndone);
   const lists = [state.items, state.savedItems, ...[...done, ...undone].map((step) => step.items)];
-  lastKey = lists.flat().reduce((last, item) => Math.max(last, item.key), lastKey);
+  lastKey = lists.flat().reduce((last, item) => Math.max(last, item.key, item.sharesBands || 0), lastKey);
 }
 
 /** As the server takes it. */

@@ -3,8 +3,9 @@
 import { button, data, fill, node, words } from "../../outputs/pages/static/page.js";
 import { isMeasuring } from "../../outputs/pages/static/ruler.js";
 import { lengthText } from "../../outputs/pages/static/view.js";
-import { addFromTool } from "./edits.js";
+import { addFromTool, addSectorPreset } from "./adding.js";
 import { moved, pathLength, positionOf } from "./geometry.js";
+import { addPasting, openPasting } from "./pasting.js";
 import { select } from "./store.js";
 
 const SAME_POINT_PIXELS = 9, LEAST_DRAWING_ZOOM = 16, DRAWING_ZOOM = 20;
@@ -31,7 +32,7 @@ export function addTools(map, otherwise) {
   const [hint, reading] = [node("span", ""), node("b", "")], finishButton = button("primary", words.finish, () => finish());
   const bar = document.getElementById("hint");
   bar.append(hint, reading, finishButton, button("", words.cancel, () => arm(null)));
-  let armed = null, points = [];
+  let armed = null, points = [], addPasted = null;
 
   const geometry = (closed) => points.length > 0 && drawnGeometry(data.tools[armed], points.map(positionOf), closed);
   const byKeyboard = () => document.body.classList.contains("by-keyboard");
@@ -50,7 +51,7 @@ export function addTools(map, otherwise) {
     Object.assign(bar, { hidden: !armed });
     Object.assign(finishButton, { hidden: !isPath, disabled: !geometry() });
     const phrase = words[`${isPath ? "draw" : "put"}_${byKeyboard() ? "by_keys" : "by_pointer"}`];
-    hint.textContent = armed ? fill(phrase, { tool: data.labels.tool[armed] }) : "";
+    hint.textContent = armed ? fill(phrase, { tool: data.labels.tool[data.tools[armed].is_pasted ? "mast" : armed] }) : "";
     dots.clearLayers();
     points.forEach((point) => L.circleMarker(point, { ...look, radius: 5, fillColor: "#fff", fillOpacity: 1 }).addTo(dots));
     follow();
@@ -81,7 +82,8 @@ export function addTools(map, otherwise) {
     if (map.getZoom() < LEAST_DRAWING_ZOOM && !points.length) map.setView(latlng, DRAWING_ZOOM, { animate: false }); // or it would be a speck
     if (!tool.draws) {
       arm(null);
-      return addFromTool(name, (element) => presetGeometry(element, positionOf(latlng)));
+      if (tool.is_pasted) return addPasted(positionOf(latlng));
+      return tool.rows ? addSectorPreset(tool, positionOf(latlng)) : addFromTool(name, (element) => presetGeometry(element, positionOf(latlng)));
     }
     if (points.length && isAt(latlng, points.at(-1))) return finish();
     if (points.length > 2 && isAt(latlng, points[0])) return finish(true);
@@ -89,7 +91,16 @@ export function addTools(map, otherwise) {
     return tool.draws === "Point" ? finish() : show();
   }
 
-  for (const each of buttons) each.onclick = () => arm(each.dataset.tool === armed ? null : each.dataset.tool);
+  function take(name) {
+    if (name === armed) return arm(null);
+    return data.tools[name].is_pasted ? openPasting(null) : arm(name);
+  }
+
+  for (const each of buttons) each.onclick = () => take(each.dataset.tool);
+  addPasting((add) => {
+    addPasted = add;
+    arm("pasted");
+  });
   // The second click of a double click that ended a drawing asks for nothing more.
   map.on("click", ({ latlng, originalEvent }) => isMeasuring(map) || (originalEvent.detail > 1 && !armed) || press(latlng));
   map.on("mousemove", ({ latlng }) => armed && follow(latlng)).on("move", () => armed && byKeyboard() && follow(map.getCenter()));

@@ -1,6 +1,8 @@
 // The verdicts on places and buildings. What is not cleared comes first, and is named under the map too.
 
 import { button, data, fill, node, pair, typed, words } from "../../outputs/pages/static/page.js";
+import { addControl } from "../../outputs/pages/static/view.js";
+import { choose } from "./choices.js";
 import { itemOf, on, select, state } from "./store.js";
 import { reveal, showBounds } from "./viewing.js";
 
@@ -15,21 +17,17 @@ function row({ name, standing, mark }, verdict, lines, onclick) {
   return node("li", "", choice);
 }
 
-/** The first level gets its advice, and so does any that is not cleared. */
-function levelLines(verdicts) {
-  const told = new Set();
-  return verdicts.map((verdict, index) => {
-    const advice = (index === 0 || isUncleared(verdict)) && !told.has(verdict.advice) && verdict.advice;
-    const finding = node("span", verdict.standing, pair(verdict.level, verdict.verdict));
-    told.add(advice);
-    return node("small", "", finding, verdict.share ? fill(words.share_of_limit, verdict) : ".", advice && ` ${advice}`);
-  });
+/** Only the first level, which is the strictest, gets its advice. */
+function levelLine(verdict, index) {
+  const finding = node("span", verdict.standing, pair(verdict.level, verdict.verdict));
+  return node("small", "", finding, verdict.share ? fill(words.share_of_limit, verdict) : ".", index === 0 && ` ${verdict.advice}`);
 }
 
 function placeRow(map, key, entry) {
   const { verdicts } = entry, gravest = verdicts.find((verdict) => verdict.standing === entry.standing);
-  const figures = line("figures", fill(gravest.field ? words.field_at_heights : words.at_heights, gravest));
-  return row(entry, gravest.verdict, [figures, ...levelLines(verdicts)], () => {
+  const figures = line("figures", `${gravest.headline}, ${gravest.heights}.`);
+  const estimates = [gravest.likely, gravest.measured].filter((text) => text).map((text) => line("figures", text));
+  return row(entry, gravest.verdict, [figures, ...estimates, ...verdicts.map(levelLine)], () => {
     select(key);
     reveal(map, itemOf(key));
   });
@@ -46,17 +44,20 @@ function showHeadline(places) {
   const headline = document.getElementById("headline"), uncleared = [...places.filter(isUncleared), ...state.buildings].sort((one, other) => gravity(one) - gravity(other));
   const [gravest] = uncleared;
   headline.hidden = !gravest;
-  headline.className = `answer ${gravest?.standing}`;
+  NOT_CLEARED.forEach((standing) => headline.classList.toggle(standing, standing === gravest?.standing));
   headline.replaceChildren(node("b", "", node("span", "mark", `${gravest?.mark} `), words.not_cleared), " ", typed(uncleared.map(({ name }) => name).join(", ")));
 }
 
 export function addVerdicts(map) {
   const list = document.getElementById("verdicts");
+  addControl(map, "topleft", document.getElementById("headline"));
   document.getElementById("headline").onclick = () => list.scrollIntoView();
+  document.querySelector("#refining button").onclick = () => choose({ directional: true });
   on("answer buildings", () => {
     const places = [...state.verdicts].filter(([key]) => itemOf(key)).sort(([, one], [, other]) => gravity(one) - gravity(other));
     const rows = (wanted) => places.filter(([, entry]) => isUncleared(entry) === wanted).map(([key, entry]) => placeRow(map, key, entry));
     list.replaceChildren(...rows(true), ...buildingRows(map), ...rows(false));
+    document.getElementById("refining").hidden = !(state.hasUnusedBeams && (state.buildings.length || places.some(([, entry]) => entry.standing === "above" || isUncleared(entry))));
     showHeadline(places.map(([, entry]) => entry));
   });
 }

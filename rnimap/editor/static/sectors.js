@@ -1,0 +1,96 @@
+// A sector is a panel with a row for each band. In the file, each row is an ordinary feature: an antenna of its own.
+//
+// Only the page knows which rows belong together. They have the same `sector`, beside their `feature`, and those of
+// sectors that keep the same bands have the same `sharesBands`.
+
+import { data } from "../../outputs/pages/static/page.js";
+import { positionsOf } from "./geometry.js";
+import { textOf } from "./numbers.js";
+import { antennaOf, assumedNames, bandOf, headerOf, isBandProperty, isBlank, kindOf, ownValue, propertiesOf, rowsOf, sharingSectors, siteOf, withProperties } from "./properties.js";
+import { change, newItem, newKey, select, selected, state } from "./store.js";
+
+const NAME_JOINT = " · ";
+
+const namesAPanel = (item) => data.panelNames.includes(String(ownValue(item, "antenna_kind")).toLowerCase());
+const canBeARow = (item) => kindOf(item) === "antenna" && positionsOf(item.feature?.geometry).length === 1 && isBlank(ownValue(item, "transmitter"));
+export const isSector = (item) => item.sector !== undefined || (namesAPanel(item) && canBeARow(item) && antennaOf(item).length === 1);
+export const isFirstRow = (item) => rowsOf(item)[0].key === item.key;
+
+/** Rows of a file that stand on one spot, at one height, and point one way. */
+export function withSectorsFound(items) {
+  const idOf = (item) => JSON.stringify([siteOf(item), ownValue(item, "antenna") ?? item.key]);
+  const aimOf = (item) => JSON.stringify([siteOf(item), item.feature.geometry, ...["azimuth_deg", "height_m", "base_height_m"].map((name) => ownValue(item, name)), isOurName(item) && sectorName(item)]);
+  const ids = items.map(idOf), isWhole = (item) => ids.indexOf(idOf(item)) === ids.lastIndexOf(idOf(item));
+  const aimed = new Map();
+  for (const item of items.filter((each) => canBeARow(each) && isWhole(each) && !isBlank(ownValue(each, "azimuth_deg")))) {
+    aimed.set(aimOf(item), [...(aimed.get(aimOf(item)) ?? []), item]);
+  }
+  const sectors = [...aimed.values()].filter((rows) => rows.length > 1 || namesAPanel(rows[0]) || !isBlank(ownValue(rows[0], "system")));
+  const sectorOf = new Map(sectors.flatMap((rows) => rows.map((row) => [row.key, rows[0].key])));
+  return items.map((item) => (sectorOf.has(item.key) ? { ...item, sector: sectorOf.get(item.key) } : item));
+}
+
+const isOurName = (row) => textOf(ownValue(row, "name")).includes(NAME_JOINT);
+export const sectorName = (row) => textOf(ownValue(row, "name") ?? ownValue(row, "antenna") ?? data.labels.tool.sector).split(NAME_JOINT)[0];
+/** Each row is named after its sector and its band, so that the results tell them apart. */
+export const named = (row, name) => withProperties(row, { [headerOf(row, "name")]: `${name}${NAME_JOINT}${bandOf(row)}` });
+
+export const bandPropertiesOf = (row) => Object.fromEntries(Object.entries(propertiesOf(row)).filter(([header]) => isBandProperty(header) || header === "assumed"));
+
+/** The row with another band's properties in place of its own. `band` may list some as `assumed`. */
+function withBand(row, band) {
+  const isOfSector = (name) => ["height_m", "base_height_m", "azimuth_deg"].includes(name);
+  const assumed = [...(band.assumed?.split(", ") ?? []).filter((name) => !isOfSector(name)), ...assumedNames(row).filter(isOfSector)];
+  const emptied = withProperties(row, Object.fromEntries(Object.keys(bandPropertiesOf(row)).map((header) => [header, undefined])));
+  const filled = withProperties(emptied, { ...band, assumed: assumed.join(", ") || undefined });
+  return isOurName(row) ? named(filled, sectorName(row)) : filled;
+}
+
+/** A new emitter on the same panel. With the same `antenna` id, its power would not count. */
+function newRow(model) {
+  const row = { ...model, ...newItem("sites", { ...model.feature, id: undefined }) };
+  return named(withProperties(row, { [headerOf(row, "antenna")]: undefined }), sectorName(model));
+}
+
+/** The rows of a new sector. `shared` are the properties that they all have. */
+export function newSector(geometry, name, shared, bands, sharesBands) {
+  const blank = newItem("sites", { type: "Feature", properties: {}, geometry });
+  const model = withProperties({ ...blank, sector: blank.key, sharesBands }, { site: shared.site, name, ...shared });
+  return bands.map((band) => withBand(newRow(model), band));
+}
+
+/** Puts each sector's new rows where its old ones stood in the file, and keeps the sector selected. */
+export function replaceSectors(replacements) {
+  const byKey = new Map(replacements.flatMap(([old, rows]) => old.map((row, index) => [row.key, index ? [] : rows])));
+  const successors = replacements.find(([old]) => old.some((row) => row.key === state.selectedKey))?.[1];
+  const kept = successors?.find((row) => row.key === state.selectedKey) ?? successors?.[0];
+  change(state.items.flatMap((item) => byKey.get(item.key) ?? item));
+  if (kept) select(kept.key);
+}
+
+/** Edits the selected sector, and those that share its bands. `edit(rows, model)` gives a sector's new rows. */
+function editRows(edit) {
+  const asSector = (row, first) => ({ ...row, sector: first.sector ?? first.key });
+  replaceSectors(sharingSectors(selected()).map((rows) => {
+    const own = rows.map((row) => asSector(row, rows[0]));
+    return [rows, edit(own, own[0])];
+  }));
+}
+
+export const addBand = (band) => editRows((rows, model) => [...rows, withBand(newRow(model), band)]);
+export const removeBands = (indexes) => editRows((rows) => rows.filter((_, index) => !indexes.includes(index)));
+export const setBand = (index, band) => editRows((rows) => rows.with(index, withBand(rows[index], band)));
+export const setBands = (bands) => editRows((_, model) => bands.map((band) => withBand(newRow(model), band)));
+
+/** The rows of each sector of the item's site. */
+export const sectorsOfSite = (item) => state.items.filter((each) => siteOf(each) === siteOf(item) && isSector(each) && isFirstRow(each)).map(rowsOf);
+
+/** Sharing gives the selected sector's bands to the others of its site. */
+export function shareBands(isShared) {
+  const own = rowsOf(selected()), bands = own.map(bandPropertiesOf), sharesBands = isShared && newKey();
+  replaceSectors(sectorsOfSite(selected()).map((rows) => {
+    const takesBands = sharesBands && rows[0].key !== own[0].key;
+    const edited = takesBands ? bands.map((band, index) => withBand(rows[index] ?? newRow(rows[0]), band)) : rows;
+    return [rows, edited.map((row) => ({ ...row, sector: rows[0].sector ?? rows[0].key, sharesBands }))];
+  }));
+}
