@@ -83,3 +83,8 @@ def test_neither_file_is_written_if_one_cannot_be(folder):
     for places in ("mine.csv", "site.geojson", "places.shp", "-"):
         run("example", "--places", places, status=2)
     assert [path.name for path in folder.iterdir()] == ["mine.csv"]
+
+
+def test_the_register_runs_as_advised():
+    advice = run("example", "--kind", "register", "--places", "places.geojson").stdout
+    assert "Probably" in run(*shlex.split(advice.split("run: rnimap")[1]), "--format", "geojson").stdout

@@ -7,7 +7,8 @@ from typing import Any
 from rnimap.common.language import say
 
 SITE_KINDS = ("garden", "roof", "mast")
-KINDS = (*SITE_KINDS, "places")
+"""Those that state their powers. The kind `places` holds the places of all three."""
+KINDS = (*SITE_KINDS, "register", "places")
 Feature = dict[str, Any]
 
 

@@ -57,6 +57,8 @@ def _next_command(path: Path, kind: str, places: Path | None) -> str:
         words = ["check", "site.geojson", "--places", str(path)]
     else:
         words = ["zones", str(path), *(["--places", str(places)] if places else []), "-o", "out"]
+    if kind == "register":  # it gives no powers
+        words += ["--typical", "--directional", *(["--likely"] if places else [])]
     if language().code != "en":
         words += ["--lang", language().code]
     return shlex.join(["rnimap", *words])
