@@ -26,7 +26,7 @@ def power(**given: Any) -> None:
         from rnimap.outputs.record import study_remarks
         from rnimap.study.power.advice import Advice
 
-        study = study_of(given, progress)
+        study = study_of(given, progress, places_only=True)
         assert study.places is not None
         advice = Advice.of(study.calculation, study.places, study.shown_antennas)
         told = study_remarks(study, language(), hints=True)

@@ -171,6 +171,8 @@ class _Search:
         return [Trial(self._bench, each, self.set_up.antenna) for each in self.set_up.inventories(watts, duty)]
 
     def _is_in_doubt(self, watts: float, duty: float) -> bool:
+        if self.set_up.antenna in self._bench.calculation.solved:  # asking would solve it again, for a certain no
+            return False
         return any(self.set_up.antenna in trial.models.near_field.in_doubt for trial in self._trials(watts, duty))
 
     def _widest_zone_w(self, duty: float) -> float:

@@ -28,7 +28,8 @@ def clearing_rises(bench: Bench, antennas: Indices) -> list[Rise]:
     is_barred = _barred_places(bench, inventory, None)
     if not is_barred.any():
         return []
-    movable = [antenna for antenna in antennas.tolist() if _can_be_raised(inventory, antenna)]
+    solved = bench.calculation.solved  # these would have to be solved again at a dozen heights
+    movable = [each for each in antennas.tolist() if each not in solved and _can_be_raised(inventory, each)]
     return [rise for antenna in movable for rise in _of_antenna(bench, antenna, is_barred)]
 
 
