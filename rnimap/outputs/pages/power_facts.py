@@ -108,7 +108,7 @@ def _cell(most: MostPower, words: Language) -> str:
     def text(watts: float) -> str:
         return words.say(f"place.as_{most.set_up.quantity}", watts=words.number(watts, 3)).replace(" ", SPACE)
 
-    return words.say("power.alone", watts=text(most.alone_w)) if most.alone_w else text(most.watts)
+    return f"{text(most.alone_w)}*" if most.alone_w else text(most.watts)
 
 
 def _remarks(advice: Advice, powers: list[MostPower], words: Language, hints: bool) -> Iterator[str]:
