@@ -115,10 +115,7 @@ class Barrier:
         azimuths_deg = [round(datum.azimuth_deg + 90 * side, 1) % 360 for side in range(4)]
         return {
             "intro": words.say(f"barrier.from_{datum.kind}", name=shortened(roof.name[0], 60) if roof else ""),
-            "sides": [
-                f"{words.say(f'compass.{_COMPASS[round(each / 45) % 8]}')} ({words.number(each)}°)"
-                for each in azimuths_deg
-            ],
+            "sides": [f"{compass_point(each, words)} ({words.number(each)}°)" for each in azimuths_deg],
             "rows": rows,
         }
 
@@ -127,6 +124,10 @@ class Barrier:
         if self.datum.kind != "roof":
             return figure if beyond_m >= 0 else words.say("barrier.other_way", distance=figure)
         return words.say("barrier.beyond" if beyond_m >= 0 else "barrier.within", distance=figure)
+
+
+def compass_point(azimuth_deg: float, words: Language) -> str:
+    return words.say(f"compass.{_COMPASS[round(azimuth_deg / 45) % 8]}")
 
 
 def part_letter(number: int) -> str:

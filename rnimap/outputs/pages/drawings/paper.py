@@ -9,16 +9,15 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from rnimap.common.arrays import Floats, norm
+from rnimap.common.arrays import Floats
+from rnimap.outputs.pages.drawings.labels import Label, Labels
 from rnimap.outputs.styles import Style
 
 WIDTH_MM, MARGIN_MM = 178.0, 9.0
 INK = "#1d2329"
 _SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10)
 _FINEST_MM = 0.02
-_LETTER_MM, _LINE_MM = 1.65, 3.2
 _LONGEST_LABEL = 36
-_AROUND = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
 
 
 def shortened(text: str, most: int) -> str:
@@ -34,25 +33,31 @@ class Drawing:
     bounds: tuple[float, float, float, float]
     most_height_mm: float
     has_north: bool = False
+    side_margin_mm: float = 3 * MARGIN_MM
+    """Room for labels and dimensions, to the left and to the right."""
     backdrop: list[dict[str, Any]] = field(default_factory=list)
     shapes: list[dict[str, Any]] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
     """Paths of the dimensions and marks."""
     arrows: list[str] = field(default_factory=list)
-    labels: list[dict[str, Any]] = field(default_factory=list)
     caption: str = ""
     width_mm = WIDTH_MM
 
     def __post_init__(self) -> None:
         left, bottom, right, top = self.bounds
-        room_mm = WIDTH_MM - 6 * MARGIN_MM, self.most_height_mm - 2 * MARGIN_MM
+        room_mm = WIDTH_MM - 2 * self.side_margin_mm, self.most_height_mm - 2 * MARGIN_MM
         needed = max(1000 * (right - left) / room_mm[0], 1000 * (top - bottom) / room_mm[1], 1)
         decade = 10 ** math.floor(math.log10(needed))
         self.scale = decade * next(step for step in _SCALES if step * decade >= needed)
         self.height_mm = max(1000 * (top - bottom) / self.scale + 2 * MARGIN_MM, 40)
         self.bar_m = self.round_length_m(30)
         scale_bar, north_arrow = (0, self.height_mm - 8, 36, self.height_mm), (WIDTH_MM - 12, 0, WIDTH_MM, 20)
-        self._taken = [shapely.box(*scale_bar), *[shapely.box(*north_arrow)] * self.has_north]
+        self._labels = Labels((WIDTH_MM, self.height_mm))
+        self._labels.taken += [shapely.box(*scale_bar), *[shapely.box(*north_arrow)] * self.has_north]
+
+    @property
+    def labels(self) -> list[Label]:
+        return self._labels.placed
 
     def round_length_m(self, most_mm: float) -> float:
         """The longest of 1, 2 or 5 times a power of ten that fits so much paper."""
@@ -91,43 +96,31 @@ class Drawing:
         ticks = [_path(each + np.array([(-0.9, 0.9), (0.9, -0.9)])) for each in line]
         self.lines.append(" ".join([_path([ends[0], *line, ends[1]]), *ticks]))
         is_level = abs(line[1, 0] - line[0, 0]) > abs(line[1, 1] - line[0, 1])
-        self._write(line.mean(axis=0), text, INK, (0, -1) if is_level else (np.sign(shift_mm) or 1, 0), is_figure=True)
+        side = (0, -1) if is_level else (np.sign(shift_mm) or 1, 0)
+        self._labels.write(line.mean(axis=0), text, INK, side, is_figure=True, is_needed=True)
 
     def point_towards(self, xy: ArrayLike, azimuth_deg: float, text: str, length_mm: float = 8.0) -> None:
         start, angle = self.on_paper(xy), math.radians(azimuth_deg)
         heading = np.array([math.sin(angle), -math.cos(angle)])
         tip, aside = start + length_mm * heading, 0.6 * heading[::-1] * (1, -1)
         self.arrows.append(_path([start, tip, tip - 2 * heading + aside, tip - 2 * heading - aside, tip]))
-        self._taken.append(shapely.LineString([start, tip]))
-        self._write(tip, text, INK, np.round(heading))
+        self._labels.taken.append(shapely.LineString([start, tip]))
+        self._labels.write(tip, text, INK, np.round(heading), is_figure=False, is_needed=True)
 
     def mark(self, xy: ArrayLike) -> None:
         """A cross in a circle."""
         x, y = self.on_paper(xy)
-        self._taken.append(shapely.box(x - 2.5, y - 2.5, x + 2.5, y + 2.5))
+        self._labels.taken.append(shapely.box(x - 2.5, y - 2.5, x + 2.5, y + 2.5))
         self.lines.append(f"M{x - 3:.2f},{y:.2f}h6m-3,-3v6m-2,-3a2,2 0 1 0 4,0a2,2 0 1 0 -4,0")
 
     def label(self, xy: ArrayLike, text: str, colour: str = INK, is_needed: bool = False) -> None:
-        """Beside a point, where there is room. Unless it `is_needed`, it is left out when there is none."""
-        self._write(self.on_paper(xy), shortened(text, _LONGEST_LABEL), colour, (0, -1), may_drop=not is_needed)
+        """Beside a point. Where there is no room, it is left out, or if it `is_needed` stands further off."""
+        text = shortened(text, _LONGEST_LABEL)
+        self._labels.write(self.on_paper(xy), text, colour, (0, -1), is_figure=False, is_needed=is_needed)
 
     def keep_clear(self, xy: ArrayLike) -> None:
         """Let no label hide this point."""
-        self._taken.append(shapely.box(*(self.on_paper(xy) - 1), *(self.on_paper(xy) + 1)))
-
-    def _write(
-        self, at: Floats, text: str, colour: str, side: ArrayLike, is_figure: bool = False, may_drop: bool = False
-    ) -> None:
-        half_mm = np.array([_LETTER_MM * len(text), _LINE_MM]) / 2
-        sides = _AROUND[np.argsort(norm(_AROUND - np.asarray(side)), kind="stable")]
-        centres = np.concatenate([at + sides * (half_mm + gap_mm) for gap_mm in (0.6, 1.6, 4)])
-        centres = np.clip(centres, half_mm + 1, np.array([WIDTH_MM, self.height_mm]) - half_mm - 1)
-        boxes = shapely.box(*(centres - half_mm).T, *(centres + half_mm).T)
-        is_free = ~shapely.intersects(boxes[:, None], np.array(self._taken)).any(axis=1)
-        if is_free.any() or not may_drop:
-            self._taken.append(boxes[is_free.argmax()])
-            x, y = np.round(centres[is_free.argmax()], 2).tolist()
-            self.labels.append({"x": x, "y": y, "text": text, "colour": colour, "is_figure": is_figure})
+        self._labels.taken.append(shapely.box(*(self.on_paper(xy) - 1), *(self.on_paper(xy) + 1)))
 
 
 def padded(bounds: Any) -> tuple[float, float, float, float]:

@@ -2,19 +2,20 @@
 
 from collections import defaultdict
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Geometries, Mask, norm
+from rnimap.common.arrays import norm
 from rnimap.common.geodesy import to_earth
 from rnimap.common.language import Language
 from rnimap.outputs import styles
 from rnimap.outputs.layers import Layers
-from rnimap.outputs.pages import verdict_styles
-from rnimap.outputs.pages.drawings.barrier import Barrier, part_letter
+from rnimap.outputs.pages.drawings.barrier import Barrier, compass_point, part_letter
+from rnimap.outputs.pages.drawings.flat_places import FlatPlace
 from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE, SiteMap
-from rnimap.outputs.pages.drawings.paper import Drawing, padded, shortened
+from rnimap.outputs.pages.drawings.paper import MARGIN_MM, Drawing, padded, shortened
 from rnimap.outputs.pages.facts import SPACE
 from rnimap.zones.polygons import flattened
 
@@ -24,11 +25,17 @@ _NEIGHBOUR_STYLE = styles.Style("#868e96", 1)
 _GREY = "#56606a"
 _ONE_SPOT_MM = 2.0
 _MOST_NAMES = 12
+_MOST_PLACES_OFF_THE_PLAN = 5
+_ROOF_STYLE = styles.Style("#1d2329", 3)
+_ROOF_HEIGHT_MM = 118.0
 _WITHOUT_A_ZONE_M = 25.0
 
 
-def draw_plan(layers: Layers, site: SiteMap, barrier: Barrier | None, words: Language) -> Drawing:
+def draw_plan(
+    layers: Layers, site: SiteMap, barrier: Barrier | None, places: list[FlatPlace], words: Language
+) -> Drawing:
     framed = [*site.structure, *(site.zones[level.name] for level in site.framed_levels)]
+    framed += [place.framed for place in places if place.is_near]
     if barrier:
         framed += [barrier.datum.shape, *map(barrier.datum.rectangle, barrier.parts)]
     else:
@@ -41,17 +48,27 @@ def draw_plan(layers: Layers, site: SiteMap, barrier: Barrier | None, words: Lan
         added = layers.full_wave_shown
         for zone in added.geometry[added["site"] == layers.inventory.site_ids[site.site]]:
             drawing.add(flattened(zone, site.frame), styles.FULL_WAVE_STYLE, "zone")
-    for element in np.argsort(-site.elements.role, kind="stable"):
-        if site.girth_m[element]:
-            drawing.add(site.structure[element].buffer(site.girth_m[element]), site.style_of(element)[0], "body")
-        drawing.add(site.structure[element], *site.style_of(element))
+    _add_structure(drawing, site)
     if barrier and barrier.datum.kind != "roof":
         drawing.mark(barrier.datum.shape.coords[0])
     # Labels take what room is left, so the most needed come first.
     _add_antennas(drawing, site, words)
     if barrier:
         _add_barrier(drawing, barrier, words)
-    _add_places(drawing, site, words)
+    _add_places(drawing, places, words)
+    _add_neighbours(drawing, site)
+    _add_buildings(drawing, site, words)
+    return drawing
+
+
+def draw_roof(site: SiteMap, roof: Any, zones: dict[str, Any], words: Language) -> Drawing:
+    """A plan that is filled by the roof's outline, for its door. `zones` are by level name."""
+    drawing = Drawing(padded(roof.bounds), _ROOF_HEIGHT_MM, has_north=True, side_margin_mm=2 * MARGIN_MM)
+    for name, zone in sorted(zones.items(), key=lambda entry: -entry[1].area):
+        drawing.add(zone, site.looks[name], "zone")
+    _add_structure(drawing, site)
+    drawing.add(roof, _ROOF_STYLE, "roof")
+    _add_antennas(drawing, site, words)
     _add_neighbours(drawing, site)
     _add_buildings(drawing, site, words)
     return drawing
@@ -61,6 +78,13 @@ def number_ranges(numbers: list[int]) -> str:
     """For 1, 2, 3 and 5: "1–3, 5"."""
     runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+
+
+def _add_structure(drawing: Drawing, site: SiteMap) -> None:
+    for element in np.argsort(-site.elements.role, kind="stable"):
+        if site.girth_m[element]:
+            drawing.add(site.structure[element].buffer(site.girth_m[element]), site.style_of(element)[0], "body")
+        drawing.add(site.structure[element], *site.style_of(element))
 
 
 def _add_antennas(drawing: Drawing, site: SiteMap, words: Language) -> None:
@@ -90,25 +114,30 @@ def _add_barrier(drawing: Drawing, barrier: Barrier, words: Language) -> None:
             drawing.label(datum.rectangle(part).coords[0], part_letter(number), is_needed=True)
 
 
-def _is_on_this_side(site: SiteMap, geometry: Geometries) -> Mask:
-    """A frame also shows the far side of the Earth."""
-    return np.asarray(to_earth(*shapely.bounds(geometry)[:, :2].T) @ site.frame.origin[0] > 0)
+def _add_places(drawing: Drawing, places: list[FlatPlace], words: Language) -> None:
+    """The gravest are drawn last and named first. The caption says where the others lie."""
+    seen = [place for place in places if place.shape.intersects(drawing.window)]
+    for place in reversed(seen):
+        drawing.add(place.shape, place.style, place.role)
+        if place.shape.geom_type == "Point":
+            drawing.keep_clear(place.shape.coords[0])
+    for place in seen:
+        on_paper = place.shape.intersection(drawing.window)
+        drawing.label(_middle(on_paper).coords[0], place.label, place.style.colour, is_needed=True)
+    unseen = [place for place in places if not place.shape.intersects(drawing.window)]
+    named = [_whereabouts(place, words) for place in unseen[:_MOST_PLACES_OFF_THE_PLAN]]
+    if named:
+        listed = ", ".join(named + ["…"] * (len(unseen) > len(named)))
+        drawing.caption = f"{drawing.caption} {words.say('plan.off_the_plan', places=listed)}".strip()
 
 
-def _add_places(drawing: Drawing, site: SiteMap, words: Language) -> None:
-    places = site.study.places
-    if places is None:
-        return
-    judged = dict.fromkeys(verdict.place for verdict in site.study.verdicts)
-    entries = dict(zip(judged, verdict_styles.place_entries(site.study, words), strict=True))
-    facing = _is_on_this_side(site, places.parts)
-    for part, place in zip(flattened(places.parts[facing], site.frame), places.part_place[facing], strict=True):
-        seen = shapely.make_valid(part).intersection(drawing.window)
-        if not seen.is_empty and place in entries:
-            entry = entries[place]
-            style = verdict_styles.STYLES[entry["standing"]]
-            drawing.add(part, style, f"place_{entry['standing']}")
-            drawing.label(seen.representative_point().coords[0], f"{entry['mark']} {entry['name']}", style.colour, True)
+def _middle(shape: Any) -> Any:
+    return shape.interpolate(0.5, normalized=True) if shape.geom_type == "LineString" else shape.representative_point()
+
+
+def _whereabouts(place: FlatPlace, words: Language) -> str:
+    direction = compass_point(float(np.degrees(np.arctan2(place.nearest.x, place.nearest.y))), words).lower()
+    return f"{shortened(place.label, 40)} ({words.down(place.distance_m)}{SPACE}m, {direction})"
 
 
 def _add_neighbours(drawing: Drawing, site: SiteMap) -> None:

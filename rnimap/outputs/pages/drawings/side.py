@@ -12,8 +12,10 @@ from rnimap.common.arrays import Metres, run_numbers
 from rnimap.common.geodesy import to_lon_lat
 from rnimap.common.language import Language
 from rnimap.field.geometry.pieces import TRIANGLE, element_pieces
+from rnimap.field.ground.under_antennas import ground_by_site_m
+from rnimap.outputs.pages.drawings.flat_places import FlatPlace
 from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE, SiteMap
-from rnimap.outputs.pages.drawings.paper import Drawing, padded
+from rnimap.outputs.pages.drawings.paper import Drawing, padded, shortened
 from rnimap.outputs.pages.facts import SPACE, metres
 from rnimap.outputs.styles import Style
 from rnimap.study.sideview.planes import Plane, outlines
@@ -24,15 +26,17 @@ PEOPLE_STYLE = Style("#1b7f3b", 0.2, opacity=0.16)
 _GROUND_STYLE, _RIDGE_STYLE = Style("#6b5d42", 1.5, opacity=0.3), Style("#6b5d42", 0, opacity=0.14)
 _UNKNOWN_BUILDING_STYLE = Style("#868e96", 1, "2 3", 0.06)
 _STEPS_ALONG, _STEPS_ACROSS = 120, 24
+_NARROWEST_PLACE_MM = 1.5
+_LONGEST_PLACE_NAME = 24
 
 
-def draw_side(site: SiteMap, words: Language) -> Drawing | None:
+def draw_side(site: SiteMap, places: list[FlatPlace], words: Language) -> Drawing | None:
     """None where the heights of the antennas, or the ground under them, are not known."""
     _, _, top_m, element = site.elements.vertices()
     ground = Ground(site)
     if np.isnan(top_m[site.elements.radiating[element]]).all() or np.isnan(ground.datum_m):
         return None
-    return _Side(site, ground, words).draw()
+    return _Side(site, ground, words).draw([place for place in places if place.is_near])
 
 
 class Ground:
@@ -82,8 +86,11 @@ class _Side:
         )
         self.has_unknown_heights = any(view.has_unknown_heights for view in views.values())
 
-    def draw(self) -> Drawing:
+    def draw(self, places: list[FlatPlace]) -> Drawing:
         left, _, right, top = shapely.total_bounds([*self.structure, *self.zones.values()])
+        for place in places:
+            place_left, _, place_right, _ = self._place_box(place, place.framed, top)
+            left, right = min(left, place_left), max(right, place_right)
         lowest_m = np.nanmin([0, *self._ground_across_m(np.linspace(left, right, _STEPS_ALONG))[0]])
         asked_m = self.settings.heights[1] if self.settings.heights and self.settings.heights[1] < 2 * top else 0
         drawing = Drawing(padded((left, lowest_m, right, max(top, asked_m))), HEIGHT_MM)
@@ -102,6 +109,7 @@ class _Side:
             drawing.add(shape, *self.site.style_of(element))
         if measured := self.site.measured(zones):
             self._add_dimensions(drawing, zones[measured], along_m, high_m)
+        self._add_places(drawing, places)
         drawing.caption = self._caption(drawing, bool(np.isnan(high_m).any()))
         return drawing
 
@@ -137,6 +145,53 @@ class _Side:
             if people.roofs and roof_m < top_m:
                 on_roof = shapely.box(left, roof_m, right, roof_m + people.on_roofs_m)
                 drawing.add(on_roof, PEOPLE_STYLE, "people", behind=True)
+
+    def _add_places(self, drawing: Drawing, places: list[FlatPlace]) -> None:
+        """The gravest are drawn last and named first."""
+        least_m = _NARROWEST_PLACE_MM * drawing.scale / 1000
+        seen = []
+        for place in places:
+            left, base_m, right, top_m = self._place_box(place, place.shape, drawing.window.bounds[3])
+            if np.isnan(base_m):
+                continue
+            spare_m = max(least_m - (right - left), 0) / 2
+            box = shapely.box(left - spare_m, base_m, right + spare_m, max(top_m, base_m + least_m))
+            if box.intersection(drawing.window).area:
+                seen.append((place, box))
+        for place, box in reversed(seen):
+            drawing.add(box, place.style, place.role)
+            drawing.keep_clear(box.centroid.coords[0])
+        named = shapely.Polygon()
+        for place, box in seen:  # each label goes where no graver place hides its own
+            on_paper = box.intersection(drawing.window)
+            its_own = max(shapely.get_parts(on_paper - named), key=lambda part: part.area)
+            left, _, right, top_m = (on_paper if its_own.is_empty else its_own).bounds
+            drawing.label(((left + right) / 2, top_m), self._place_label(place), place.style.colour, is_needed=True)
+            named |= on_paper
+
+    def _place_label(self, place: FlatPlace) -> str:
+        """A clear place may seem to be in the zone, so one that is wholly behind it or in front of it says so."""
+        depth_m = self.plane.turned(shapely.get_coordinates(place.shape))[:, 1]
+        if depth_m.min() <= self.across_m[1] and depth_m.max() >= self.across_m[0]:
+            return place.label
+        key = "side.behind" if depth_m.min() > self.across_m[1] else "side.in_front"
+        return self.words.say(key, place=shortened(place.label, _LONGEST_PLACE_NAME))
+
+    def _place_box(self, place: FlatPlace, shape: Any, any_height_m: float) -> tuple[float, float, float, float]:
+        """The left, base, right and top of this part of a place, at the heights that govern its verdict."""
+        xy = shapely.get_coordinates(shape)
+        along_m, (low_m, high_m) = self.plane.turned(xy)[:, 0], self.ground.range_m(xy)
+        step_m = self._stated_step_m(place)
+        base_m, top_m = place.heights or (0, any_height_m)
+        return along_m.min(), low_m.min() + step_m + base_m, along_m.max(), high_m.max() + step_m + top_m
+
+    def _stated_step_m(self, place: FlatPlace) -> float:
+        """Without a terrain model, how far the place says that its ground is above the site's."""
+        study = self.site.study
+        if self.ground.terrain or study.places is None or np.isnan(study.places.ground_elevation_m[place.place]):
+            return 0.0
+        site_m = ground_by_site_m(study.inventory)[self.site.site, 0]
+        return float(np.nan_to_num(study.places.ground_elevation_m[place.place] - site_m))
 
     def _seen(self, footprint: Any, height_m: float, roof_level_m: float) -> tuple[float, float, float, float]:
         """A building's left, base, right and roof."""
@@ -175,6 +230,7 @@ class _Side:
             "terrain": self.ground.terrain is not None,
             "gaps": has_gaps,
             "people": PEOPLE_STYLE in looks,
+            "places": any(shape["role"].startswith("place_") for shape in drawing.shapes),
             "unknown": self.has_unknown_heights,
             "unknown_building": _UNKNOWN_BUILDING_STYLE in looks,
         }

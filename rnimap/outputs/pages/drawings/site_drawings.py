@@ -5,6 +5,7 @@ from functools import cached_property
 from rnimap.common.language import Language
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.drawings.barrier import Barrier
+from rnimap.outputs.pages.drawings.flat_places import FlatPlace, flat_places
 from rnimap.outputs.pages.drawings.flat_site import SiteMap
 from rnimap.outputs.pages.drawings.paper import Drawing
 from rnimap.outputs.pages.drawings.plan import draw_plan
@@ -21,8 +22,12 @@ class SiteDrawings:
         level_name = self.site.measured(self.site.zones)
         return None if level_name is None else Barrier(self.site, level_name)
 
+    @cached_property
+    def places(self) -> list[FlatPlace]:
+        return flat_places(self.site)
+
     def plan(self) -> Drawing:
-        return draw_plan(self.layers, self.site, self.barrier, self.words)
+        return draw_plan(self.layers, self.site, self.barrier, self.places, self.words)
 
     def side(self) -> Drawing | None:
-        return draw_side(self.site, self.words)
+        return draw_side(self.site, self.places, self.words)
