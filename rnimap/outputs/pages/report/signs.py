@@ -9,6 +9,8 @@ from rnimap.common.notes import WARNINGS
 from rnimap.outputs import record, styles
 from rnimap.outputs.pages.drawings.paper import shortened
 from rnimap.outputs.pages.facts import metres
+from rnimap.outputs.pages.report.access_notice import AccessNotices
+from rnimap.outputs.pages.report.station_record import dated
 from rnimap.physics.limits import Level
 from rnimap.study.figures.sign_distances import sign_distances
 from rnimap.study.figures.site_figures import site_figures
@@ -36,12 +38,17 @@ def site_signs(study: Study) -> dict[int, list[Sign]]:
     options = {"any_height": settings.heights, "all_round": settings.directional, "summed": not settings.summed}
     narrowed = [key for key, applies in options.items() if applies]
     signs: dict[int, list[Sign]] = {site: [] for site in sites.tolist()}
-    for level in dict.fromkeys([settings.main_level, *(each for each in settings.levels if each.name == WORKERS)]):
+    for level in _signed_levels(study):
         found = sign_distances(study.calculation, level, sites)
         drawn_m = site_figures(study, level).reaches_m(sites) if level in settings.levels else found.in_plan_m
         for site, plan_m, space_m, reach_m in zip(signs, found.in_plan_m, found.in_space_m, drawn_m, strict=True):
             signs[site].append(_sign(level, float(plan_m), float(space_m), float(reach_m), narrowed))
     return signs
+
+
+def _signed_levels(study: Study) -> tuple[Level, ...]:
+    settings = study.settings
+    return tuple(dict.fromkeys([settings.main_level, *(each for each in settings.levels if each.name == WORKERS)]))
 
 
 def _sign(level: Level, plan_m: float, space_m: float, reach_m: float, narrowed: list[str]) -> Sign:
@@ -57,6 +64,7 @@ def _sign(level: Level, plan_m: float, space_m: float, reach_m: float, narrowed:
 
 def sign_html(study: Study, words: Language) -> str:
     inventory, flags, names = study.inventory, study.flags, study.inventory.site_names()
+    notices = AccessNotices(study, _signed_levels(study), words)
     pages = []
     for site, signs in site_signs(study).items():
         is_own = inventory.antennas.site_index == site
@@ -67,11 +75,13 @@ def sign_html(study: Study, words: Language) -> str:
             else shortened(inventory.site_ids[site], _LONGEST_DETAIL),
             "warned": bool((flags[is_own] & WARNINGS).any()),
             "assumed": bool(inventory.antennas.assumed[is_own].any()),
+            "notice": notices.of(site),
             "public": "" if signs[0].level.name == WORKERS else metres(signs[0].distance_m, words),
         }
         pages += [
             about
             | {
+                "is_first": sign is signs[0],
                 "for_workers": sign.level.name == WORKERS,
                 "level": shortened(words.level(sign.level.name), _LONGEST_DETAIL),
                 "distance": metres(sign.distance_m, words),
@@ -83,6 +93,7 @@ def sign_html(study: Study, words: Language) -> str:
         signs=pages,
         limits=shortened(record.limits_title(study, words), _LONGEST_NAME),
         skipped=_skipped(study, words),
+        date=dated(words),
         version=__version__,
     )
 
