@@ -13,7 +13,7 @@ def range_text(estimate: Estimate, bound_v_m: float, words: Language) -> str:
     """As "0.5 to 2.5 V/m". It is empty where there is nothing to estimate from, or the place touches a structure."""
     if not estimate.high_v_m or math.isinf(bound_v_m):
         return ""
-    if estimate.high_v_m < FAINTEST_V_M:
+    if estimate.high_v_m < FAINTEST_V_M <= bound_v_m:
         return words.say("likely.faint", high=words.number(FAINTEST_V_M))
     low, high = (words.number(_rounded(end, bound_v_m)) for end in (estimate.low_v_m, estimate.high_v_m))
     return words.say("likely.range", low=low, high=high)

@@ -17,7 +17,7 @@ from rnimap.study.study import Study
 from rnimap.zones.polygons import flattened, repaired
 
 PLACE_STYLE = Style("#0b6e75", 2, opacity=0.25)
-_ANTENNA_STYLE = Style("#1d2329", 2)
+_ANTENNA_STYLE = Style("#1d2329", 1, opacity=1)
 _SPOT_MM = 1.6
 _MAST_MM = 2.0
 _LEAST_HALF_WIDTH_M = 20.0
@@ -46,7 +46,7 @@ def draw_neighbourhood(study: Study, places: list[int], height_mm: float, words:
     is_seen = shapely.contains_xy(drawing.window, site_xy)
     for xy in site_xy[is_seen]:
         corners = xy + _MAST_MM * metres_per_mm * np.array([(0, 1), (0.87, -0.5), (-0.87, -0.5)])
-        drawing.add(shapely.Polygon(corners), Style(_ANTENNA_STYLE.colour, 1, opacity=1), "antenna")
+        drawing.add(shapely.Polygon(corners), _ANTENNA_STYLE, "antenna")
         for corner in corners:
             drawing.keep_clear(corner)
     for number, (place, shape) in enumerate(zip(places, flat, strict=True), 1):
@@ -56,7 +56,7 @@ def draw_neighbourhood(study: Study, places: list[int], height_mm: float, words:
     for site, xy in list(zip(sites[is_seen], site_xy[is_seen], strict=True))[:_MOST_SITES_NAMED]:
         drawing.label(xy, names[site], _ANTENNA_STYLE.colour)
     drawing.caption = words.say("parents.antennas_marked") if is_seen.any() else ""
-    if len(sites):
+    if len(sites) and apart_m.min() >= 1:
         distance = f"{words.number(float(apart_m.min()), 2)}{SPACE}m"
         drawing.caption += " " + words.say("parents.nearest", distance=distance, count=len(places))
     return drawing

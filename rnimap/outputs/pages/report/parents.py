@@ -23,8 +23,8 @@ PLACES_ON_A_SHEET = 6
 MOST_SHEETS = 30
 _NEIGHBOURS_M = 400.0
 """Places that are further apart get sheets of their own, so that each plan can be read."""
-_PLAN_AND_ROWS_MM = 142.0
-_ROW_MM = 13.5
+_PLAN_AND_ROWS_MM = 152.0
+_ROW_MM = 15.5
 _MOST_PLAN_MM = 100.0
 """The plan takes the height that the places' rows leave on an A4 page."""
 
@@ -38,7 +38,8 @@ def parents_html(layers: Layers, words: Language) -> str:
 
 def parents_sheets(study: Study, words: Language) -> dict[str, Any]:
     """There are sheets only for a run with places and the likely range. They always compare with the public's limit."""
-    verdicts = study.public_verdicts if study.settings.likely else []
+    has_public_limit = study.settings.main_level.name == "public"
+    verdicts = study.public_verdicts if study.settings.likely and has_public_limit else []
     groups = _groups(study, verdicts) if verdicts else []
     return {
         "sheets": [_sheet(study, group, words) for group in groups[:MOST_SHEETS]],
@@ -46,7 +47,7 @@ def parents_sheets(study: Study, words: Language) -> dict[str, Any]:
         "source": words.say(
             "parents.source",
             version=__version__,
-            date=date.today().isoformat(),
+            date=date.today(),
             limits=record.limits_title(study, words),
         ),
         "credits": record.credits(study, words),
@@ -83,24 +84,28 @@ def _sheet(study: Study, verdicts: list[Verdict], words: Language) -> dict[str, 
 
 
 def _conclusion(verdicts: list[Verdict], words: Language) -> str:
-    """The first of the five sentences. A place counts as under the limit only if nothing speaks against that."""
-    open_cases = {number: each for number, each in enumerate(verdicts, 1) if not each.cleared or each.contradicts_bound}
-    if not open_cases:
+    """The first of the five sentences. A measurement that belies the bound at one place puts all of them in doubt."""
+    if any(verdict.contradicts_bound for verdict in verdicts):
+        return words.say("parents.contradicted")
+    cleared = [number for number, verdict in enumerate(verdicts, 1) if verdict.cleared]
+    others = [number for number, verdict in enumerate(verdicts, 1) if not verdict.cleared]
+    if not others:
         return words.say("parents.all_under", count=len(verdicts))
-    if any(each.contradicts_bound for each in open_cases.values()):
-        key = "contradicted"
-    elif all(each.standing is Standing.UNCLEARED for each in open_cases.values()):
-        key = "needs_figures"
-    elif any(each.standing is Standing.INSIDE for each in open_cases.values()):
+    standings = {verdict.standing for verdict in verdicts if not verdict.cleared}
+    if Standing.INSIDE in standings:
         key = "may_be_exceeded"
     else:
-        key = "undecided"
-    places = words.say("parents.places", count=len(open_cases), numbers=", ".join(map(str, open_cases)))
-    others = len(verdicts) - len(open_cases)
-    clause = words.say(f"parents.{key}", places=places)
-    # A measurement that belies the calculation in one place puts its neighbours in doubt too.
-    has_good_news = others and key != "contradicted"
-    return words.say("parents.others_under" if has_good_news else "parents.none_under", clause=clause, count=others)
+        key = "needs_figures" if standings == {Standing.UNCLEARED} else "undecided"
+    clause = words.say(f"parents.{key}", places=_places(others, words))
+    if cleared:
+        return words.say("parents.some_under", places=_places(cleared, words), clause=clause)
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
+def _places(numbers: list[int], words: Language) -> str:
+    *others, last = map(str, numbers)
+    listed = words.say("parents.last_of_a_list", others=", ".join(others), last=last) if others else last
+    return words.say("parents.places", count=len(numbers), numbers=listed)
 
 
 def _explanations(study: Study) -> list[str]:
@@ -114,6 +119,6 @@ def _explanations(study: Study) -> list[str]:
     return [
         "calculated_on_typical" if inventory.antennas.has_typical_power.any() else "calculated",
         trust,
-        "ceiling",
+        "ceiling" if study.settings.summed else "ceiling_one_at_a_time",
         "measure_in_france" if is_in_france(inventory) else "measure",
     ]
