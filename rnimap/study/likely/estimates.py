@@ -56,6 +56,7 @@ def _spots(regions: Regions) -> tuple[Indices, Metres]:
         small.append(patches.take(~is_large))
         patches = patches.take(is_large).halved()
     patches = Patches.join(small)
+    patches = patches.take(np.argsort(patches.is_triangle, kind="stable"))  # the rim is nearest to the antennas
     square, count = number_rows(patches.region, *np.round(patches.centre / spacing_m[patches.region, None]).T)
     kept = patches.take(first_rows(square, count))
     return kept.region, kept.centre
