@@ -286,6 +286,16 @@ def test_a_full_wave_result_is_solved_again_at_each_power(tmp_path):
     assert_is_the_most(scene, row)
 
 
+def test_joined_bands_are_turned_up_and_raised_together(tmp_path):
+    """The file has one power and one height for both."""
+    yagi = point(**own(gain_dbi=12, frequency_mhz="2m+70cm", height_m=4, feeder="RG-213", feeder_m=20))
+    scene = Scene(tmp_path, [yagi], [point(4, 0, name="gate", height_m=2)])
+    row = scene.rows()[0]
+    assert_is_the_most(scene, row | {"band": "2m+70cm"})
+    assert not scene.uncleared(raising_by(row["raise_m"]))
+    assert scene.uncleared(raising_by(row["raise_m"] - 0.2))
+
+
 def raising_by(rise_m):
     def change(properties):
         for name in {"height_m", "base_height_m"} & properties.keys():

@@ -16,7 +16,7 @@ from rnimap.common.language import round_down, say
 from rnimap.common.notes import Note
 from rnimap.field.safety_distances import MOST_RADIUS_M
 from rnimap.physics.formula import LOWEST_DUTY
-from rnimap.study.power.set_ups import SetUp, bands_of, duties_of
+from rnimap.study.power.set_ups import SetUp, bands_of, duties_of, joined_with
 from rnimap.study.power.trials import FULL_LOAD, Bench, Outcome, Trial
 
 LEAST_W = 0.001
@@ -64,10 +64,10 @@ def most_powers(bench: Bench, antennas: Indices) -> list[MostPower]:
 
 def _of_antenna(bench: Bench, antenna: int) -> Iterator[MostPower]:
     inventory = bench.calculation.inventory
-    is_itself = np.arange(len(inventory)) == antenna
+    is_itself = joined_with(inventory, antenna)
     taking_turns = bench.taking_turns_with(antenna)
     others = bench.without(is_itself)
-    added = others if taking_turns.sum() == 1 else bench.without(taking_turns)
+    added = bench.without(is_itself | taking_turns) if taking_turns.any() else others
     duties = duties_of(inventory, antenna)
     guess_w = None
     for band in bands_of(inventory, antenna):
@@ -85,7 +85,7 @@ def _of_antenna(bench: Bench, antenna: int) -> Iterator[MostPower]:
 def _with_figures_alone(bench: Bench, antenna: int, rows: list[MostPower]) -> list[MostPower]:
     """Two antennas that are both too strong leave each other no power at all, which tells their owner nothing."""
     site = bench.calculation.inventory.antennas.site_index
-    kept = (site != site[antenna]) | (np.arange(len(site)) == antenna)
+    kept = (site != site[antenna]) | joined_with(bench.calculation.inventory, antenna)
     if kept.all() or all(row.watts for row in rows):
         return rows
     alone = _of_antenna(bench.of_antennas(kept), int(kept[:antenna].sum()))
@@ -105,7 +105,7 @@ class _Search:
         self._added = added
         # Those that take turns with it are known to be clear, and would only hide its own field from the estimates.
         self._silent = bench.taking_turns_with(set_up.antenna)
-        self._silent[set_up.antenna] = False
+        self._changed = joined_with(set_up.inventory, set_up.antenna)
 
     def most_power(self, duty: float, guess_w: float) -> MostPower:
         """The first power that fails is the limit, even if a greater one would clear the place again.
@@ -125,7 +125,7 @@ class _Search:
         if not watts:
             return replace(known, duty=duty)
         trial = self._trials(watts, duty)[0]
-        if any(trial.distances(level).stimulation_m[self.set_up.antenna] for level in trial.settings.levels):
+        if any(trial.distances(level).stimulation_m[self._changed].any() for level in trial.settings.levels):
             return self.most_power(duty, watts)
         return replace(known, duty=duty, watts=_printable(watts))
 
@@ -178,7 +178,8 @@ class _Search:
     def _widest_zone_w(self, duty: float) -> float:
         """Beyond this power the zone is too wide to be worked out, and `check` refuses the antenna."""
         trial = self._trials(1.0, duty)[0]
-        at_1_w_m = max(trial.distances(level).formula_m[self.set_up.antenna] for level in trial.settings.needed_levels)
+        levels = trial.settings.needed_levels
+        at_1_w_m = max(trial.distances(level).formula_m[self._changed].max() for level in levels)
         return float((MOST_RADIUS_M / at_1_w_m) ** 2)
 
 

@@ -8,6 +8,7 @@ import shapely
 from rnimap.common.arrays import Indices, Mask
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.structure.elements import RADIAL, RADIATOR
+from rnimap.study.power.set_ups import joined_with
 from rnimap.study.power.trials import Bench, Trial
 
 _STEPS_PER_METRE = 10
@@ -45,7 +46,7 @@ def _of_antenna(bench: Bench, antenna: int, is_barred: Mask) -> list[Rise]:
         return bool(cleared_by[steps][place])
 
     rises = []
-    by_others = bench.without(np.arange(len(inventory)) == antenna).is_barred
+    by_others = bench.without(joined_with(inventory, antenna)).is_barred
     for place in np.flatnonzero(is_barred & ~by_others).tolist():
         enough = next((steps for steps in _FIRST_TRIED if clears(steps, place)), None)
         if enough is None:
@@ -66,7 +67,8 @@ def _barred_places(bench: Bench, inventory: Inventory, changed: int | None) -> M
 
 def _own_elements(inventory: Inventory, antenna: int) -> Mask:
     elements = inventory.elements
-    return np.asarray((inventory.record_owner[elements.record] == antenna) & elements.radiating)
+    owners = np.flatnonzero(joined_with(inventory, antenna))
+    return np.asarray(np.isin(inventory.record_owner[elements.record], owners) & elements.radiating)
 
 
 def _can_be_raised(inventory: Inventory, antenna: int) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rnimap.common.amateur import BAND_EDGES_MHZ, MODE_DUTIES
+from rnimap.common.arrays import Mask
 from rnimap.common.quantities import Spectrum, spectrum_text
 from rnimap.physics.formula import EIRP_PER_ERP
 from rnimap.sites.antennas.feeders import feeder_losses_db
@@ -22,6 +23,13 @@ def band_label(band: Spectrum) -> str | None:
 
 def bands_of(inventory: Inventory, antenna: int) -> list[Spectrum]:
     return [(each,) for each in inventory.spectra[inventory.antennas.spectrum[antenna]]] or [()]
+
+
+def joined_with(inventory: Inventory, antenna: int) -> Mask:
+    """This antenna, and the bands that "+" joins to it. Their file has one power for all, so they change together."""
+    record, band_rank = inventory.antennas.record, inventory.records.band_rank
+    original = record if band_rank is None else record - band_rank[record]  # each copy follows its original
+    return np.asarray(original == original[antenna])
 
 
 def is_amateur(band: Spectrum) -> bool:
@@ -73,17 +81,21 @@ class SetUp:
         A file that gives an EIRP and a gain may keep to its EIRP, or state the power instead. The bounds on small
         antennas and dishes differ between the two.
         """
-        powers_w = [watts] if self.quantity == "power" else []
+        ways = [True] if self.quantity == "power" else []
         if np.isnan(self.inventory.antennas.power_w[self.antenna]):
-            powers_w.append(np.nan)
-        return [self._with(power_w=each, eirp_w=watts * self.eirp_per_w, duty=duty) for each in powers_w]
+            ways.append(False)
+        return [self._with(watts, duty, states_power) for states_power in ways]
 
-    def _with(self, **values: float) -> Inventory:
+    def _with(self, watts: float, duty: float, states_power: bool) -> Inventory:
         inventory = self.inventory
-        values |= {"loss_db": self.loss_db, "spectrum": len(inventory.spectra)}
-        columns = {name: getattr(inventory.antennas, name).copy() for name in values}
-        for name, value in values.items():
-            columns[name][self.antenna] = value
-        return replace(
-            inventory, antennas=replace(inventory.antennas, **columns), spectra=[*inventory.spectra, self.band]
-        )
+        changed = ("power_w", "eirp_w", "duty", "loss_db", "spectrum")
+        antennas = replace(inventory.antennas, **{name: getattr(inventory.antennas, name).copy() for name in changed})
+        for each in np.flatnonzero(joined_with(inventory, self.antenna)).tolist():
+            has_own_loss = states_power and each != self.antenna
+            set_up = SetUp.of(inventory, each, inventory.spectra[antennas.spectrum[each]]) if has_own_loss else self
+            antennas.power_w[each] = watts if states_power else np.nan
+            antennas.eirp_w[each] = watts * set_up.eirp_per_w
+            antennas.duty[each] = duty
+        antennas.loss_db[self.antenna] = self.loss_db
+        antennas.spectrum[self.antenna] = len(inventory.spectra)
+        return replace(inventory, antennas=antennas, spectra=[*inventory.spectra, self.band])

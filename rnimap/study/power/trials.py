@@ -16,6 +16,7 @@ from rnimap.readers.vicinity import Vicinity
 from rnimap.sites.inventory import Inventory
 from rnimap.sites.places import Places
 from rnimap.study.calculation import Calculation
+from rnimap.study.power.set_ups import joined_with
 from rnimap.study.surroundings import Surroundings, neighbourhoods
 from rnimap.study.verdicts.doubts import Doubts
 from rnimap.study.verdicts.places import TOLERANCE
@@ -60,9 +61,11 @@ class Bench:
         return Trial(self, self.calculation.inventory, changed=None).outcome(silent)
 
     def taking_turns_with(self, antenna: int) -> Mask:
-        """This antenna, and those whose fields never add to its own."""
+        """The other antennas whose fields never add to its own. Joined bands add to every other."""
         transmitters = self.calculation.transmitters
-        return np.asarray((transmitters == transmitters[antenna]) | (not self.calculation.settings.summed))
+        is_itself = joined_with(self.calculation.inventory, antenna)
+        takes_turns = (transmitters == transmitters[antenna]) | (not self.calculation.settings.summed)
+        return np.asarray(takes_turns & ~is_itself & (is_itself.sum() == 1))
 
 
 def _with_roofs_under(places: Places, calculation: Calculation) -> Surroundings:
@@ -98,8 +101,9 @@ class Trial(Calculation):
         known = self._bench.calculation.solved
         if self._changed is None or self._changed not in known:
             return known
-        alone = self.inventory.subset(np.arange(len(self.inventory)) == self._changed)
-        return known | {self._changed: Calculation(alone, self.settings).solved[0]}
+        is_changed = joined_with(self.inventory, self._changed)
+        solved = Calculation(self.inventory.subset(is_changed), self.settings).solved
+        return known | {int(np.flatnonzero(is_changed)[row]): each for row, each in solved.items()}
 
     def outcome(self, silent: Mask, as_if_short: bool = False) -> Outcome:
         """`as_if_short` gives the changed antenna its near field, even if this power leaves no doubt about it."""
