@@ -14,6 +14,8 @@ from rnimap.outputs.styles import Style
 from rnimap.study.verdicts.verdict import Standing
 from rnimap.zones.polygons import flattened
 
+MOST_NAMED = 20
+"""On one drawing. More labels would hide the zones."""
 _ALWAYS_NEAR_M = 40.0
 """The size of a garden and its neighbours."""
 _DEPTH_SHOWN_M = 5.0

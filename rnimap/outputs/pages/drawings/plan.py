@@ -13,7 +13,7 @@ from rnimap.common.language import Language
 from rnimap.outputs import styles
 from rnimap.outputs.layers import Layers
 from rnimap.outputs.pages.drawings.barrier import Barrier, compass_point, part_letter
-from rnimap.outputs.pages.drawings.flat_places import FlatPlace
+from rnimap.outputs.pages.drawings.flat_places import MOST_NAMED, FlatPlace
 from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE, SiteMap
 from rnimap.outputs.pages.drawings.paper import MARGIN_MM, Drawing, padded, shortened
 from rnimap.outputs.pages.facts import SPACE
@@ -121,7 +121,7 @@ def _add_places(drawing: Drawing, places: list[FlatPlace], words: Language) -> N
         drawing.add(place.shape, place.style, place.role)
         if place.shape.geom_type == "Point":
             drawing.keep_clear(place.shape.coords[0])
-    for place in seen:
+    for place in seen[:MOST_NAMED]:
         on_paper = place.shape.intersection(drawing.window)
         drawing.label(_middle(on_paper).coords[0], place.label, place.style.colour, is_needed=True)
     unseen = [place for place in places if not place.shape.intersects(drawing.window)]

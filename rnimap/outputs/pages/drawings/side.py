@@ -13,7 +13,7 @@ from rnimap.common.geodesy import to_lon_lat
 from rnimap.common.language import Language
 from rnimap.field.geometry.pieces import TRIANGLE, element_pieces
 from rnimap.field.ground.under_antennas import ground_by_site_m
-from rnimap.outputs.pages.drawings.flat_places import FlatPlace
+from rnimap.outputs.pages.drawings.flat_places import MOST_NAMED, FlatPlace
 from rnimap.outputs.pages.drawings.flat_site import BUILDING_STYLE, SiteMap
 from rnimap.outputs.pages.drawings.paper import Drawing, padded, shortened
 from rnimap.outputs.pages.facts import SPACE, metres
@@ -162,7 +162,7 @@ class _Side:
             drawing.add(box, place.style, place.role)
             drawing.keep_clear(box.centroid.coords[0])
         named = shapely.Polygon()
-        for place, box in seen:  # each label goes where no graver place hides its own
+        for place, box in seen[:MOST_NAMED]:  # each label goes where no graver place hides its own
             on_paper = box.intersection(drawing.window)
             its_own = max(shapely.get_parts(on_paper - named), key=lambda part: part.area)
             left, _, right, top_m = (on_paper if its_own.is_empty else its_own).bounds
