@@ -12,8 +12,11 @@ from rnimap.common.arrays import (
     Indices,
     Mask,
     Metres,
+    first_rows,
     group_min,
+    group_sum,
     norm,
+    number_rows,
     offsets_of,
     rows_of,
     spread,
@@ -73,7 +76,15 @@ def point_sources(calculation: Calculation) -> PointSources:
     shape, earth, height_m, ground_m = _points(structure)
     position, point = rows_of(offsets_of(shape, len(structure.discs)), structure.antenna_shape[by_emitter])
     sources = _unplaced(inventory, emitter).take(by_emitter[position])
-    return replace(sources, earth=earth[point], height_m=height_m[point], ground_m=ground_m[point])
+    return _merged(replace(sources, earth=earth[point], height_m=height_m[point], ground_m=ground_m[point]))
+
+
+def _merged(sources: PointSources) -> PointSources:
+    """Lone sources that differ only in power become one, as most bands of a panel do. That saves most of the work."""
+    is_alone = np.bincount(sources.emitter)[sources.emitter] == 1
+    differences = [column for name, column in vars(sources).items() if name not in ("emitter", "earth", "eirp_w")]
+    alike, count = number_rows(np.where(is_alone, -1, np.arange(len(sources))), *sources.earth.T, *differences)
+    return replace(sources.take(first_rows(alike, count)), eirp_w=group_sum(alike, sources.eirp_w, count))
 
 
 def are_mobile(inventory: Inventory) -> Mask:

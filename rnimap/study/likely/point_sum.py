@@ -20,15 +20,16 @@ _NEAREST_M = 1.0
 """It keeps the sum finite on top of a source."""
 _CUBE_M = 200.0
 """The points in a cube of this size share a flat frame and a list of sources."""
-_PAIRS_AT_ONCE = 100_000
+_PAIRS_AT_ONCE = 30_000
 
 
 def summed_field_v_m(sources: PointSources, earth: Metres, height_m: Metres, datum_m: Metres) -> Floats:
     """At points on the Earth. A height of NaN is any height. `datum_m` is a point's stated ground, or NaN."""
     squared = np.zeros(len(earth))
     for points in _cubes(earth):
-        frame = Frames.at(earth[points[:1]])
-        near = sources.take(norm(sources.earth - frame.origin) <= sources.reach_m + 2 * _CUBE_M)
+        frame = Frames.at(earth[points].mean(axis=0, keepdims=True))
+        radius_m = norm(earth[points] - frame.origin).max()
+        near = sources.take(norm(sources.earth - frame.origin) <= sources.reach_m + radius_m)
         emitter_starts = np.flatnonzero(run_starts(near.emitter))
         for rows in batches(np.full(len(points), len(near)), _PAIRS_AT_ONCE) if len(near) else ():
             some = points[rows]
