@@ -7,6 +7,7 @@ from build import line, point, polygon, reaching
 from flat_scenes import FRAME, exposure_in, frames, interpolated, scene_and_people, terms_in_blocks
 
 from rnimap.field.evaluate.bounds import exposure
+from rnimap.field.ground.roofs import EVERY_ROOF
 from rnimap.zones.contour.grids import CELLS, Grids, filled_polygons, room_of
 from rnimap.zones.contour.quadtree import Tiles
 from rnimap.zones.contour.triage import Triage
@@ -32,7 +33,9 @@ def test_a_zone_far_smaller_than_a_square_is_not_lost(tmp_path, xy):
 def test_inherited_sums_bound_the_field_in_every_descendant(tmp_path, frequency_mhz, power, antennas_m):
     features = [point(*xy, site=f"S{n}", **reaching(3, frequency_mhz)) for n, xy in enumerate(antennas_m)]
     scene, people = scene_and_people(tmp_path, features)
-    tiles = Tiles(np.zeros(1, int), ROOT_INDEX, exposure_in(scene, unit_grid(people).nodes()).sums)
+    tiles = Tiles(
+        np.zeros(1, int), ROOT_INDEX, exposure_in(scene, unit_grid(people).nodes()).sums, np.array([EVERY_ROOF])
+    )
     steps = np.random.default_rng(0).uniform(0, CELLS, (300, 2))
     for depth in (1, 2, 3):
         tiles = tiles.quartered()

@@ -8,12 +8,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from rnimap.common.arrays import Metres
+from rnimap.common.arrays import Indices, Metres
 from rnimap.common.geodesy import Frames
 from rnimap.field.evaluate.cells import Cells
 from rnimap.field.geometry.discs import Discs
 from rnimap.field.geometry.heights import ANY_HEIGHT, Bands, Heights
-from rnimap.field.ground.roofs import Roofs
+from rnimap.field.ground.roofs import EVERY_ROOF, Roofs
 from rnimap.field.ground.stances import Stances
 from rnimap.sites.terrain.elevations import Terrain
 
@@ -38,19 +38,19 @@ class People:
         low_m, high_m = self.heights
         return min(high_m, PERSON_M) if low_m == 0 else PERSON_M
 
-    def standing_in(self, cells: SomeCells, frames: Frames) -> SomeCells:
-        """The cells, with the heights that people can reach anywhere in each. `frames` are those of the blocks."""
+    def standing_in(self, cells: SomeCells, frames: Frames, roof: Indices | int = EVERY_ROOF) -> SomeCells:
+        """The cells, with the heights that people can reach anywhere in each. `frames` and `roof` are by block."""
         if self.at_any_height:
             return cells
-        low_m, high_m = self.stances_in(cells, frames).elevations_m(*self.ground_m(cells, frames))
+        low_m, high_m = self.stances_in(cells, frames, roof).elevations_m(*self.ground_m(cells, frames))
         return replace(cells, low_m=low_m, high_m=high_m)
 
-    def stances_in(self, cells: Cells, frames: Frames) -> Stances:
+    def stances_in(self, cells: Cells, frames: Frames, roof: Indices | int = EVERY_ROOF) -> Stances:
         """On the open ground, and in every building that each cell touches."""
         in_the_open = self._in_the_open((len(cells), 1, 1))
         if self.roofs is None or not len(cells):
             return in_the_open
-        return in_the_open.united_with(self.roofs.stances_in(cells, frames))
+        return in_the_open.united_with(self.roofs.stances_in(cells, frames, roof))
 
     def ground_m(self, cells: Cells, frames: Frames) -> tuple[Metres, Metres]:
         """The lowest and highest ground in each cell; infinite where the model has no data."""
@@ -61,7 +61,7 @@ class People:
         lon, lat = frames.lon_lat(xy.reshape(-1, 2), frame).T.reshape(2, *cells.shape)
         return self.terrain.elevation_range_m(lon, lat, cells.radius_m)
 
-    def within(self, discs: Discs) -> Bands:
+    def within(self, discs: Discs, roof: Indices | int = EVERY_ROOF) -> Bands:
         """As `standing_in`, for discs on the Earth. It is quicker and looser, since it takes each roof as a disc."""
         in_the_open = self._in_the_open((len(discs),))
         zeros: Metres = np.zeros(len(discs))
@@ -70,12 +70,16 @@ class People:
         lowest_ground_m = highest_ground_m = zeros
         if self.terrain is not None:
             lowest_ground_m, highest_ground_m = self.terrain.elevation_range_m(*discs.as_circles())
-        stances = in_the_open if self.roofs is None else in_the_open.united_with(self.roofs.stances_near(discs))
-        low_m, high_m = stances.elevations_m(lowest_ground_m, highest_ground_m)
-        # Each end is furthest from the band's own on open ground: the top in a hollow, and the bottom on a crest.
-        least_high_m = in_the_open.high_m + lowest_ground_m
-        greatest_low_m = in_the_open.low_m + highest_ground_m
-        return Bands(low_m, high_m, rise_m=np.maximum(high_m - least_high_m, greatest_low_m - low_m))
+        everywhere = somewhere = in_the_open
+        if self.roofs is not None:
+            roof = np.broadcast_to(roof, len(discs))
+            everywhere = in_the_open.united_with(self.roofs.stances_of(roof))
+            somewhere = everywhere.united_with(self.roofs.stances_near(discs, roof == EVERY_ROOF))
+        low_m, high_m = somewhere.elevations_m(lowest_ground_m, highest_ground_m)
+        # Each end is furthest from the band's own away from the roofs: the top in a hollow, and the bottom on a crest.
+        greatest_low_m, least_high_m = everywhere.elevations_m(highest_ground_m, lowest_ground_m)
+        top_rise_m = np.subtract(high_m, least_high_m, where=high_m > least_high_m, out=zeros.copy())
+        return Bands(low_m, high_m, rise_m=np.maximum(top_rise_m, greatest_low_m - low_m))
 
     def _in_the_open(self, shape: tuple[int, ...]) -> Stances:
         low_m, high_m = self.heights

@@ -21,6 +21,9 @@ from rnimap.field.geometry.discs import Discs
 from rnimap.field.geometry.segments import squared_distance_to_segment_m2
 from rnimap.field.ground.stances import Stances
 
+EVERY_ROOF, NO_ROOF = -2, -1
+"""Which roofs count in a block or disc: all that it touches, or none. A roof's own number stands for that roof alone,
+as if it covered everything."""
 _VALUES_AT_ONCE = 200_000
 """Pairs of a cell and a wall. More would only fill the memory."""
 _TOUCHING_M = 0.001
@@ -35,6 +38,7 @@ class Roofs:
     def __init__(self, footprints: Geometries, stances: Stances) -> None:
         """`footprints` are in longitude and latitude, and `stances` say where people are in each."""
         polygons, building = shapely.get_parts(footprints, return_index=True)
+        self._polygons = polygons
         rings, polygon = shapely.get_rings(polygons, return_index=True)
         lon_lat, ring = shapely.get_coordinates(rings, return_index=True)
         earth = to_earth(*lon_lat.T)
@@ -46,12 +50,18 @@ class Roofs:
         self._tree = shapely.STRtree(self._discs.diagonals(self._view))
         self._extents = _extents(stances.take(building))
 
-    def stances_in(self, cells: Cells, frames: Frames) -> Stances:
-        """For each cell, one that covers all the buildings that it touches."""
-        greatest = [np.full(cells.shape, -np.inf) for _ in self._extents]
-        block, roof = self._near(_round_blocks(cells, frames))
+    def stances_in(self, cells: Cells, frames: Frames, counted: Indices | int = EVERY_ROOF) -> Stances:
+        """For each cell, one that covers all the buildings that it touches, or those `counted` in its block."""
+        counted = np.broadcast_to(counted, len(cells))
+        greatest = [by_block(extent) for extent in self._extents_of(counted)]
+        searched = np.flatnonzero(counted == EVERY_ROOF)
+        if not len(searched):
+            return _stances(greatest)
+        greatest = [np.broadcast_to(extent, cells.shape).copy() for extent in greatest]
+        position, roof = self.near(_round_blocks(cells.take(searched), frames.take(searched)))
+        block = searched[position]
         for pairs in batches(np.diff(self._wall_offsets)[roof], _VALUES_AT_ONCE / np.prod(cells.shape[1:])):
-            touches = self._touches(roof[pairs], cells.take(block[pairs]), frames.take(block[pairs]))
+            touches = self.touches(roof[pairs], cells.take(block[pairs]), frames.take(block[pairs]))
             first = np.flatnonzero(run_starts(block[pairs]))
             blocks = block[pairs][first]
             for so_far, extent in zip(greatest, self._extents, strict=True):
@@ -59,24 +69,35 @@ class Roofs:
                 so_far[blocks] = np.maximum(so_far[blocks], found)
         return _stances(greatest)
 
-    def stances_near(self, discs: Discs) -> Stances:
-        """For each disc, one that covers all the buildings that it may touch."""
-        disc, roof = self._near(discs)
+    def stances_near(self, discs: Discs, chosen: Mask) -> Stances:
+        """For each chosen disc, one that covers all the buildings that it may touch. It is empty for the others."""
+        position, roof = self.near(discs.take(chosen))
+        disc = np.flatnonzero(chosen)[position]
         return _stances([group_max(disc, extent[roof], len(discs), -np.inf) for extent in self._extents])
+
+    def stances_of(self, roof: Indices) -> Stances:
+        """That of each roof. It is empty for `NO_ROOF` and `EVERY_ROOF`."""
+        return _stances(self._extents_of(roof))
+
+    def outlines(self, roof: Indices, frames: Frames) -> Geometries:
+        """The polygon of each roof, in the frame at the same position."""
+        polygons = self._polygons[roof]
+        lon_lat, position = shapely.get_coordinates(polygons, return_index=True)
+        return np.asarray(shapely.set_coordinates(polygons, frames.take(position).flatten(to_earth(*lon_lat.T))))
 
     def are_under(self, discs: Discs) -> Mask:
         """Whether each disc touches a roof."""
         cells = Cells.one_each(np.zeros((len(discs), 2)), discs.radius_m)
         return self.stances_in(cells, Frames.at(discs.centre)).high_m.ravel() > -np.inf
 
-    def _near(self, discs: Discs) -> tuple[Indices, Indices]:
+    def near(self, discs: Discs) -> tuple[Indices, Indices]:
         """Pairs of a disc and a roof that it may touch, sorted by disc."""
         disc, roof = self._tree.query(discs.widened(_TOUCHING_M).diagonals(self._view))
         range_m = norm(discs.centre[disc] - self._discs.centre[roof])
         may_touch = range_m <= discs.radius_m[disc] + self._discs.radius_m[roof] + _TOUCHING_M
         return disc[may_touch], roof[may_touch]
 
-    def _touches(self, roof: Indices, cells: Cells, frames: Frames) -> Mask:
+    def touches(self, roof: Indices, cells: Cells, frames: Frames) -> Mask:
         """Whether each cell meets a wall of its block's roof, or lies within those walls."""
         pair, wall = rows_of(self._wall_offsets, roof)
         start, end = (frames.take(pair).flatten(self._walls[wall, each]) for each in (0, 1))
@@ -91,6 +112,9 @@ class Roofs:
         first = np.flatnonzero(run_starts(pair))
         is_within = np.logical_xor.reduceat(is_abreast & is_west_of_wall, first)
         return np.asarray(np.logical_or.reduceat(meets_wall, first) | is_within)
+
+    def _extents_of(self, roof: Indices) -> list[Floats]:
+        return [np.where(roof >= 0, extent[np.maximum(roof, 0)], -np.inf) for extent in self._extents]
 
 
 def _extents(stances: Stances) -> list[Floats]:

@@ -18,6 +18,7 @@ from rnimap.field.evaluate.cells import Cells, Middles, Nodes, by_block
 from rnimap.field.geometry.discs import Discs
 from rnimap.field.geometry.heights import Bands
 from rnimap.field.ground.people import People, SomeCells
+from rnimap.field.ground.roofs import EVERY_ROOF
 from rnimap.zones.polygons import MARGIN_M, repaired
 
 CELLS = 16
@@ -61,6 +62,8 @@ class Grids:
     """The side of one square of each grid."""
     frames: Frames
     people: People
+    roof: Indices | int = EVERY_ROOF
+    """Which roofs count in each tile."""
 
     def nodes(self) -> Nodes:
         """The corners of the squares. A contour of their room holds the zone, widened by `MARGIN_M`."""
@@ -89,16 +92,21 @@ class Grids:
     @cached_property
     def bands(self) -> Bands:
         """The heights of people all over each tile."""
-        middle, radius_m = self._circles
-        return self.people.within(Discs(self.frames.lift(middle), radius_m))
+        return self.people.within(self.discs, self.roof)
+
+    @property
+    def discs(self) -> Discs:
+        """One on the Earth round each tile."""
+        middle, radius_m = self.circles
+        return Discs(self.frames.lift(middle), radius_m)
 
     def whole(self) -> Cells:
         """One disc round each tile."""
-        cells = Cells.one_each(*self._circles)
+        cells = Cells.one_each(*self.circles)
         return replace(cells, low_m=by_block(self.bands.low_m), high_m=by_block(self.bands.high_m))
 
     @property
-    def _circles(self) -> tuple[Metres, Metres]:
+    def circles(self) -> tuple[Metres, Metres]:
         """The centre and radius of a circle round each tile and its margin."""
         half_side_m = self.cell_m * CELLS / 2
         return self.origin + half_side_m[:, None], np.sqrt(2) * half_side_m + MARGIN_M
@@ -109,7 +117,7 @@ class Grids:
         return along_m[:, None, :], along_m[:, :, None]
 
     def _with_people(self, cells: SomeCells) -> SomeCells:
-        return self.people.standing_in(cells, self.frames)
+        return self.people.standing_in(cells, self.frames, self.roof)
 
 
 def on_rim(values: Floats, points_per_cell: int) -> Floats:

@@ -43,12 +43,14 @@ class Tiles(Columns):
     """Column and row among the 2^depth by 2^depth tiles of the square."""
     inherited: Sums
     """What the emitters that no longer have terms in the tile add at each of its nodes, as (tile, row, column)."""
+    roof: Indices
+    """Which roofs count in the tile: see `zones.contour.roof_by_roof`."""
 
     def quartered(self) -> "Tiles":
         """The four children of each tile, in a row."""
         parent = np.repeat(np.arange(len(self)), 4)
         index = 2 * self.index[parent] + np.tile(_QUARTERS, (len(self), 1))
-        return Tiles(self.square[parent], index, self.inherited.map(_interpolated_quarters))
+        return Tiles(self.square[parent], index, self.inherited.map(_interpolated_quarters), self.roof[parent])
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,12 @@ class Batch:
 
     def quartered(self) -> "Batch":
         """The four children of each tile. Each starts with all its parent's terms."""
-        parent = np.repeat(np.arange(len(self.tiles)), 4)
+        return self.replaced_by(self.tiles.quartered(), np.repeat(np.arange(len(self.tiles)), 4))
+
+    def replaced_by(self, children: Tiles, parent: Indices) -> "Batch":
+        """Other tiles, each with all the terms of its `parent` among these."""
         child, pairs = rows_of(offsets_of(self.tile, len(self.tiles)), parent)
-        return Batch(self.tiles.quartered(), child, self.term[pairs])
+        return Batch(children, child, self.term[pairs])
 
     def split(self) -> list["Batch"]:
         """Smaller batches, each a job for one thread."""

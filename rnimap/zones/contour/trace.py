@@ -5,7 +5,7 @@ so its contour holds the zone however coarse the grid is. A tile is split into f
 as rule 3 of "Accuracy" in docs/method.md asks.
 
 Distant emitters are summed once on a coarse tile, and its descendants inherit that sum by interpolation. So a small
-tile evaluates only the few emitters that are near it.
+tile evaluates only the few emitters that are near it. Among buildings, small tiles are traced `roof_by_roof`.
 """
 
 from dataclasses import dataclass, replace
@@ -25,6 +25,7 @@ from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.geometry.pieces import TRIANGLE
 from rnimap.field.ground.people import People
+from rnimap.field.ground.roofs import EVERY_ROOF
 from rnimap.field.scene import Scene
 from rnimap.field.sums import Sums
 from rnimap.zones.contour.grids import (
@@ -41,6 +42,7 @@ from rnimap.zones.contour.grids import (
     room_of,
 )
 from rnimap.zones.contour.quadtree import Batch, Squares, Tiles
+from rnimap.zones.contour.roof_by_roof import Placing, cut_to_roofs, one_for_each_roof
 from rnimap.zones.contour.triage import Triage
 from rnimap.zones.polygons import MARGIN_M, polygon_parts, unite
 from rnimap.zones.shortcuts.buffers import OVERSHOOT, capsules
@@ -63,10 +65,11 @@ _OVERLAP = 1e-6
 
 
 class _Drawn(NamedTuple):
-    """Polygons whose coordinates run from 0 to 1 across their square, and the square of each."""
+    """Polygons whose coordinates run from 0 to 1 across their square, and the square and roof of each one's tile."""
 
     polygons: Geometries
     square: Indices
+    roof: Indices
 
 
 def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geometries:
@@ -77,7 +80,7 @@ def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geo
     tracer = _Tracer(scene, people, terms, squares, corner, side_m)
     unsettled = _root_tiles(terms, squares)
     square_count = len(unsettled.tiles)
-    drawn = [_Drawn(np.empty(0, dtype=object), np.empty(0, dtype=int))]
+    drawn = [_Drawn(np.empty(0, dtype=object), *np.empty((2, 0), dtype=int))]
     while len(unsettled.tiles):
         tiles_by_square = np.bincount(unsettled.tiles.square)
         if tiles_by_square.max() > MOST_TILES:
@@ -90,7 +93,10 @@ def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geo
         tracer = replace(tracer, depth=tracer.depth + 1)
 
     # Tiles meet on exact binary fractions of the square, so they are united before scaling, which leaves no slivers.
-    polygons, polygon_square = map(np.concatenate, zip(*drawn, strict=True))
+    polygons, polygon_square, roof = map(np.concatenate, zip(*drawn, strict=True))
+    if people.roofs is not None:
+        placing = Placing(squares.frames, corner, side_m)
+        polygons, polygon_square = cut_to_roofs(polygons, polygon_square, roof, people.roofs, placing)
     zones = unite(polygons, polygon_square, len(squares))
     xy, square = shapely.get_coordinates(zones, return_index=True)
     return np.asarray(shapely.set_coordinates(zones, corner[square] + xy * side_m[square, None]))
@@ -102,7 +108,8 @@ def _root_tiles(terms: Terms, squares: Squares) -> Batch:
     inherited = squares.background.take(used).map(
         lambda added: np.broadcast_to(by_block(added, np.float32), (len(used), NODES, NODES))
     )
-    return Batch(Tiles(used, np.zeros((len(used), 2), dtype=np.int64), inherited), tile, np.arange(len(terms)))
+    tiles = Tiles(used, np.zeros((len(used), 2), dtype=np.int64), inherited, np.full(len(used), EVERY_ROOF))
+    return Batch(tiles, tile, np.arange(len(terms)))
 
 
 @dataclass(frozen=True)
@@ -119,6 +126,8 @@ class _Tracer:
 
     def step(self, batch: Batch) -> tuple[list[_Drawn], Batch]:
         """The polygons of the tiles that can be settled at this depth, and the children of the others."""
+        if self.people.roofs is not None:
+            batch = one_for_each_roof(batch, self._grids(batch.tiles), self.people.roofs)
         batch = batch.only(self._may_be_reached(batch))
         batch = self._with_distant_terms_inherited(batch)
         nodes = self._grids(batch.tiles).nodes()
@@ -128,7 +137,7 @@ class _Tracer:
 
         is_tight = ~self._is_loose(batch, room)
         polygons, tile = filled_polygons(room[is_tight], batch.tiles.index[is_tight], self.depth)
-        traced = _Drawn(polygons, batch.tiles.square[is_tight][tile])
+        traced = _Drawn(polygons, batch.tiles.square[is_tight][tile], batch.tiles.roof[is_tight][tile])
 
         loose = batch.only(~is_tight)
         is_thin = self._is_thin_buffer(loose)
@@ -137,7 +146,7 @@ class _Tracer:
     def _grids(self, tiles: Tiles) -> Grids:
         tile_m = self.side_m[tiles.square] / 2**self.depth
         origin = self.corner[tiles.square] + tiles.index * tile_m[:, None]
-        return Grids(origin, tile_m / CELLS, self.squares.frames.take(tiles.square), self.people)
+        return Grids(origin, tile_m / CELLS, self.squares.frames.take(tiles.square), self.people, tiles.roof)
 
     def _exposure(self, batch: Batch, cells: Cells) -> Exposure:
         return exposure(self.scene, self.terms.take(batch.term), batch.tile, cells)
@@ -226,7 +235,7 @@ class _Tracer:
         index = tiles.index[batch.tile[has_zone]]
         low, high = ((index + edge) / 2**self.depth for edge in (-_OVERLAP, 1 + _OVERLAP))
         pieces, term = polygon_parts(shapely.intersection(buffers, shapely.box(*low.T, *high.T)))
-        return _Drawn(pieces, terms.frame[term])
+        return _Drawn(pieces, terms.frame[term], tiles.roof[batch.tile[has_zone][term]])
 
 
 def _greatest(inherited: Sums) -> Sums:
