@@ -16,7 +16,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rnimap.common.arrays import Columns, Floats, Metres
+from rnimap.common.arrays import Array, Columns, Floats, Mask, Metres
 
 _LARGEST_EPSILON = 0.5
 """Keeps `Nodes.shrink` positive on a grid that is finer than the margin."""
@@ -25,6 +25,21 @@ _LARGEST_EPSILON = 0.5
 def by_block(values: ArrayLike, dtype: np.dtype | type = float) -> Floats:
     """One value for each block, shaped to broadcast over its cells."""
     return np.asarray(values, dtype=dtype).reshape(-1, 1, 1)
+
+
+class ChosenCells:
+    """Some of the cells of some blocks, as one flat column. Picking by number is many times faster than by a mask."""
+
+    def __init__(self, is_chosen: Mask) -> None:
+        self._shape = is_chosen.shape
+        self.position = np.flatnonzero(is_chosen)
+        self._block = np.repeat(np.arange(len(is_chosen)), np.count_nonzero(is_chosen, axis=(1, 2)))
+
+    def of(self, values: Array) -> Array:
+        """Their values, from an array that broadcasts to (block, row, column)."""
+        if values.shape == (self._shape[0], 1, 1):
+            return values.take(self._block)
+        return np.broadcast_to(values, self._shape).take(self.position)
 
 
 @dataclass(frozen=True)

@@ -22,11 +22,13 @@ class Axes(Columns):
     top_m: Metres
     bearing_deg: Floats
     """The antenna's azimuth, clockwise from the frame's y."""
+    beyond_m: Metres
+    """How far the cylinder goes above the part, and below it."""
 
     @classmethod
     def unused(cls, count: int) -> "Axes":
         """Placeholders, for terms whose model measures no direction."""
-        return cls(np.zeros((count, 2)), *np.zeros((4, count), dtype=np.float32))
+        return cls(np.zeros((count, 2)), *np.zeros((5, count), dtype=np.float32))
 
 
 @dataclass(frozen=True)
@@ -95,4 +97,5 @@ class Terms(Columns):
         # fmax and fmin turn NaN into the infinity that they are given.
         bottom_m = group_min(part, np.fmax(self.bottom_m - self.girth_m, -np.inf), parts)
         top_m = group_max(part, np.fmin(self.top_m.max(axis=1) + self.girth_m, np.inf), parts, -np.inf)
-        return replace(self, axes=Axes(xy[part], radius_m[part], bottom_m[part], top_m[part], bearing_deg))
+        axes = Axes(xy[part], radius_m[part], bottom_m[part], top_m[part], bearing_deg, np.zeros(len(part)))
+        return replace(self, axes=axes)

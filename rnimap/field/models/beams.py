@@ -80,8 +80,10 @@ class Beams(Columns):
 
         Mechanical tilt fades to the sides and reverses behind. Simpler models keep it all round, so both are covered.
         """
-        fading = np.cos(np.minimum(off_axis_deg, 180) * (np.pi / 180))
         least, most = self.least_tilt_deg, self.most_tilt_deg
+        if not (least.any() or most.any()):
+            return self.least_electrical_deg, self.most_electrical_deg
+        fading = np.cos(np.minimum(off_axis_deg, 180) * (np.pi / 180))
         return (
             np.minimum(least, np.minimum(least * fading, most * fading)) + self.least_electrical_deg,
             np.maximum(most, np.maximum(least * fading, most * fading)) + self.most_electrical_deg,

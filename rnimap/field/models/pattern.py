@@ -14,7 +14,7 @@ import pandas as pd
 from rnimap.common.arrays import Floats, Indices, Mask, Metres, first_rows, number_rows, run_numbers
 from rnimap.common.geodesy import Frames
 from rnimap.common.notes import Flag
-from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.cells import Cells, ChosenCells, by_block
 from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
 from rnimap.field.models.beams import STAYS, Beams, Lobes, Sorts, beams_of, pattern_obstacles
 from rnimap.field.models.chooser import Chooser, Formula
@@ -76,15 +76,15 @@ class Pattern(Model):
         if cells.has_heights and (self.file or np.isfinite(beam.upright_deg).any()):
             # Most cells get only the least gain. The dear work is kept for those that the beam lights.
             fans = self._fans(beam, sight, nearness)
-            is_lit = (fans.top_deg <= fans.bottom_deg) & (across > least_gain)
-            lit_fans = fans.only(is_lit)
+            lit = ChosenCells((fans.top_deg <= fans.bottom_deg) & (across > least_gain))
+            lit_fans = fans.only(lit)
             upright = lit_fans.greatest_falloff(self._form)
             if beam.column_m.any():
-                lit, below = undersides_of_lit(terms, cells, beam, sight, lit_fans, is_lit)
-                least_m = np.maximum(lit_fans.least_m[lit], NEAREST_M)
-                upright[lit] = np.minimum(upright[lit], below.gain(self.file) / least_m**2)
+                rows, below = undersides_of_lit(terms, cells, beam, sight, lit_fans, lit)
+                least_m = np.maximum(lit_fans.least_m[rows], NEAREST_M)
+                upright[rows] = np.minimum(upright[rows], below.gain(self.file) / least_m**2)
             falloff = least_gain * nearness.inverse_m2
-            falloff[is_lit] = np.maximum(falloff[is_lit], across[is_lit] * upright)
+            falloff.put(lit.position, np.maximum(lit.of(falloff), lit.of(across) * upright))
             if self._form.lobes is Lobes.GRATING:
                 least_far_m = sight.far_m - 2 * cells.radius_m
                 falloff = np.maximum(falloff, _steep_falloff(least_gain, least_far_m, nearness.least_m))
@@ -109,7 +109,7 @@ class Pattern(Model):
         # The aperture is centred on the body, and is taller where the beam is too narrow for the body's height.
         beyond_m = np.maximum(beam.half_height_m - (body.top_m - body.bottom_m) / 2, 0)
         bottom_m, top_m = body.bottom_m - beyond_m, body.top_m + beyond_m
-        return replace(terms, axes=Axes(body.xy, body.radius_m + beam.lean_m, bottom_m, top_m, bearing_deg))
+        return replace(terms, axes=Axes(body.xy, body.radius_m + beam.lean_m, bottom_m, top_m, bearing_deg, beyond_m))
 
     @cached_property
     def _form(self) -> VerticalForm:
@@ -145,7 +145,7 @@ class Pattern(Model):
             near_m=sight.near_m,
             length_m=sight.length_m,
             least_m=nearness.least_m,
-            clear_m=np.maximum(sight.least_drop_m, -sight.most_drop_m),
+            clear_m=sight.clear_m,
         )
 
     @cached_property

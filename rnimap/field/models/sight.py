@@ -1,11 +1,11 @@
 """The angles and ranges under which an antenna with a pattern sees each cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rnimap.common.arrays import Columns, Floats, Mask, Metres
-from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.cells import Cells, ChosenCells, by_block
 from rnimap.field.evaluate.terms import Axes
 from rnimap.field.models.beams import Beams, Lobes
 from rnimap.field.sums import NEAREST_M
@@ -52,7 +52,9 @@ class Sight(Columns):
     least_drop_m: Metres
     most_drop_m: Metres
     length_m: Metres
-    """The aperture's height: a drop from its far end exceeds the vertical gap to the structure by at most this."""
+    """A drop from the aperture's far end exceeds the vertical gap to the structure by at most this."""
+    clear_m: Metres
+    """The vertical gap between the cell and the structure. It is negative where their heights overlap."""
 
     @classmethod
     def of(cls, axes: Axes, cells: Cells, beam: Beams) -> "Sight":
@@ -66,16 +68,20 @@ class Sight(Columns):
         blur_deg = angular_radius_deg(np.maximum(radius_m, beam.half_width_m) + cells.radius_m, range_m)
         blur_m = radius_m + cells.radius_m
         bottom_m, top_m = by_block(axes.bottom_m), by_block(axes.top_m)
+        least_drop_m, most_drop_m = (bottom_m - cells.high_m).astype(precision), (top_m - cells.low_m).astype(precision)
+        beyond_m = by_block(axes.beyond_m, precision)
+        length_m = top_m - bottom_m - beyond_m
         return cls(
             least_off_axis_deg=off_axis_deg - blur_deg,
             most_off_axis_deg=off_axis_deg + blur_deg,
             is_left=aside < 0,
             near_m=np.maximum(range_m - blur_m, 0),
             far_m=range_m + blur_m,
-            least_drop_m=(bottom_m - cells.high_m).astype(precision),
-            most_drop_m=(top_m - cells.low_m).astype(precision),
+            least_drop_m=least_drop_m,
+            most_drop_m=most_drop_m,
             # At any height the horizontal cut counts alone, so that the plan footprint holds the zone of every height.
-            length_m=np.where(np.isinf(cells.high_m - cells.low_m), np.inf, top_m - bottom_m).astype(precision),
+            length_m=np.where(np.isinf(cells.high_m - cells.low_m), np.inf, length_m).astype(precision),
+            clear_m=np.maximum(least_drop_m, -most_drop_m) + beyond_m,
         )
 
     @property
@@ -100,33 +106,46 @@ class Fans(Columns):
     length_m: Metres
     least_m: Metres
     clear_m: Metres
-    """The vertical gap between the cell and the aperture. It is negative where their heights overlap."""
 
-    def only(self, chosen: Mask) -> "Fans":
-        """The chosen cells, as flat columns. The columns need only broadcast to the shape of `chosen`."""
-        return Fans(*(np.broadcast_to(column, chosen.shape)[chosen] for column in self._columns()))
+    def only(self, chosen: ChosenCells) -> "Fans":
+        return Fans(*map(chosen.of, self._columns()))
 
     def greatest_falloff(self, form: VerticalForm) -> Floats:
         """The most that the vertical cut's gain over r² reaches in each fan.
 
         The greatest gain over the least r² is a bound. It is loose for a wide fan, whose steep directions are also
-        the long ones, so such a fan is bounded slice by slice.
+        the long ones, so such a fan is bounded slice by slice. That gains nothing if its flattest direction is also
+        its strongest, as it is anywhere below a beam.
         """
-        falloff = self._over(form, self.top_deg, self.bottom_deg)
+        gain = self._gain(form, self.top_deg, self.bottom_deg)
+        nearest_m2 = self._slant_m2(form, self.top_deg, self.bottom_deg)
+        falloff = gain / nearest_m2
+        flattest_deg = np.minimum(np.maximum(self.top_deg, 0), self.bottom_deg)
         steepest_deg = np.maximum(-self.top_deg, self.bottom_deg)
-        farthest_m2 = self._slant_m2(form, steepest_deg, steepest_deg)
-        wide = np.flatnonzero(farthest_m2 > _SLICED_ABOVE * self._slant_m2(form, self.top_deg, self.bottom_deg))
-        fans = self.take(wide)
-        slices = ELEVATION_SLICES_WITH_LOBES if form.lobes is Lobes.GRATING else ELEVATION_SLICES
-        shares = np.linspace(0, 1, slices + 1, dtype=falloff.dtype)[:, None]
-        edges_deg = fans.top_deg + shares * (fans.bottom_deg - fans.top_deg)
-        falloff[wide] = fans._over(form, edges_deg[:-1], edges_deg[1:]).max(axis=0)
+        is_wide = self._slant_m2(form, steepest_deg, steepest_deg) > _SLICED_ABOVE * nearest_m2
+        wide = np.flatnonzero(is_wide & (gain > _SLICED_ABOVE * self._gain(form, flattest_deg, flattest_deg)))
+        if form.lobes is Lobes.GRATING:
+            falloff[wide] = self.take(wide)._sliced(form, ELEVATION_SLICES_WITH_LOBES, rounds=2)
+        else:
+            falloff[wide] = self.take(wide)._sliced(form, ELEVATION_SLICES, rounds=1)
         return falloff
 
-    def _over(self, form: VerticalForm, top_deg: Floats, bottom_deg: Floats) -> Floats:
+    def _sliced(self, form: VerticalForm, slices: int, rounds: int) -> Floats:
+        """The greatest bound over the slices of each fan. Each further round slices the worst of them again."""
+        shares = np.linspace(0, 1, slices + 1, dtype=self.top_deg.dtype)[:, None]
+        edges_deg = self.top_deg + shares * (self.bottom_deg - self.top_deg)
+        ends_deg = edges_deg[:-1], edges_deg[1:]
+        falloff = self._gain(form, *ends_deg) / self._slant_m2(form, *ends_deg)
+        if rounds > 1:
+            worst = falloff.argmax(axis=0), np.arange(len(self))
+            narrowed = replace(self, top_deg=ends_deg[0][worst], bottom_deg=ends_deg[1][worst])
+            falloff[worst] = narrowed._sliced(form, ELEVATION_SLICES, rounds - 1)
+        return np.asarray(falloff.max(axis=0))
+
+    def _gain(self, form: VerticalForm, top_deg: Floats, bottom_deg: Floats) -> Floats:
         vertical = form.cut(self.upright_deg, self.lobes_deg)
         loss_db = vertical.least_loss_db(top_deg - self.most_tilt_deg, bottom_deg - self.least_tilt_deg)
-        return patterns.gain_ratio_of(loss_db) / self._slant_m2(form, top_deg, bottom_deg)
+        return patterns.gain_ratio_of(loss_db)
 
     def _slant_m2(self, form: VerticalForm, top_deg: Floats, bottom_deg: Floats) -> Floats:
         """The least squared distance from the structure at these depressions."""
@@ -134,7 +153,7 @@ class Fans(Columns):
         gap_m = np.maximum(self.near_m * np.tan(flattest) - self.length_m, 0)
         least_m2 = np.maximum(self.least_m, NEAREST_M) ** 2
         if form.lobes is Lobes.GRATING:
-            # The worst height may then be the farthest, so count what each step away from the aperture adds.
+            # The worst height may then be the farthest, so count what each step away from the structure adds.
             least_m2 = least_m2 + np.where(self.clear_m > 0, np.maximum(gap_m**2 - self.clear_m**2, 0), 0)
         return np.asarray(np.maximum(self.near_m**2 + gap_m**2, least_m2))
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres
-from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.evaluate.cells import Cells, ChosenCells, by_block
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.models.beams import Beams
 from rnimap.field.models.sight import Fans, Sight
@@ -67,16 +67,14 @@ class Undersides(Columns):
 
 
 def undersides_of_lit(
-    terms: Terms, cells: Cells, beam: Beams, sight: Sight, lit_fans: Fans, is_lit: Mask
+    terms: Terms, cells: Cells, beam: Beams, sight: Sight, lit_fans: Fans, lit: ChosenCells
 ) -> tuple[Indices, Undersides]:
     """The rows of `lit_fans` for which the mean counts, and how they see their column. The others cost nothing."""
     drop_m = (by_block(column_foot_m(terms, beam)) - cells.high_m).astype(sight.far_m.dtype)
-    is_chosen = is_lit & is_averaged(beam, drop_m, sight.far_m)
-    rows = np.flatnonzero(is_chosen[is_lit])
-    positions = np.unravel_index(np.flatnonzero(is_chosen), is_chosen.shape)  # they are few, so this beats a mask
+    rows = np.flatnonzero(lit.of(is_averaged(beam, drop_m, sight.far_m)))
 
     def chosen(values: Floats) -> Floats:
-        return np.broadcast_to(values, is_chosen.shape)[positions]
+        return lit.of(values).take(rows)
 
     return rows, Undersides(
         drop_m=chosen(drop_m),

@@ -47,7 +47,7 @@ class FullWave(Model):
         lowest_m = group_min(part, terms.ground_m[:, 0], len(terms))[part]
         highest_m = group_max(part, terms.ground_m[:, 1], len(terms), -np.inf)[part]
         radius_m = np.full(len(terms), self.wave.structure_radius_m)
-        return replace(terms, axes=Axes(origin, radius_m, lowest_m, highest_m, bearing_deg))
+        return replace(terms, axes=Axes(origin, radius_m, lowest_m, highest_m, bearing_deg, np.zeros(len(terms))))
 
     def is_magnetic(self, term: Terms, cell: Cells) -> bool:
         return bool(self.wave.governed_by_h(*_in_its_frame(term, cell)).all())
