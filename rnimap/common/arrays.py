@@ -186,6 +186,14 @@ def batches(costs: Array, budget: float) -> Iterator[slice]:
         start = stop
 
 
+def running_totals(values: Floats) -> Floats:
+    """For each value, its sum with all the smaller ones of its row."""
+    order = np.argsort(values, axis=1)
+    totals = np.empty_like(values)
+    np.put_along_axis(totals, order, np.cumsum(np.take_along_axis(values, order, axis=1), axis=1), axis=1)
+    return totals
+
+
 def norm(vectors: Array) -> Array:
     """The length of each vector along the last axis."""
     length: Array = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from rnimap.common.arrays import Floats, Indices, Mask, Metres, batches, offsets_of, run_starts
+from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, batches, offsets_of, run_starts
 from rnimap.common.parallel import stop_if_abandoned
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.term_distances import squared_distances_m2
@@ -28,12 +28,18 @@ _VALUES_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True)
-class Exposure:
+class Exposure(Columns):
     """What reaches some cells. Arrays have the shape of the cells."""
 
     sums: Sums
     floor: Floats
     """The greatest (near-field floor / distance)², which is at least 1 within any antenna's floor."""
+
+    def put(self, rows: Indices, found: "Exposure") -> None:
+        """Overwrite these rows."""
+        self.sums.heating[rows] = found.sums.heating
+        self.sums.stimulation[rows] = found.sums.stimulation
+        self.floor[rows] = found.floor
 
     def squared_share(self, background: Sums | None = None) -> Floats:
         """(E / limit)², with `background` added to the sums. It is at least 1 inside the zone, floors included."""

@@ -8,7 +8,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rnimap.common.arrays import Floats, Indices, Mask, Metres, batches, norm, offsets_of, rows_of, spread
+from rnimap.common.arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Metres,
+    batches,
+    norm,
+    offsets_of,
+    rows_of,
+    running_totals,
+    spread,
+)
 from rnimap.common.geodesy import Frames
 from rnimap.field.evaluate.bounds import Exposure, exposure
 from rnimap.field.evaluate.cells import Cells
@@ -25,6 +36,10 @@ _ALWAYS_CHOSEN = 200
 """So many of the strongest emitters get terms in any case, so that a modest input has no background at all."""
 _WIDEST_BLOCK = 256
 _ROWS_AT_ONCE = 100_000
+_SINGLE_ROUNDING = 3e-7
+"""In single precision a position is off by less than this share of its distance from the frame's origin."""
+_SINGLE_ALLOWANCE = 1.0002
+"""Covers the rest of its rounding. The worst is on the flank of a beam, where an angle is off by 0.00002°."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +49,8 @@ class Probe:
     scene: Scene
     terms: Terms
     background: Sums
+    in_single_precision: bool = False
+    """This is twice as fast, and overstates the field by a hundredth of a percent."""
 
     @classmethod
     def over(cls, scene: Scene, discs: Discs, frames: Frames, datum_m: Metres | None, summed: bool) -> "Probe":
@@ -53,14 +70,18 @@ class Probe:
         discs = len(self.background)
         block_disc, slots, is_used = _pack_into_blocks(disc, discs)
         blocks = _regrouped(cells, slots)
+        if self.in_single_precision:
+            blocks = _in_single_precision(blocks)
         term_offsets = offsets_of(self.terms.frame, discs)
-        heating, stimulation, floor = np.zeros((3, *blocks.shape))
+        heating, stimulation, floor = values = np.zeros((3, *blocks.shape))
         for rows in batches(np.diff(term_offsets)[block_disc], _ROWS_AT_ONCE):
             block, term = rows_of(term_offsets, block_disc[rows])
             found = exposure(self.scene, self.terms.take(term), block, blocks.take(rows))
             heating[rows] = found.sums.heating
             stimulation[rows] = found.sums.stimulation
             floor[rows] = found.floor
+        if self.in_single_precision:
+            values *= _SINGLE_ALLOWANCE
         used = is_used[:, None]
         return Exposure(Sums(heating[used], stimulation[used]) + self.background.take(disc), floor[used])
 
@@ -83,9 +104,14 @@ def _pack_into_blocks(disc: Indices, discs: int) -> tuple[Indices, Indices, Mask
 
 def _regrouped(cells: Cells, slots: Indices) -> Cells:
     """Blocks of one row each, made of the single cells whose numbers `slots` gives as (block, slot)."""
-    x, y = (cells.origin[slots[:, None], axis] for axis in (0, 1))
-    radius_m, low_m, high_m = (each.ravel()[slots[:, None]] for each in (cells.radius_m, cells.low_m, cells.high_m))
-    return Cells(np.zeros((len(slots), 2)), x, y, radius_m, low_m, high_m)
+    columns = *cells.origin.T, cells.radius_m, cells.low_m, cells.high_m
+    return Cells(np.zeros((len(slots), 2)), *(each.ravel()[slots[:, None]] for each in columns))
+
+
+def _in_single_precision(cells: Cells) -> Cells:
+    """Each cell is widened by as much as rounding can move it. Heights may be large, and stay as they are."""
+    radius_m = cells.radius_m + _SINGLE_ROUNDING * np.hypot(cells.x, cells.y)
+    return replace(cells, x=cells.x.astype("f4"), y=cells.y.astype("f4"), radius_m=radius_m.astype("f4"))
 
 
 def _emitters_that_matter(scene: Scene, discs: Discs) -> tuple[Mask, Sums]:
@@ -103,7 +129,7 @@ def _emitters_that_matter(scene: Scene, discs: Discs) -> tuple[Mask, Sums]:
     chosen |= (rank < _ALWAYS_CHOSEN) & ~(is_remote[Effect.HEATING] & is_remote[Effect.STIMULATION])
     for effect in Effect:  # Leave out the emitters with the tightest bounds, until the tolerance is used up.
         overstated = np.where(is_remote[effect], 0, upper.of(effect) - lower.of(effect))
-        chosen |= _running_totals(overstated) > BACKGROUND_TOLERANCE * lower.of(effect).sum(axis=1, keepdims=True)
+        chosen |= running_totals(overstated) > BACKGROUND_TOLERANCE * lower.of(effect).sum(axis=1, keepdims=True)
     chosen &= range_m - radii_m < FRAME_RANGE_M
 
     def background(effect: Effect) -> Floats:
@@ -112,11 +138,3 @@ def _emitters_that_matter(scene: Scene, discs: Discs) -> tuple[Mask, Sums]:
         return np.asarray(nearer + np.minimum(remote, REMOTE_TOTAL))
 
     return chosen, Sums.by_effect(background)
-
-
-def _running_totals(values: Floats) -> Floats:
-    """For each value, its sum with all the smaller ones of its row."""
-    order = np.argsort(values, axis=1)
-    totals = np.empty_like(values)
-    np.put_along_axis(totals, order, np.cumsum(np.take_along_axis(values, order, axis=1), axis=1), axis=1)
-    return totals

@@ -2,6 +2,9 @@
 
 A region is cut into patches. Each has an upper bound, over the disc round it, and a true value at its centre. A patch
 is cut again until its bound is within the tolerance of the greatest true value. The result is the greatest bound left.
+
+For the far emitters of its district, a patch keeps the bound of the patch that it was cut from, which holds for it too.
+That is worked out afresh only where it stands in the way.
 """
 
 from collections.abc import Callable
@@ -9,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, batches, first_rows, group_max
-from rnimap.common.parallel import in_threads
+from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, batches, first_rows, group_max, number_rows
 from rnimap.field.evaluate.bounds import Exposure
 from rnimap.field.evaluate.probes import Probe
 from rnimap.field.scene import Scene
-from rnimap.field.search.regions import Regions
+from rnimap.field.search.districts import Districts, by_districts
+from rnimap.field.search.regions import PAIRS_AT_ONCE, REGIONS_AT_ONCE, Regions
 
 MOST_PATCHES = 20_000
 """For one region. Stopping there leaves its bound looser than the tolerance, and still a bound."""
@@ -22,9 +25,8 @@ _SMALLEST_M = 1e-5
 """A patch that straddles a step, such as the edge of a roof, never gets a tight bound. It is cut no finer than this."""
 _ON_THE_STRUCTURE = 1e10
 """A squared share that is reached only at a hundred-thousandth of the safety distance, so in contact."""
-_PAIRS_AT_ONCE = 300_000
-_REGIONS_AT_ONCE = 500
-"""These two only limit the memory in use."""
+_STALE_FROM = 0.7
+"""The share of the tolerance that an inherited bound on the far emitters may use up. It only affects the speed."""
 
 
 @dataclass(frozen=True)
@@ -48,47 +50,93 @@ class Peaks(Columns):
 
 def in_batches(scene: Scene, regions: Regions) -> list[Regions]:
     """Runs of regions that are few enough to be paired with every emitter at once."""
-    most = min(_REGIONS_AT_ONCE, _PAIRS_AT_ONCE / len(scene.structure.pieces))
-    return [regions.between(rows) for rows in batches(np.ones(len(regions)), most)]
+    most = min(REGIONS_AT_ONCE, PAIRS_AT_ONCE / len(scene.structure.pieces))
+    return [regions.take(np.arange(rows.start, rows.stop)) for rows in batches(np.ones(len(regions)), most)]
 
 
 def peaks(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> Peaks:
     """`tolerance` is the share by which the square of the field may be overstated."""
-
-    def of_batch(batch: Regions) -> Peaks:
-        probe = Probe.over(scene, batch.discs, batch.frames, batch.datum_m, summed)
-        squared, xy = _search(probe, batch, tolerance, lambda found: found.sums.squared_share)
-        floor: Floats = np.zeros(len(batch))
-        if probe.terms.strengths.floor_m.any():
-            floor, _ = _search(probe, batch, tolerance, lambda found: found.floor)
-        return Peaks(np.where(squared > _ON_THE_STRUCTURE, np.inf, np.sqrt(squared)), xy, floor >= 1)
-
-    runs = in_batches(scene, regions)
-    return Peaks.join(in_threads(of_batch, runs, sizes=list(map(len, runs))))
+    return by_districts(scene, regions, summed, tolerance, lambda districts: peaks_in(districts, tolerance))
 
 
-def _search(
-    probe: Probe, regions: Regions, tolerance: float, measure: Callable[[Exposure], Floats]
-) -> tuple[Floats, Metres]:
-    """An upper bound on the measure over each region, and where the greatest value was seen."""
-    count = len(regions)
-    greatest_seen = np.zeros(count)
-    seen_at = np.zeros((count, 2))
-    greatest_bound = np.zeros(count)  # over the patches that are cut no further
-    patches = regions.patches
-    while len(patches):
-        region, centre, radius_m = patches.region, patches.centre, patches.radius_m
-        bound = measure(probe.at(region, regions.cells(region, centre, radius_m)))
-        tried = np.flatnonzero(bound >= greatest_seen[region])
-        at_centre = measure(probe.at(region[tried], regions.cells(region[tried], centre[tried])))
-        greatest_seen = np.maximum(greatest_seen, group_max(region[tried], at_centre, count))
-        leading = tried[at_centre >= greatest_seen[region[tried]]]
-        seen_at[region[leading]] = centre[leading]
+def peaks_in(districts: Districts, tolerance: float) -> Peaks:
+    squared, xy = _Search(districts, tolerance, lambda found: found.sums.squared_share).run()
+    floor: Floats = np.zeros(len(squared))
+    if districts.near.terms.strengths.floor_m.any():
+        floor, _ = _Search(districts, tolerance, lambda found: found.floor).run()
+    return Peaks(np.where(squared > _ON_THE_STRUCTURE, np.inf, np.sqrt(squared)), xy, floor >= 1)
 
-        is_loose = (bound > greatest_seen[region] * (1 + tolerance)) & (radius_m > _SMALLEST_M)
-        next_count = 4 * np.bincount(region[is_loose], minlength=count)
-        goes_on = (next_count <= MOST_PATCHES) & (greatest_seen < _ON_THE_STRUCTURE)
-        is_cut = is_loose & goes_on[region]
-        greatest_bound = np.maximum(greatest_bound, group_max(region[~is_cut], bound[~is_cut], count))
-        patches = patches.take(is_cut).halved().halved()
-    return np.maximum(greatest_seen, greatest_bound), seen_at
+
+class _Search:
+    """For the greatest of one `measure` of the exposure, in each region."""
+
+    def __init__(self, districts: Districts, tolerance: float, measure: Callable[[Exposure], Floats]) -> None:
+        self._districts, self._regions = districts, districts.regions
+        self._tolerance = tolerance
+        self._measure = measure
+        self._count = len(self._regions)
+        self._greatest_seen = np.zeros(self._count)
+        self._seen_at = np.zeros((self._count, 2))
+
+    def run(self) -> tuple[Floats, Metres]:
+        """An upper bound on the measure over each region, and where the greatest value was seen."""
+        districts, patches = self._districts, self._regions.patches
+        self._try_corners()
+        greatest_bound = np.zeros(self._count)  # over the patches that are cut no further
+        far = districts.at(districts.far, np.arange(self._count), self._regions.whole()).take(patches.region)
+        while len(patches):
+            region, centre, radius_m = patches.region, patches.centre, patches.radius_m
+            near = self._at(districts.near, region, centre, radius_m)
+            tried = np.flatnonzero(self._is_loose(region, self._total(near, far)))
+            stale = tried[self._try_centres(region[tried], centre[tried], far.take(tried))]
+            far.put(stale, self._at(districts.far, region[stale], centre[stale], radius_m[stale]))
+
+            bound = self._total(near, far)
+            is_loose = self._is_loose(region, bound) & (radius_m > _SMALLEST_M)
+            next_count = 4 * np.bincount(region[is_loose], minlength=self._count)
+            goes_on = (next_count <= MOST_PATCHES) & (self._greatest_seen < _ON_THE_STRUCTURE)
+            is_cut = is_loose & goes_on[region]
+            greatest_bound = np.maximum(greatest_bound, group_max(region[~is_cut], bound[~is_cut], self._count))
+            patches = patches.take(is_cut).halved().halved()
+            far = far.take(np.repeat(np.flatnonzero(is_cut), 4))
+        return np.maximum(self._greatest_seen, greatest_bound), self._seen_at
+
+    def _try_corners(self) -> None:
+        """Start from the corner that the near emitters favour. The greatest field is most often just there."""
+        patches = self._regions.patches
+        corners, region = patches.corners.reshape(-1, 2), patches.region.repeat(3)
+        distinct = first_rows(*number_rows(region, *corners.T))
+        corners, region = corners[distinct], region[distinct]
+        near = self._at(self._districts.near, region, corners)
+        best_first = np.argsort(-self._measure(near), kind="stable")
+        best = best_first[first_rows(region[best_first], self._count)]
+        self._see_with_far(region[best], corners[best], near.take(best))
+
+    def _try_centres(self, region: Indices, centre: Metres, far: Exposure) -> Mask:
+        """Look for greater values. `far` has the bounds that the patches hold for the far emitters.
+
+        Returns which of those are stale: however finely the patch were cut, they could keep it loose.
+        """
+        near = self._at(self._districts.near, region, centre)
+        self._see(region, centre, self._measure(near))
+        is_stale = self._total(near, far) > self._greatest_seen[region] * (1 + _STALE_FROM * self._tolerance)
+        self._see_with_far(region[is_stale], centre[is_stale], near.take(is_stale))
+        return is_stale
+
+    def _see_with_far(self, region: Indices, xy: Metres, near: Exposure) -> None:
+        self._see(region, xy, self._total(near, self._at(self._districts.far, region, xy)))
+
+    def _see(self, region: Indices, xy: Metres, value: Floats) -> None:
+        """Take note of values that the measure does reach at these points."""
+        self._greatest_seen = np.maximum(self._greatest_seen, group_max(region, value, self._count))
+        is_leading = value >= self._greatest_seen[region]
+        self._seen_at[region[is_leading]] = xy[is_leading]
+
+    def _is_loose(self, region: Indices, bound: Floats) -> Mask:
+        return np.asarray(bound > self._greatest_seen[region] * (1 + self._tolerance))
+
+    def _total(self, near: Exposure, far: Exposure) -> Floats:
+        return self._measure(self._districts.together(near, far))
+
+    def _at(self, probe: Probe, region: Indices, xy: Metres, radius_m: Metres | float = 0.0) -> Exposure:
+        return self._districts.at(probe, region, self._regions.cells(region, xy, radius_m))

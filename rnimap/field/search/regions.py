@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Columns, Geometries, Indices, Mask, Metres, norm
+from rnimap.common.arrays import Columns, Geometries, Indices, Mask, Metres, norm, offsets_of, rows_of
 from rnimap.common.errors import InputError
 from rnimap.common.geodesy import Frames
 from rnimap.common.language import say
@@ -19,6 +19,10 @@ from rnimap.sites.structure.elements import Elements
 
 MOST_RADIUS_M = 500_000.0
 """A flat frame serves no further: at this range it shortens distances by 0.3 %."""
+PAIRS_AT_ONCE = 300_000
+"""Of a frame and a piece of structure."""
+REGIONS_AT_ONCE = 500
+"""These two only limit the memory that a search uses."""
 
 
 @dataclass(frozen=True)
@@ -88,12 +92,12 @@ class Regions:
     def __len__(self) -> int:
         return len(self.discs)
 
-    def between(self, rows: slice) -> "Regions":
-        patches = self.patches.take(slice(*np.searchsorted(self.patches.region, (rows.start, rows.stop))))
+    def take(self, rows: Indices) -> "Regions":
+        region, patch = rows_of(offsets_of(self.patches.region, len(self)), rows)
         return Regions(
             discs=self.discs.take(rows),
             frames=self.frames.take(rows),
-            patches=replace(patches, region=patches.region - rows.start),
+            patches=replace(self.patches.take(patch), region=region),
             stances=self.stances.take(rows),
             stated_ground_m=self.stated_ground_m[rows],
             people=self.people,

@@ -1,18 +1,16 @@
 """The greatest field at each building, and the height at which it occurs. Walls and roofs give no shielding."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from rnimap.common.arrays import Array, Columns, Floats, Indices, Mask, Metres
 from rnimap.common.language import say
-from rnimap.field.evaluate.cells import by_block
-from rnimap.field.evaluate.probes import Probe
 from rnimap.field.ground.stances import Stances
-from rnimap.field.scene import Scene
-from rnimap.field.search.peaks import in_batches, peaks
+from rnimap.field.search.peaks import peaks
 from rnimap.field.search.regions import Regions
+from rnimap.field.search.worst_heights import peaks_with_heights
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.readers.table import cells
 from rnimap.study.calculation import Calculation
@@ -21,9 +19,6 @@ from rnimap.study.verdicts.verdict import Standing, standing_of
 
 TOLERANCE = 0.02
 """On the square of the field, so 1 % on the field. The value given is an upper bound."""
-_SLICES = 8
-_ROUNDS = 4
-"""The worst slice is sliced again so many times, which finds the height to 1 part in 4096: 1 cm in 40 m."""
 
 
 @dataclass(frozen=True)
@@ -82,55 +77,13 @@ def judge_buildings(calculation: Calculation) -> dict[str, BuildingVerdicts]:
     doubts = Doubts(calculation, regions, building)
 
     field_scene = calculation.scene_in_space(PEAK_FIELD, settings.summed)
-    field = peaks(field_scene, regions, settings.summed, TOLERANCE)
-    strongest = field.worst_regions(building)
-    worst_height_m = _worst_heights_m(field_scene, regions, field.xy, settings.summed)
+    field = peaks_with_heights(field_scene, regions, settings.summed, TOLERANCE)
+    strongest = field.take(field.worst_regions(building))
     verdicts = {}
     for level in settings.levels:
         found = peaks(calculation.scene_in_space(level, settings.summed), regions, settings.summed, TOLERANCE)
         worst = found.take(found.worst_regions(building))
         doubt = cells(doubts.at(level))
         doubt[worst.inside] = None
-        verdicts[level.name] = BuildingVerdicts(
-            worst.inside, doubt, field.share[strongest], worst.share, worst_height_m[strongest]
-        )
+        verdicts[level.name] = BuildingVerdicts(worst.inside, doubt, strongest.share, worst.share, strongest.height_m)
     return verdicts
-
-
-def _worst_heights_m(scene: Scene, regions: Regions, xy: Metres, summed: bool) -> Metres:
-    """The height at which the field is greatest, up the column at one position in each region."""
-    found: list[Metres] = []
-    for batch in in_batches(scene, regions):
-        start = sum(map(len, found))
-        probe = Probe.over(scene, batch.discs, batch.frames, batch.datum_m, summed)
-        found.append(_worst_in_columns_m(probe, batch, xy[start : start + len(batch)]))
-    return np.concatenate(found)
-
-
-def _worst_in_columns_m(probe: Probe, regions: Regions, xy: Metres) -> Metres:
-    each = np.arange(len(regions))
-    column = regions.cells(each, xy)
-    foot_m = np.nan_to_num(column.low_m.ravel(), neginf=0)
-    # A building of unknown height is searched up to the highest antenna.
-    to_antennas_m = np.zeros(len(regions))
-    np.fmax.at(to_antennas_m, probe.terms.frame, probe.terms.top_m.max(axis=1) - foot_m[probe.terms.frame])
-    height_m = np.where(np.isinf(regions.stances.high_m), to_antennas_m, regions.stances.high_m)
-    head_m = column.high_m.ravel()
-
-    bottom_m = foot_m
-    thickness_m = np.where(np.isinf(head_m), height_m, head_m - foot_m)
-    region = np.repeat(each, _SLICES)
-    for _ in range(_ROUNDS):
-        thickness_m = thickness_m / _SLICES
-        bottoms_m = bottom_m[:, None] + thickness_m[:, None] * np.arange(_SLICES)
-        tops_m = bottoms_m + thickness_m[:, None]
-        slices = replace(column.take(region), low_m=by_block(bottoms_m), high_m=by_block(tops_m))
-        squared = probe.at(region, slices).sums.squared_share.reshape(-1, _SLICES)
-        worst_slice = _SLICES - 1 - squared[:, ::-1].argmax(axis=1)  # of equals, the highest
-        bottom_m = bottoms_m[each, worst_slice]
-    worst_m = bottom_m + thickness_m
-
-    # The column spans every reading of the ground. The height counts from the stated one, if that lies below.
-    floor_m = regions.stances.floor_m
-    ground_m = np.where(floor_m <= worst_m, floor_m, foot_m)
-    return np.minimum(np.round(worst_m - ground_m, 2), np.fmax(height_m, regions.stances.ceiling_m - ground_m))

@@ -1,0 +1,80 @@
+"""The height at which the field is greatest in each region. It is a finding to show, and no bound."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rnimap.common.arrays import Floats, Metres
+from rnimap.field.evaluate.bounds import Exposure
+from rnimap.field.evaluate.cells import Cells, by_block
+from rnimap.field.scene import Scene
+from rnimap.field.search.districts import Districts, by_districts
+from rnimap.field.search.peaks import Peaks, peaks_in
+from rnimap.field.search.regions import Regions
+from rnimap.field.sums import NEAREST_M
+
+_SLICES = 8
+_ROUNDS = 4
+"""The worst slice is sliced again so many times, which finds the height to 1 part in 4096: 1 cm in 40 m."""
+
+
+@dataclass(frozen=True)
+class PeaksWithHeights(Peaks):
+    height_m: Metres
+    """Above the ground there."""
+
+
+def peaks_with_heights(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> PeaksWithHeights:
+    """As `peaks`, with the worst height up the column at each peak's position."""
+
+    def search(districts: Districts) -> PeaksWithHeights:
+        found = peaks_in(districts, tolerance)
+        return PeaksWithHeights(**vars(found), height_m=_worst_heights_m(districts, found.xy))
+
+    return by_districts(scene, regions, summed, tolerance, search)
+
+
+def _worst_heights_m(districts: Districts, xy: Metres) -> Metres:
+    stances = districts.regions.stances
+    column = districts.regions.cells(np.arange(len(xy)), xy)
+    foot_m = np.nan_to_num(column.low_m.ravel(), neginf=0)
+    # A building of unknown height is searched up to the highest antenna.
+    highest_m = np.full(len(districts.frames), np.nan)
+    for terms in (districts.near.terms, districts.far.terms):
+        np.fmax.at(highest_m, terms.frame, terms.top_m.max(axis=1))
+    to_antennas_m = np.fmax(highest_m[districts.district] - districts.lift_m - foot_m, 0)
+    height_m = np.where(np.isinf(stances.high_m), to_antennas_m, stances.high_m)
+    head_m = column.high_m.ravel()
+    worst_m = _worst_elevations_m(districts, column, foot_m, np.where(np.isinf(head_m), height_m, head_m - foot_m))
+
+    # The column spans every reading of the ground. The height counts from the stated one, if that lies below.
+    ground_m = np.where(stances.floor_m <= worst_m, stances.floor_m, foot_m)
+    return np.minimum(np.round(worst_m - ground_m, 2), np.fmax(height_m, stances.ceiling_m - ground_m))
+
+
+def _worst_elevations_m(districts: Districts, column: Cells, foot_m: Metres, tall_m: Metres) -> Metres:
+    """The far emitters change little up a column, so they are interpolated between its two ends."""
+    each = np.arange(len(column))
+    region = np.repeat(each, _SLICES)
+    at_foot, at_head = (
+        districts.at(districts.far, each, replace(column, low_m=by_block(end_m), high_m=by_block(end_m))).take(region)
+        for end_m in (foot_m, foot_m + tall_m)
+    )
+
+    def far_at(elevation_m: Metres) -> Exposure:
+        share: Floats = (elevation_m - foot_m[region]) / np.maximum(tall_m[region], NEAREST_M)
+        sums = at_foot.sums.map(lambda added: added * (1 - share)) + at_head.sums.map(lambda added: added * share)
+        return replace(at_foot, sums=sums)
+
+    bottom_m, thickness_m = foot_m, tall_m
+    for _ in range(_ROUNDS):
+        thickness_m = thickness_m / _SLICES
+        bottoms_m = bottom_m[:, None] + thickness_m[:, None] * np.arange(_SLICES)
+        tops_m = bottoms_m + thickness_m[:, None]
+        slices = replace(column.take(region), low_m=by_block(bottoms_m), high_m=by_block(tops_m))
+        near = districts.at(districts.near, region, slices)
+        at_ends = [districts.together(near, far_at(end_m.ravel())).sums.squared_share for end_m in (bottoms_m, tops_m)]
+        squared = np.maximum(*at_ends).reshape(-1, _SLICES)
+        worst_slice = _SLICES - 1 - squared[:, ::-1].argmax(axis=1)  # of equals, the highest
+        bottom_m = bottoms_m[each, worst_slice]
+    return bottom_m + thickness_m
