@@ -96,11 +96,21 @@ def read_inventory(
         inventory, faults = read_unchecked(source, reading, place_headers, checked_later, focus)
         return inventory.without(faults + frequency_faults(inventory, levels))
     except InputError as error:
+        if not reading.skip_invalid and any(problem.property == "system" for problem in error.problems):
+            error.add_note(say("typical.go_on"))
         sources = as_list(source)
         paths = [Path(each) for each in sources if isinstance(each, str | PathLike)]
         if files := [str(path) for path in paths if path.exists()]:
-            error.add_note(say("inspect.see", command=shlex.join(["rnimap", "inspect", *files])))
+            error.add_note(
+                say("inspect.see", command=shlex.join(["rnimap", "inspect", *files, *_typical_options(reading)]))
+            )
         raise
+
+
+def _typical_options(reading: ReadingOptions) -> list[str]:
+    if reading.typical_table is not None:
+        return ["--typical-table", str(reading.typical_table)]
+    return ["--typical"] if reading.typical else []
 
 
 def read_unchecked(
