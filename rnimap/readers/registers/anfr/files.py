@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from itertools import compress, repeat
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,7 @@ KEY_COLUMNS = {
 # fmt: on
 _COLUMN = re.compile(r"(SUP|STA|NAT|COR|TPO|ADR|COM|AER|TAE|EMR|BAN|ADM|DEM|DTE)_\w+")
 _GZIP_SIGNATURE = b"\x1f\x8b"
+_BLOCK_BYTES = 256 * 1024
 _MOST_LINE_BYTES = 64 * 1024
 _MOST_MEMBERS = 100
 
@@ -60,13 +62,16 @@ class TableFile:
     def rows(self, key: str | None = None, among: Collection[str] = ()) -> pd.DataFrame:
         """Its rows as text, by their numbers. With a `key` column, only those that hold one of `among` there."""
         wanted = {each.encode() for each in among}
-        position = self.headers.index(key) if key else 0
         numbers = []
         lines = []
-        for number, line in self._lines():
-            if key is None or _field(line, position) in wanted:
-                numbers.append(number)
-                lines.append(line)
+        first_number = 2
+        for block in self._blocks():
+            is_wanted = map(wanted.__contains__, self._fields(block, key)) if key else repeat(True)
+            for index in compress(range(len(block)), is_wanted):
+                if block[index].strip(b"; "):
+                    numbers.append(first_number + index)
+                    lines.append(block[index])
+            first_number += len(block)
         width = len(self.headers)
         # Line by line, so that a stray quote in an address cannot swallow the supports after it.
         texts = decode(b"\n".join([b"header", *lines]))[0].split("\n")[1:]
@@ -76,19 +81,23 @@ class TableFile:
     def count_without(self, key: str, among: Collection[str]) -> int:
         """How many rows hold none of `among` in the `key` column."""
         known = {each.encode() for each in among}
-        position = self.headers.index(key)
-        return sum(_field(line, position) not in known for _, line in self._lines())
+        known.add(b"")  # a blank line
+        return sum(field not in known for block in self._blocks() for field in self._fields(block, key))
 
-    def _lines(self) -> Iterator[tuple[int, bytes]]:
+    def _fields(self, lines: list[bytes], key: str) -> list[bytes]:
+        """Each line's cell in this column. Ids come before any text that could hold a semicolon."""
+        position = self.headers.index(key)
+        padding = b";" * position
+        return [(line + padding).split(b";", position + 1)[position].strip(b'" ') for line in lines]
+
+    def _blocks(self) -> Iterator[list[bytes]]:
+        """The lines below the header, a great many at a time."""
         try:
             with _opened(self.path, self.member) as stream:
                 stream.readline(_MOST_LINE_BYTES)
-                number = 1
-                while line := stream.readline(_MOST_LINE_BYTES):
-                    number += 1
-                    if line := line.strip():
-                        yield number, line
-                    if not number % 1024 and stream.tell() > MOST_INPUT_BYTES:
+                while block := stream.read(_BLOCK_BYTES):
+                    yield (block + stream.readline(_MOST_LINE_BYTES)).splitlines()
+                    if stream.tell() > MOST_INPUT_BYTES:
                         raise InputError(say("file.too_large", path=self, most=MOST_INPUT_BYTES // 1024**2))
         except InputError:
             raise
@@ -96,13 +105,8 @@ class TableFile:
             raise InputError(say("file.unreadable", path=self, reason=error)) from None
 
 
-def _field(line: bytes, position: int) -> bytes:
-    fields = line.split(b";", position + 1)
-    return fields[position].strip(b'" ') if position < len(fields) else b""
-
-
 def _cells(line: str) -> list[str]:
-    fields = next(csv.reader([line.replace("\r", " ")], delimiter=";")) if '"' in line else line.split(";")
+    fields = next(csv.reader([line], delimiter=";")) if '"' in line else line.split(";")
     return [field.strip() for field in fields]
 
 

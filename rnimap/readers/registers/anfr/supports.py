@@ -11,7 +11,7 @@ from rnimap.readers.focus import Focus
 from rnimap.readers.registers.anfr.files import TableFile
 from rnimap.readers.registers.published_table import numbers_in
 
-LEAST_SUPPORTS = 100
+LEAST_SUPPORTS = 20
 """In the country the margin may hold none, and with nothing in the way far antennas count for more."""
 FAULTS_MATTER_WITHIN_M = 1500.0
 """A skipped antenna leaves places undecided within 1 km, and buildings are judged a little way beyond a box."""
