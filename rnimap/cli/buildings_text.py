@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rnimap.cli import terminal
+from rnimap.cli.places_text import show_count
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note, Remark
 from rnimap.outputs.buildings_layer import building_columns
@@ -83,6 +84,12 @@ def _verdict(ranked: RankedBuildings, building: int) -> str:
         return ", ".join(outlooks)
     levels = [terminal.level_text(name) for name, standing in standings.items() if standing is worst]
     return say(f"building.{worst}", levels=", ".join(levels))
+
+
+def show_building_count(ranked: RankedBuildings) -> None:
+    by_level = {level.name: ranked.study.building_outlooks(level, ranked.order) for level in ranked.levels}
+    outlooks = [(level, outlook) for level, each in by_level.items() for outlook in each]
+    show_count("buildings", ranked.standings(), ranked.skipped_count, outlooks)
 
 
 def show_most_exposed(ranked: RankedBuildings) -> None:

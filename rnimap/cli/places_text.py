@@ -1,13 +1,14 @@
 """Printing the verdicts on places, and the count that sums them up."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from rnimap.cli import terminal
 from rnimap.common.language import language, say
 from rnimap.common.notes import Remark
 from rnimap.outputs.pages.verdict_facts import verdict_facts
+from rnimap.study.likely.outlook import Outlook
 from rnimap.study.verdicts.margins import Basis
 from rnimap.study.verdicts.verdict import Standing, Verdict, gravest
 
@@ -71,12 +72,23 @@ def verdict_remarks(verdicts: list[Verdict]) -> list[Remark]:
     return [Remark(say("against.equivalent_means"), warning=False)] if is_used else []
 
 
-def place_standings(verdicts: list[Verdict]) -> list[Standing]:
-    return [gravest(verdict.standing for verdict in same_place) for same_place in _by_place(verdicts)]
+def show_place_count(verdicts: list[Verdict], skipped: int) -> None:
+    standings = [gravest(verdict.standing for verdict in same_place) for same_place in _by_place(verdicts)]
+    outlooks = [(verdict.level, verdict.outlook) for verdict in verdicts]
+    show_count("places", standings, skipped, outlooks)
 
 
-def show_count(what: str, standings: Sequence[Standing], skipped: int = 0) -> None:
-    """`what` is "places" or "buildings". Each counts once, by its gravest standing."""
+def show_count(
+    what: str, standings: Sequence[Standing], skipped: int, outlooks: Iterable[tuple[str, Outlook | None]]
+) -> None:
+    """`what` is "places" or "buildings". Each counts once, by its gravest standing.
+
+    `outlooks` pairs a level's name with an outlook. They are counted first, since the verdicts have the last word.
+    """
+    tally = Counter((level, outlook) for level, outlook in outlooks if outlook)
+    for level in dict.fromkeys(level for level, _ in tally):
+        parts = [say(f"outlook_count.{each}", count=tally[level, each]) for each in Outlook if tally[level, each]]
+        terminal.show(say(f"outlook_count.{what}", level=level, parts=", ".join(parts)))
     counts = Counter(standings)
     # That none is inside a zone is worth saying, unless some are, on typical values.
     told = {*counts} if counts[Standing.UNCLEARED] else {*counts, Standing.INSIDE}

@@ -166,6 +166,7 @@ def test_beside_a_threshold(tmp_path):
         "Probably 1 to 5 V/m, and at most 7.1.",
     ):
         assert text in result.stdout
+    assert "1 below it for certain, 1 probably below it, 1 worth measuring, 1 measured above it." in result.stdout
     assert "unchecked" in result.stderr
 
 

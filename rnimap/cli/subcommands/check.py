@@ -28,7 +28,7 @@ def check(context: click.Context, /, **given: Any) -> None:
 def _check_places(given: dict[str, Any]) -> bool:
     """True if all are clear."""
     with showing_progress(given["quiet"]) as progress:
-        from rnimap.cli.places_text import place_standings, show_count, show_verdicts, verdict_remarks
+        from rnimap.cli.places_text import show_place_count, show_verdicts, verdict_remarks
         from rnimap.cli.refinements import refinements
         from rnimap.outputs.places_layer import verdict_rows
         from rnimap.outputs.record import study_remarks
@@ -44,22 +44,20 @@ def _check_places(given: dict[str, Any]) -> bool:
         told += verdict_remarks(verdicts)
     terminal.show_remarks(told, given["quiet"], given["verbose"])
     if is_chatty(given):
-        show_count("places", place_standings(verdicts), skipped)
+        show_place_count(verdicts, skipped)
     return all(verdict.cleared for verdict in verdicts) and not skipped
 
 
 def _check_buildings(given: dict[str, Any]) -> bool:
     """True if all are clear."""
     with showing_progress(given["quiet"]) as progress:
-        from rnimap.cli.buildings_text import building_rows, show_buildings
-        from rnimap.cli.places_text import show_count
+        from rnimap.cli.buildings_text import building_rows, show_building_count, show_buildings
         from rnimap.cli.refinements import refinements
         from rnimap.outputs.record import study_remarks
         from rnimap.study.verdicts.ranking import RankedBuildings
 
         study = study_of(given, progress)
         ranked = RankedBuildings(study)
-        standings = ranked.standings()
         told = study_remarks(study, language(), hints=True) + refinements(study, any_height=None)
     if given["as_json"]:
         terminal.show_json(building_rows(ranked))
@@ -67,5 +65,5 @@ def _check_buildings(given: dict[str, Any]) -> bool:
         told += show_buildings(ranked, every_one=given["verbose"])
     terminal.show_remarks(told, given["quiet"], given["verbose"])
     if is_chatty(given):
-        show_count("buildings", standings, ranked.skipped_count)
+        show_building_count(ranked)
     return ranked.are_all_cleared

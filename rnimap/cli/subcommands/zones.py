@@ -33,8 +33,8 @@ _SIDECARS = (".cpg", ".dbf", ".prj", ".shx")
 @calculation_options
 def zones(**given: Any) -> None:
     with showing_progress(given["quiet"]) as progress:
-        from rnimap.cli.buildings_text import show_most_exposed
-        from rnimap.cli.places_text import place_standings, show_count, show_verdicts, verdict_remarks
+        from rnimap.cli.buildings_text import show_building_count, show_most_exposed
+        from rnimap.cli.places_text import show_place_count, show_verdicts, verdict_remarks
         from rnimap.cli.refinements import refinements
         from rnimap.outputs.layers import Layers
         from rnimap.outputs.write import refuse_too_many_sites, write_outputs
@@ -54,10 +54,10 @@ def zones(**given: Any) -> None:
         _show_sites(written, study, given["verbose"])
         if study.places:
             show_verdicts(study.verdicts)
-            show_count("places", place_standings(study.verdicts), study.places.skipped_count)
+            show_place_count(study.verdicts, study.places.skipped_count)
             told += verdict_remarks(study.verdicts)
         if ranked:
-            show_count("buildings", ranked.standings(), ranked.skipped_count)
+            show_building_count(ranked)
             show_most_exposed(ranked)
         _show_files(written.files, given["output"], after_a_count=bool(study.places or ranked))
     terminal.show_remarks(told, given["quiet"], given["verbose"])

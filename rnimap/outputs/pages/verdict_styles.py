@@ -45,5 +45,6 @@ def _entry(verdicts: list[Verdict], words: Language) -> dict[str, Any]:
 
 def _facts(verdict: Verdict, words: Language) -> dict[str, str]:
     facts = verdict_facts(verdict, words) | {"standing": verdict.standing}
+    facts["mark"] = "" if verdict.outlook else MARKS[verdict.standing]  # ▲ would belie "probably below"
     facts["advice"] = f"{facts.pop('meaning')} {facts['advice']}".strip()
     return facts | {"share": ""} if verdict.is_threshold else facts  # it is no limit to have a share of
