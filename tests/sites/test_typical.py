@@ -37,7 +37,10 @@ def dish_gain(diameter_m, frequency_mhz):
     ("eirp_w", "spellings"),
     [
         (LOW_W, "LTE 800|lte800|LTE-800|4G 800 MHz|L800|LTE B20|GSM 900|E-GSM 900|3G 900|5G NR 700|n28|LTE 700 Expe"),
-        (MIDDLE_W, "GSM 1800|DCS 1800|UMTS 2100|W-CDMA 2100|5G NR 2100|LTE 2600 TDD|4G 2,6 GHz|LTE\u00a01800"),
+        (
+            MIDDLE_W,
+            "LTE 1800 (4G)|GSM 1800|DCS 1800|UMTS 2100|W-CDMA 2100|5G NR 2100|LTE 2600 TDD|4G 2,6 GHz|LTE\u00a01800",
+        ),
         (ACTIVE_W, "5G NR 3500|NR3500|5G 3,5 GHz|5G 3.5GHz|n78|NR n78|5G (3500 MHz)|5G NR 3600"),
         (LOW_W + MIDDLE_W, "GSM 900/1800|LTE 800 + LTE 2600|GSM 900, UMTS 2100|3G"),
         (2 * LOW_W, "2G/3G 900|LTE 700/800"),
@@ -178,7 +181,7 @@ def test_a_short_panel_has_a_taller_beam_and_a_fixed_one_no_pencil(antennas):
         ({"size_m": 0.3, "frequency_mhz": "71000-86000"}, 0.4 * dish_gain(0.3, 86_000)),
         ({"size_m": 0.3}, 2 * dish_gain(0.3, 40_000)),
         ({"size_m": 0.3, "frequency": 38}, 2 * dish_gain(0.3, 40_000)),
-        ({"size_m": 3}, 2e5),
+        ({"size_m": 3, "system": "Faisceau hertzien 18 GHz"}, 2e5),
         ({"size_m": 0}, 2e5),
         ({"size_m": 0.6, "frequency_mhz": 23_000, "power_w": 0.1}, 0.1 * dish_gain(0.6, 23_000)),
     ],

@@ -61,12 +61,14 @@ def systems_named(label: str) -> tuple[System, ...]:
             groups[-1][1].append(band)
             if token.startswith("N") and not groups[-1][0]:
                 groups[-1][0].append("NR")
-        else:
+        elif not (token[0].isdigit() and groups[-1][0][-1:] in (["FH"], ["PMR"])):  # they work in many bands
             return (System("".join(tokens)),)
     found: list[System] = []
     for names, bands in groups:
         for name in names or [ANY_MOBILE]:
             found += [System(name, band) for band in bands] or [System(name)]
+    with_band = {each.name for each in found if each.band}
+    found = [each for each in found if each.band or each.name not in with_band]  # as in "LTE 800 (4G)"
     return tuple(dict.fromkeys(found)) if tokens else (System(text),)
 
 
