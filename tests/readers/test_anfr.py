@@ -82,7 +82,7 @@ def test_the_tables_are_joined_however_they_come(tmp_path, way, encoding):
     assert list(antennas.spectrum_mhz) == ["811-821; 852-862", "22125-23600", "17700-18100", "1710-1880"]
     assert list(elements.antenna_kind) == ["panel", "dish", "dish", "underground"]
     assert list(elements.azimuth_deg.fillna(-1)) == [120.5, 10, 10, -1]
-    assert (elements.base_height_m[0], elements.height_m[0], elements.height_m[3]) == (29.5, 32.5, 0)
+    assert (elements.base_height_m[0], elements.height_m[0], elements.height_m[3]) == (29.5, 32.5, 3)
     assert (antennas["name"][1], antennas.NAT_LB_NOM[1]) == ("1 Château d'eau", "Château d'eau - réservoir")
     [skipped] = sites._inventory.skipped
     assert (skipped.problem.number, skipped.parts[0].coords[0]) == (6, (55.5, pytest.approx(-21.11)))

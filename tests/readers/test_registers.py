@@ -73,3 +73,29 @@ def test_real_ised_rows():
     gain_ratio = np.where((rows.tx_ant_gain <= 1) & (rows.tx_power > 40), 3, 10 ** (rows.tx_ant_gain / 10))
     assert antennas.eirp_w == pytest.approx(gain_ratio * 10 ** (rows.tx_power.to_numpy() / 10 - 3))
     assert list(antennas.tilt_high_deg) == list(rows.tx_ant_elevation_angle.abs())
+
+
+def test_cartoradio_s_tunnels_whips_and_dishes_with_typical_values(cartoradio):
+    supports, emitters = cartoradio
+    supports.write_text(
+        "Numéro du support;Longitude;Latitude;Nature du support\n7;4.5;45.5;Mât\n8;4.6;45.5;Tunnel\n", "utf-8"
+    )
+    emitters.write_text(
+        "Numéro de support;Type d'antenne;Numéro d'antenne;Dimension de l'antenne;Directivité;Azimut;Hauteur / sol;"
+        "Système;Début;Fin;Unité\n"
+        "7;Panneau;1;2;Non Directif;0;30;LTE 800;811;821;MHz\n7;Panneau;2;2;Directif;0;-6;LTE 800;811;821;MHz\n"
+        "8;Yagi;3;1;Directif;0;4;LTE 800;811;821;MHz\n8;Antenne parabolique;4;0.6;Directif;0;4;FH;17.7;18.1;MHz\n",
+        "utf-8",
+    )
+    antennas = rnimap.read_sites(cartoradio, typical=True)._inventory.antennas
+    dish_gain_ratio = 0.8 * (np.pi * 0.6 * 18_100 / 300) ** 2
+    assert list(antennas.eirp_w) == pytest.approx([10**3.57, 10**2.5, 10**2.5, 2 * dish_gain_ratio], rel=0.01)
+    assert list(np.isnan(antennas.azimuth_deg)) == [True, False, False, False]
+
+
+def test_real_dishes_draw_no_wide_zone_in_the_street():
+    files = sorted(shared("samples/registers/cartoradio").iterdir())
+    sites = rnimap.read_sites(files, typical=True, skip_invalid=True)
+    inventory = sites._inventory
+    dishes = rnimap.Sites(inventory.subset(inventory.antennas.antenna_kind == "dish"))
+    assert 0 < rnimap.compute_zones(dishes, levels="public", height=2, directional=True).zones.area_m2.max() < 1000

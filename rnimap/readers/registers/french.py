@@ -12,7 +12,9 @@ from rnimap.readers.table import cells
 _NO_DISH_BELOW_MHZ = 100.0
 
 
-def translate_heights(table: PublishedTable, height_header: str | None, size_header: str | None) -> None:
+def translate_heights(
+    table: PublishedTable, height_header: str | None, size_header: str | None, unknown_size_m: float = np.nan
+) -> None:
     """The height given is that of the antenna's middle, or of its foot: cover both.
 
     An antenna below the street is put at its level, which is the nearest that anyone on the map comes to it.
@@ -25,6 +27,7 @@ def translate_heights(table: PublishedTable, height_header: str | None, size_hea
         given_m = numbers_in(table.columns[height_header])
         given = np.where(given_m < 0, 0.0, table.columns[height_header])
         given_m = np.maximum(given_m, 0)
+        size_m = np.where(size_m > 0, size_m, unknown_size_m)
         known = np.isfinite(given_m) & (size_m > 0)
         table.translate(
             height_header,

@@ -20,6 +20,8 @@ _KINDS = {
 }  # fmt: skip
 """By TAE_ID. 79 and 80 are steered panels, 51 is a ceiling antenna, and 60 a leaky cable."""
 _UNDERGROUND_SUPPORTS = ("8", "9", "10")
+_UNKNOWN_SIZE_M = 3.0
+"""For the heights that an antenna may fill. It is a little more than the longest usual panel."""
 _UNITS = {"K": "kHz", "M": "MHz", "G": "GHz"}
 _COLUMNS = (
     "EMR_ID", "EMR_LB_SYSTEME", "EMR_DT_SERVICE", _STATION, "ADM_LB_NOM", "AER_ID", "TAE_ID", "AER_NB_DIMENSION",
@@ -127,8 +129,9 @@ def _translate_antennas(table: PublishedTable, type_names: dict[str, str]) -> No
     is_all_round = _among(columns["AER_FG_RAYON"], ("N", "n"))
     table.translate("AER_NB_AZIMUT", azimuth_deg=np.where(is_all_round, np.array(None), columns["AER_NB_AZIMUT"]))
     table.translate("AER_FG_RAYON")
+    table.ingredients |= {"NAT_ID": "antenna_kind", "AER_FG_RAYON": "azimuth_deg"}
     table.position_texts = ["0,5"]  # the tables have decimal commas, so that 1,250 is no thousand
-    translate_heights(table, "AER_NB_ALT_BAS", "AER_NB_DIMENSION")
+    translate_heights(table, "AER_NB_ALT_BAS", "AER_NB_DIMENSION", _UNKNOWN_SIZE_M)
 
 
 def _among(column: Array, codes: tuple[str, ...]) -> Mask:
