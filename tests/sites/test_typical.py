@@ -195,6 +195,7 @@ def test_indoor_and_underground_antennas_are_no_macro_cells(antennas):
     found = antennas(*({"system": "5G NR 3500", "antenna_kind": kind, "azimuth_deg": 0} for kind in kinds))
     assert list(found.eirp_w) == pytest.approx([10**1.5] * 3 + [10**2.5])
     assert np.isnan(found.beamwidth_deg).all()
+    assert antennas({"system": "LTE 800", "antenna_kind": "Indoor/outdoor"}).eirp_w[0] == pytest.approx(LOW_W)
 
 
 def test_usual_values(antennas):

@@ -30,8 +30,7 @@ _SMALLEST_DISH_M = 0.2
 def table_values(table: TypicalTable, stated: Values, is_one_of_joined: bool = False) -> Values:
     """The table's values for the antenna's systems together. Empty if one of them has none."""
     systems = systems_on_air(stated["system"], stated.get("frequency_mhz", ()), is_one_of_joined)
-    kind = plain(stated.get("antenna_kind", "")).lower()
-    shelter = next((name for name, words in _SHELTERED_KINDS.items() if words.search(kind)), None)
+    shelter = _shelter(stated.get("antenna_kind", ""))
     rows = []
     for system in systems:
         values = table.values_of(system)
@@ -42,6 +41,14 @@ def table_values(table: TypicalTable, stated: Values, is_one_of_joined: bool = F
         band = {"frequency_mhz": (BANDS_MHZ[system.band],)} if system.band else {}
         rows.append(band | values if system.is_mobile else values | band)
     return rows[0] if len(rows) == 1 else _together(rows)
+
+
+def _shelter(kind: str) -> str | None:
+    """The row of the table for an antenna of this kind, if it is surely not in the open."""
+    text = plain(kind).lower()
+    if re.search("outdoor|exterieur", text):
+        return None
+    return next((name for name, words in _SHELTERED_KINDS.items() if words.search(text)), None)
 
 
 def _together(rows: list[Values]) -> Values:
@@ -100,13 +107,13 @@ def _gain_ratio(typical: Values, stated: Values) -> float | None:
     if "gain_ratio" not in typical:
         return None
     gains = [typical["gain_ratio"]]
-    if "size_m" in stated and "dish" in (typical.get("antenna_kind"), stated.get("antenna_kind")):
-        is_sure = _believable_spectrum(stated) is not None
-        spectrum = _believable_spectrum(stated) or typical.get("frequency_mhz")
-        if spectrum:
-            of_dish = float(implied_gain_ratio(stated["size_m"], max(high for _, high in spectrum)))
-            is_link = typical.get("antenna_kind") == "dish"
-            gains = [of_dish if is_sure else min(of_dish, *gains)] if is_link else [*gains, of_dish]
+    spectrum = _believable_spectrum(stated) or typical.get("frequency_mhz")
+    if "size_m" in stated and spectrum:
+        of_dish = float(implied_gain_ratio(stated["size_m"], max(high for _, high in spectrum)))
+        if typical.get("antenna_kind") == "dish":  # the table's gain is then only the most to assume on a guess
+            gains = [of_dish if _believable_spectrum(stated) else min(of_dish, typical["gain_ratio"])]
+        elif stated.get("antenna_kind") == "dish":
+            gains.append(of_dish)
     if stated.keys() >= set(_BEAMWIDTHS):
         gains.append(SPHERE_SQUARE_DEG / (stated["beamwidth_deg"] * stated["vertical_beamwidth_deg"]))
     return float(max(gains))
