@@ -2,7 +2,7 @@
 
 Usage: anfr.py FOLDER [NAME...]
 
-The tables are written into the folder unless they are there already. A name chooses the runs that contain it.
+The tables are written into the folder unless they are there already. Names choose among the runs.
 """
 
 import sys
@@ -28,12 +28,12 @@ def runs(folder: Path, out: str) -> dict[str, tuple[object, ...]]:
     lon, lat = town_centre(1)
     zones = ("zones", "-o", out, "--overwrite", *READING)
     commands: dict[str, tuple[object, ...]] = {
-        "school in the largest city": ("check", folder / "tables", f"--at={lat},{lon},2", "--directional", *READING),
-        "town, from the zip": (*zones, folder / "tables.zip", box(*TOWNS["town"])),
+        "school": ("check", folder / "tables", f"--at={lat},{lon},2", "--directional", *READING),
+        "town-zip": (*zones, folder / "tables.zip", box(*TOWNS["town"])),
     }
     for name, town in TOWNS.items():
         commands[name] = (*zones, folder / "tables", box(*town))
-        commands[f"{name}, at street level"] = (*commands[name], *AT_STREET_LEVEL)
+        commands[f"{name}-street"] = (*commands[name], *AT_STREET_LEVEL)
     return commands
 
 
@@ -46,9 +46,9 @@ def main(folder: Path, names: list[str]) -> None:
     print(machine())
     with tempfile.TemporaryDirectory() as out:
         for name, command in runs(folder, out).items():
-            if not names or any(each in name for each in names):
+            if not names or name in names:
                 cost = measure("-m", "rnimap", *command, passing=(0, 1))  # 1 says that a place is not clear
-                print(f"  {name:30} {cost.seconds:6.1f} s {cost.cpu_seconds:6.1f} s of CPU {cost.gigabytes:5.2f} GB")
+                print(f"  {name:16} {cost.seconds:6.1f} s {cost.cpu_seconds:6.1f} s of CPU {cost.gigabytes:5.2f} GB")
 
 
 if __name__ == "__main__":
