@@ -47,6 +47,7 @@ class Focus:
         if places is not None:
             boxes = merged_boxes(shapely.bounds(places) + _POINT_DEG * np.array([-1, -1, 1, 1]), _MOST_BOXES)
         if bbox:
+            site_ids = ()  # only those of them that reach the box are shown
             west, south, east, north = bbox
             boxes = np.append(boxes, [[west, south, east if west <= east else east + 360, north]], axis=0)
         margins_m = [

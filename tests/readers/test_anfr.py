@@ -184,3 +184,15 @@ def test_a_whole_country_asks_for_a_box_but_can_be_inspected(tmp_path, monkeypat
 def test_real_stations():
     inventory = rnimap.read_sites(shared("samples/registers/anfr"), typical=True, skip_invalid=True)._inventory
     assert (len(inventory), [each.antenna[-2:] for each in inventory.skipped]) == (36, ["FM"])
+
+
+def test_the_register_counts_round_a_named_site_of_another_file(tmp_path):
+    (tmp_path / "own.csv").write_text("site,lat,lon,eirp_w\nown,47.0001,-0.5,1\n")
+    files = [write(tmp_path / "anfr"), tmp_path / "own.csv"]
+    whole = rnimap.compute_zones(rnimap.read_sites(files, typical=True, skip_invalid=True), site_ids="own")
+    run("zones", *files, "--typical", "--skip-invalid", "--site", "own", "-o", tmp_path / "out", "--format", "geojson")
+    drawn = json.loads((tmp_path / "out/zones.geojson").read_text())["features"]
+    assert [each["properties"]["area_m2"] for each in drawn] == pytest.approx(list(whole.zones.area_m2), rel=1e-3)
+    assert whole.zones.area_m2.max() > 1000
+    with pytest.raises(rnimap.InputError, match="'99'"):
+        rnimap.compute_zones(files, typical=True, bbox=TOWN, site_ids="99")

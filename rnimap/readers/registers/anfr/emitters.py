@@ -57,7 +57,7 @@ def _joined_rows(tables: dict[str, TableFile], focus: Focus) -> tuple[pd.DataFra
     antennas = tables["SUP_ANTENNE"].rows("SUP_ID", set(supports["SUP_ID"][is_read]))
     stations |= set(antennas[_STATION])
     antennas = tables["SUP_ANTENNE"].rows(_STATION, stations).drop_duplicates()
-    is_whole = is_read.all() and not focus
+    is_whole = is_near.all() and not focus
     emitters = tables["SUP_EMETTEUR"].rows(None if is_whole else _STATION, stations).drop_duplicates()
     if focus and (count := tables["SUP_EMETTEUR"].count_without(_STATION, {*supports[_STATION], *stations})):
         notes.append(Note("anfr_orphans", {"count": count}, warning=True))
@@ -70,13 +70,18 @@ def _joined_rows(tables: dict[str, TableFile], focus: Focus) -> tuple[pd.DataFra
     rows["is_near"] = np.where(is_lost, rows[_STATION].isin(supports[_STATION][is_near]) | is_whole, rows["is_near"])
     rows = rows[is_lost | rows["is_read"].astype(bool)].astype({"is_near": bool})
 
-    operators = _labels(tables.get("SUP_STATION"), _STATION, "ADM_ID", stations)
+    _add_labels(rows, tables)
+    return rows, notes
+
+
+def _add_labels(rows: pd.DataFrame, tables: dict[str, TableFile]) -> None:
+    """The names of the operator and of the sort of support, where their tables are given."""
+    operators = _labels(tables.get("SUP_STATION"), _STATION, "ADM_ID", set(rows[_STATION]))
     rows["ADM_LB_NOM"] = (
         rows[_STATION].map(operators).map(_labels(tables.get("SUP_EXPLOITANT"), "ADM_ID", "ADM_LB_NOM"))
     )
     if "NAT_ID" in rows:
         rows["NAT_LB_NOM"] = rows["NAT_ID"].map(_labels(tables.get("SUP_NATURE"), "NAT_ID", "NAT_LB_NOM"))
-    return rows, notes
 
 
 def _with_supports(rows: pd.DataFrame, supports: pd.DataFrame) -> pd.DataFrame:

@@ -39,7 +39,9 @@ def _degrees(supports: pd.DataFrame, axis: str) -> Floats:
 
 def choose_supports(supports: pd.DataFrame, focus: Focus, file: TableFile) -> tuple[Mask, Mask, list[Note]]:
     """The rows to read, those so near the focus that a fault in them matters, and what to tell the user."""
-    if not focus:
+    placed = set(supports.dropna(subset=["latitude", "longitude"])["SUP_ID"])
+    # A named site that comes from another file may stand anywhere.
+    if not focus or not set(focus.site_ids) <= placed:
         is_read = np.ones(len(supports), dtype=bool)
         if len(supports) <= MOST_UNFOCUSED_ROWS:
             return is_read, is_read, []
