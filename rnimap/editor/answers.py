@@ -1,6 +1,7 @@
 """What the page shows of a study: shapes to draw, and texts that are already worded and rounded."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from rnimap.outputs.pages.drawings.site_drawings import SiteDrawings
 from rnimap.outputs.pages.facts import metres
 from rnimap.outputs.pages.map.building_styles import ShownBuildings, building_styles
 from rnimap.outputs.pages.power_facts import power_facts
+from rnimap.outputs.pages.verdict_facts import verdict_facts
 from rnimap.outputs.pages.verdict_styles import MARKS, place_entries
 from rnimap.outputs.pages.view3d.page import View3d
 from rnimap.physics.limits import Level
@@ -127,10 +129,15 @@ def field_at(drafts: Drafts, draft: Draft, lon: float, lat: float, words: Langua
 
 
 def _place_entries(study: Study, words: Language) -> list[dict[str, Any]]:
-    """Each with the roof that it was checked on, if any, for the form to offer."""
-    roofs = {verdict.place: verdict.roof for verdict in study.verdicts}
-    entries = zip(place_entries(study, words), roofs.values(), strict=True)
-    return [entry | {"roof": roof} for entry, roof in entries]
+    """The form asks where a place stands, so its roof is named apart and the advice on base heights is left out."""
+    entries = place_entries(study, words)
+    for entry, (_, verdicts) in zip(entries, groupby(study.verdicts, lambda verdict: verdict.place), strict=True):
+        for facts, verdict in zip(entry["verdicts"], verdicts, strict=True):
+            facts["advice"] = verdict_facts(replace(verdict, roof=None), words)["advice"]
+            if verdict.roof_governs:
+                facts["heights"] = words.say("editor.on_roof", heights=facts["heights"], roof=verdict.roof)
+            entry["roof"] = verdict.roof
+    return entries
 
 
 def _unused_patterns(study: Study, words: Language) -> list[str]:
@@ -176,7 +183,8 @@ def _site(study: Study, site: int, words: Language) -> dict[str, Any]:
     inventory = study.inventory
     spectra = [inventory.spectra[each] for each in inventory.antennas.spectrum[inventory.antennas.site_index == site]]
     has_amateur_bands = any(is_amateur((band,)) for spectrum in spectra for band in spectrum)
-    return {"name": inventory.site_names()[site], "levels": levels, "isAmateur": has_amateur_bands}
+    labels = {"id": inventory.site_ids[site], "name": inventory.site_names()[site]}
+    return labels | {"levels": levels, "isAmateur": has_amateur_bands}
 
 
 def _level(study: Study, level: Level, site: int, words: Language) -> dict[str, str]:

@@ -57,11 +57,6 @@ class Person:
         self.types("#locate input", f"{PARIS[1]}, {PARIS[0]}")
         expect(self.page.locator("#map")).to_be_focused()
 
-    def zooms_out(self):
-        self.clicks_on(self.page.locator(".leaflet-control-zoom-out"))
-        self.page.wait_for_timeout(500)  # Leaflet's animation
-        self.pixels_per_m /= 2
-
     def points_at(self, *offsets_m):
         x, y = centre(self.page, "#map")
         for east_m, north_m in offsets_m:
@@ -182,7 +177,7 @@ def test_a_safety_officer_gets_a_roofs_notice_in_45_clicks(edit, visit, tmp_path
     assert [row["power_w"] for row in rows] == [40, 40, 40, 80, 60, 80] * 3
     door = person.page.locator("#verdicts li", has_text="Door")
     expect(door).to_contain_text(re.compile("30 to 32 m above ground.*Public: .*Occupational: "))
-    assert "roof" in notice.lower()
+    assert language("en").say("notice.title").lower() in notice.lower()
 
 
 OPERATORS_TABLE = "Azimut (°)\tHauteur (m)\tBande\tPIRE (dBW)\n" + "".join(
@@ -200,8 +195,8 @@ def clerk(person, visit, folder):
     person.sees("#pasted", "47,6")
     person.presses(person.says("sketch.put_table"))
     person.points_at((0, 0))
-    person.zooms_out()
-    person.zooms_out()
+    person.pixels_per_m /= 4  # the map has drawn back to show the neighbourhood
+    person.types("#site-name", "Rue Haute")
     person.draws("place", (45, -20), (65, -20), (65, -45), (45, -45))
     person.fills_in(name="École Pasteur", height_m="8")
     person.presses(person.says("editor.use_beams"))
@@ -224,5 +219,6 @@ def test_a_clerk_gets_a_page_for_parents_in_20_clicks(edit, visit, tmp_path):
     shown = re.search(r"Probablement \D*[\d,]+ à ([\d,]+)", person.page.inner_text("#verdicts"))[1]
     assert float(shown.replace(",", ".")) == pytest.approx(verdict["likely_high_v_m"], rel=0.1)
     assert "École Pasteur" in page
+    assert "Rue Haute" in page
     assert "6 V/m" in page
     assert printed_pages(tmp_path) == 1

@@ -59,7 +59,8 @@ def test_workers_get_their_own_verdict_and_side_view(edit):
     # Workers may have 61 V/m in place of 28, which is 4.6 m away.
     rows = page.locator("#verdicts li")
     expect(rows).to_contain_text([re.compile("Hatch.*Occupational: Clear"), re.compile("Ladder.*Occupational: Inside")])
-    expect(page.locator('#side path.zone, #side path[fill^="url(#paper"]').first).to_be_attached()
+    expect(page.locator('#side path[fill^="url(#paper"]')).to_be_visible()  # the workers' hatching
+    expect(page.locator("#side")).to_contain_text("Ladder")
 
 
 def test_a_house_that_the_user_drew_is_judged(edit):

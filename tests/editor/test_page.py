@@ -257,7 +257,7 @@ def test_names_stay_text_and_odd_features_stay_in_the_file(edit, saved):
     for number, name in enumerate(AWKWARD_NAMES):
         page.locator("#items button").nth(number).click()
         expect(page.get_by_label("Name", exact=True)).to_have_value(name)
-        expect(page.locator("#site-name")).to_have_text(f"Reach of the zone: {name}")
+        expect(page.locator("#site-name")).to_have_value(name)
     assert page.locator("#verdicts .as-typed").all_text_contents() == AWKWARD_NAMES
     assert page.locator("img[src=x]").count() == 0
 

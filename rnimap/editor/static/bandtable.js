@@ -6,7 +6,7 @@ import { labelled, showValue } from "./fields.js";
 import { openPasting } from "./pasting.js";
 import { assumedNames, bandOf, headerOf, isAssumed, isBlank, ownValue, propertyOf, rowsOf, sharingSectors, siteOf, storedValue, unitOf, withValue } from "./properties.js";
 import { addBand, bandPropertiesOf, named, removeBands, sectorName, sectorsOfSite, setBand, shareBands } from "./sectors.js";
-import { endStep, replaceItems, select, selected, state } from "./store.js";
+import { endStep, itemOf, replaceItems, select, selected, state } from "./store.js";
 import { whileReading } from "./typing.js";
 
 const COLUMNS = ["power_w", "eirp_w", "gain_dbi", "tilt_deg"];
@@ -37,19 +37,18 @@ function labelIn(row, name) {
 const headingOf = (column) => labelIn(rows()[0], nameIn(rows()[0], column));
 
 /** Another band has other typical values, so the server completes the row anew. What the user gave stays. */
+async function takeBand(key, text) {
+  const row = itemOf(key), dropped = [...BAND_NAMES, "assumed", ...assumedNames(row).map(propertyOf)];
+  const stated = Object.fromEntries(Object.entries(bandPropertiesOf(row)).filter(([header]) => !dropped.includes(propertyOf(header))));
+  const [band] = await ask("bands", { rows: [{ band: String(storedValue(text, "frequency_mhz") ?? ""), stated }] });
+  if (itemOf(key) === row) setBand(row, band);
+  else if (itemOf(key)) await takeBand(key, text); // the user has typed in the row meanwhile
+}
+
 function bandCell(index) {
   const input = Object.assign(node("input", "read-later"), { ariaLabel: fill(words.band_number, { number: index + 1 }) });
   let shown = null;
-  async function take() {
-    const row = rows()[index], dropped = [...BAND_NAMES, "assumed", ...assumedNames(row).map(propertyOf)];
-    const stated = Object.fromEntries(Object.entries(bandPropertiesOf(row)).filter(([header]) => !dropped.includes(propertyOf(header))));
-    const [band] = await ask("bands", { rows: [{ band: String(storedValue(input.value, "frequency_mhz") ?? ""), stated }] });
-    const inView = state.selectedKey; // the user may have gone on to something else meanwhile
-    select(row.key);
-    setBand(index, band);
-    select(inView);
-  }
-  input.onchange = () => whileReading(take().catch(() => input.setAttribute("aria-invalid", true)));
+  input.onchange = () => whileReading(takeBand(rows()[index].key, input.value).catch(() => input.setAttribute("aria-invalid", true)));
   function refresh(row) {
     if (bandOf(row) !== shown) input.value = shown = bandOf(row);
     return BAND_NAMES;

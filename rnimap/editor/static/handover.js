@@ -4,14 +4,14 @@ import { history, restoreHistory, state } from "./store.js";
 
 const STORED_AS = "rnimap-draft";
 
-/** The steps share most of their items, so each item is written once and the lists hold its index. */
-function packed(steps, more) {
+/** The steps share most of their items, so each item and each list is written once, and is then known by its index. */
+function packed(done, undone, more) {
   const lists = new Map(), items = new Map();
   const indexIn = (known, each) => known.get(each) ?? known.set(each, known.size).get(each);
-  const pack = (step) => ({ ...step, items: indexIn(lists, step.items) });
-  const [done, undone, [present, saved]] = [steps.done, steps.undone, [state, { items: state.savedItems }].map(({ items: list, selectedKey }) => ({ items: list, selectedKey }))].map((each) => each.map(pack));
+  const pack = (step) => ({ items: indexIn(lists, step.items), selectedKey: step.selectedKey });
+  const steps = { done: done.map(pack), undone: undone.map(pack), present: pack(state), saved: pack({ items: state.savedItems }) };
   const indexLists = [...lists.keys()].map((list) => list.map((item) => indexIn(items, item)));
-  return JSON.stringify({ ...more, done, undone, present, saved, lists: indexLists, items: [...items.keys()], members: state.members, choices: state.choices });
+  return JSON.stringify({ ...more, ...steps, lists: indexLists, items: [...items.keys()], members: state.members, choices: state.choices });
 }
 
 /** False if even the work alone is too large. Otherwise as much of the history goes with it as fits. */
@@ -20,7 +20,7 @@ export function handOver(more) {
   for (let kept = Math.max(done.length, undone.length, 1); ; kept = Math.floor(kept / 2)) {
     const latest = (steps) => steps.slice(Math.max(steps.length - kept, 0));
     try {
-      sessionStorage.setItem(STORED_AS, packed({ done: latest(done), undone: latest(undone) }, more));
+      sessionStorage.setItem(STORED_AS, packed(latest(done), latest(undone), more));
       return true;
     } catch {
       if (kept === 0) return false;

@@ -44,10 +44,11 @@ function sideView() {
 function buildings(map) {
   const key = byId("building-key"), group = L.layerGroup().addTo(map);
   addControl(map, "bottomright", key); // so that it stands above the credits, however long they are
-  function show({ drawn = [], uncleared = [], caption }) {
+  function show({ drawn, uncleared = [], caption = "" }) {
     group.clearLayers();
-    if (!key.hidden) drawn.forEach(({ shapes, style }) => group.addLayer(shapesLayer(map, "buildings", shapes, pathStyle(style))));
+    if (!key.hidden) drawn?.forEach(({ shapes, style }) => group.addLayer(shapesLayer(map, "buildings", shapes, pathStyle(style))));
     byId("most-exposed").textContent = caption;
+    byId("judging-error").textContent = drawn ? "" : caption;
     state.buildings = uncleared;
     announce("buildings");
   }

@@ -3,8 +3,8 @@
 import { button, data, fill, node, typed, words } from "../../outputs/pages/static/page.js";
 import { pathStyle } from "../../outputs/pages/static/view.js";
 import { latLngOf } from "./geometry.js";
-import { assumedNames, nameOf } from "./properties.js";
-import { itemOf, select, state } from "./store.js";
+import { assumedNames, headerOf, nameOf, siteOf, withProperties } from "./properties.js";
+import { itemOf, itemsOf, replaceItems, select, state } from "./store.js";
 
 const byId = (id) => document.getElementById(id);
 
@@ -27,12 +27,24 @@ function faultRow(fault, reveal) {
   }));
 }
 
+/** Typing here renames the whole site. The name of another site is not taken: the two would become one. */
+function showSiteName({ id, name }) {
+  const input = byId("site-name"), members = () => itemsOf("sites").filter((item) => siteOf(item) === id);
+  if (document.activeElement !== input) input.value = name;
+  input.readOnly = !members().length || name !== id;
+  input.onchange = () => {
+    const typedName = input.value.trim(), isFree = typedName && !itemsOf("sites").some((item) => siteOf(item) === typedName);
+    if (isFree) replaceItems(members().map((item) => withProperties(item, { [headerOf(item, "site")]: typedName })));
+    else input.value = name;
+  };
+}
+
 export function showFigures({ answer, error }, reveal) {
   const site = answer?.site, hasDefaults = answer && state.items.some((item) => assumedNames(item).length);
   const warnings = [...(hasDefaults ? [words.rests_on_defaults] : []), ...(answer?.warnings ?? [])];
   byId("failure").textContent = error?.message ?? "";
   byId("faults").replaceChildren(...state.faults.map((fault) => faultRow(fault, reveal)).filter((row) => row));
-  byId("site-name").textContent = site ? fill(words.reach_of, { site: site.name }) : "";
+  if (site) showSiteName(site);
   byId("reaches").replaceChildren(...(site?.levels.map(reachCard) ?? []));
   byId("cautions").replaceChildren(...warnings.map((text) => node("li", "warning", text)));
   Object.assign(byId("caution-count"), { hidden: !warnings.length, textContent: `⚠\ufe0e ${warnings.length}`, onclick: () => byId("cautions").scrollIntoView() });

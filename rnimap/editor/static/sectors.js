@@ -10,22 +10,36 @@ import { antennaOf, assumedNames, bandOf, headerOf, isBandProperty, isBlank, kin
 import { change, newItem, newKey, select, selected, state } from "./store.js";
 
 const NAME_JOINT = " · ";
+const OF_SECTOR = ["azimuth_deg", "height_m", "base_height_m"];
 
 const namesAPanel = (item) => data.panelNames.includes(String(ownValue(item, "antenna_kind")).toLowerCase());
-const canBeARow = (item) => kindOf(item) === "antenna" && positionsOf(item.feature?.geometry).length === 1 && isBlank(ownValue(item, "transmitter"));
+const hasAmateurBands = (item) => /\d ?c?m\b/.test(bandOf(item));
+
+/** An emitter on one spot, whose bands would not take turns. */
+function canBeARow(item) {
+  const isPoint = positionsOf(item.feature?.geometry).length === 1;
+  return isPoint && kindOf(item) === "antenna" && isBlank(ownValue(item, "transmitter")) && !hasAmateurBands(item);
+}
+
 export const isSector = (item) => item.sector !== undefined || (namesAPanel(item) && canBeARow(item) && antennaOf(item).length === 1);
 export const isFirstRow = (item) => rowsOf(item)[0].key === item.key;
 
-/** Rows of a file that stand on one spot, at one height, and point one way. */
-export function withSectorsFound(items) {
-  const idOf = (item) => JSON.stringify([siteOf(item), ownValue(item, "antenna") ?? item.key]);
-  const aimOf = (item) => JSON.stringify([siteOf(item), item.feature.geometry, ...["azimuth_deg", "height_m", "base_height_m"].map((name) => ownValue(item, name)), isOurName(item) && sectorName(item)]);
-  const ids = items.map(idOf), isWhole = (item) => ids.indexOf(idOf(item)) === ids.lastIndexOf(idOf(item));
-  const aimed = new Map();
-  for (const item of items.filter((each) => canBeARow(each) && isWhole(each) && !isBlank(ownValue(each, "azimuth_deg")))) {
-    aimed.set(aimOf(item), [...(aimed.get(aimOf(item)) ?? []), item]);
+function grouped(items, identityOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const identity = JSON.stringify(identityOf(item));
+    if (!groups.has(identity)) groups.set(identity, []);
+    groups.get(identity).push(item);
   }
-  const sectors = [...aimed.values()].filter((rows) => rows.length > 1 || namesAPanel(rows[0]) || !isBlank(ownValue(rows[0], "system")));
+  return [...groups.values()];
+}
+
+/** The rows of a file make a sector if they stand on one spot, at one height, and point one way. */
+export function withSectorsFound(items) {
+  const antennas = grouped(items, (item) => [siteOf(item), ownValue(item, "antenna") ?? { key: item.key }]);
+  const aimed = antennas.filter((elements) => elements.length === 1).flat().filter((item) => canBeARow(item) && !isBlank(ownValue(item, "azimuth_deg")));
+  const panels = grouped(aimed, (item) => [siteOf(item), item.feature.geometry, OF_SECTOR.map((name) => ownValue(item, name)), isOurName(item) && sectorName(item)]);
+  const sectors = panels.filter((rows) => rows.length > 1 || namesAPanel(rows[0]) || !isBlank(ownValue(rows[0], "system")));
   const sectorOf = new Map(sectors.flatMap((rows) => rows.map((row) => [row.key, rows[0].key])));
   return items.map((item) => (sectorOf.has(item.key) ? { ...item, sector: sectorOf.get(item.key) } : item));
 }
@@ -39,7 +53,7 @@ export const bandPropertiesOf = (row) => Object.fromEntries(Object.entries(prope
 
 /** The row with another band's properties in place of its own. `band` may list some as `assumed`. */
 function withBand(row, band) {
-  const isOfSector = (name) => ["height_m", "base_height_m", "azimuth_deg"].includes(name);
+  const isOfSector = (name) => OF_SECTOR.includes(name);
   const assumed = [...(band.assumed?.split(", ") ?? []).filter((name) => !isOfSector(name)), ...assumedNames(row).filter(isOfSector)];
   const emptied = withProperties(row, Object.fromEntries(Object.keys(bandPropertiesOf(row)).map((header) => [header, undefined])));
   const filled = withProperties(emptied, { ...band, assumed: assumed.join(", ") || undefined });
@@ -68,19 +82,20 @@ export function replaceSectors(replacements) {
   if (kept) select(kept.key);
 }
 
-/** Edits the selected sector, and those that share its bands. `edit(rows, model)` gives a sector's new rows. */
-function editRows(edit) {
-  const asSector = (row, first) => ({ ...row, sector: first.sector ?? first.key });
-  replaceSectors(sharingSectors(selected()).map((rows) => {
-    const own = rows.map((row) => asSector(row, rows[0]));
-    return [rows, edit(own, own[0])];
-  }));
+/** Edits the item's sector, and those that share its bands. `edit(rows)` gives a sector's new rows. */
+function editRows(item, edit) {
+  const asSector = (rows) => rows.map((row) => ({ ...row, sector: rows[0].sector ?? rows[0].key }));
+  replaceSectors(sharingSectors(item).map((rows) => [rows, edit(asSector(rows))]));
 }
 
-export const addBand = (band) => editRows((rows, model) => [...rows, withBand(newRow(model), band)]);
-export const removeBands = (indexes) => editRows((rows) => rows.filter((_, index) => !indexes.includes(index)));
-export const setBand = (index, band) => editRows((rows) => rows.with(index, withBand(rows[index], band)));
-export const setBands = (bands) => editRows((_, model) => bands.map((band) => withBand(newRow(model), band)));
+export const addBand = (band) => editRows(selected(), (rows) => [...rows, withBand(newRow(rows[0]), band)]);
+export const removeBands = (indexes) => editRows(selected(), (rows) => rows.filter((_, index) => !indexes.includes(index)));
+export const setBands = (bands) => editRows(selected(), (rows) => bands.map((band) => withBand(newRow(rows[0]), band)));
+
+export function setBand(row, band) {
+  const index = rowsOf(row).indexOf(row);
+  editRows(row, (rows) => rows.with(index, withBand(rows[index], band)));
+}
 
 /** The rows of each sector of the item's site. */
 export const sectorsOfSite = (item) => state.items.filter((each) => siteOf(each) === siteOf(item) && isSector(each) && isFirstRow(each)).map(rowsOf);

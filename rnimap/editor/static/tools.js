@@ -4,11 +4,11 @@ import { button, data, fill, node, words } from "../../outputs/pages/static/page
 import { isMeasuring } from "../../outputs/pages/static/ruler.js";
 import { lengthText } from "../../outputs/pages/static/view.js";
 import { addFromTool, addSectorPreset } from "./adding.js";
-import { moved, pathLength, positionOf } from "./geometry.js";
+import { latLngOf, moved, pathLength, positionOf } from "./geometry.js";
 import { addPasting, openPasting } from "./pasting.js";
 import { select } from "./store.js";
 
-const SAME_POINT_PIXELS = 9, LEAST_DRAWING_ZOOM = 16, DRAWING_ZOOM = 20;
+const SAME_POINT_PIXELS = 9, LEAST_DRAWING_ZOOM = 16, DRAWING_ZOOM = 20, NEIGHBOURHOOD_ZOOM = 18;
 
 /** What these points make, or null if they are too few. A place may also be a spot or a path. */
 function drawnGeometry(tool, positions, closed) {
@@ -98,7 +98,10 @@ export function addTools(map, otherwise) {
 
   for (const each of buttons) each.onclick = () => take(each.dataset.tool);
   addPasting((add) => {
-    addPasted = add;
+    addPasted = (position) => {
+      map.setView(latLngOf(position, map), Math.min(map.getZoom(), NEIGHBOURHOOD_ZOOM), { animate: false }); // the places come next
+      add(position);
+    };
     arm("pasted");
   });
   // The second click of a double click that ended a drawing asks for nothing more.

@@ -20,17 +20,20 @@ function row({ name, standing, mark }, verdict, lines, onclick) {
 /** Only the first level, which is the strictest, gets its advice. */
 function levelLine(verdict, index) {
   const finding = node("span", verdict.standing, pair(verdict.level, verdict.verdict));
-  return node("small", "", finding, verdict.share ? fill(words.share_of_limit, verdict) : ".", index === 0 && ` ${verdict.advice}`);
+  return node("small", "", finding, verdict.share ? fill(words.share_of_limit, verdict) : ".", index === 0 && node("span", "advice", ` ${verdict.advice}`));
 }
 
 function placeRow(map, key, entry) {
   const { verdicts } = entry, gravest = verdicts.find((verdict) => verdict.standing === entry.standing);
   const figures = line("figures", `${gravest.headline}, ${gravest.heights}.`);
   const estimates = [gravest.likely, gravest.measured].filter((text) => text).map((text) => line("figures", text));
-  return row(entry, gravest.verdict, [figures, ...estimates, ...verdicts.map(levelLine)], () => {
+  const title = ["above", "below"].includes(entry.standing) ? pair(gravest.level, gravest.verdict) : gravest.verdict; // a threshold is named
+  const element = row(entry, title, [figures, ...estimates, ...verdicts.map(levelLine)], () => {
     select(key);
     reveal(map, itemOf(key));
   });
+  element.firstChild.dataset.key = key;
+  return element;
 }
 
 function buildingRows(map) {
@@ -53,11 +56,14 @@ export function addVerdicts(map) {
   addControl(map, "topleft", document.getElementById("headline"));
   document.getElementById("headline").onclick = () => list.scrollIntoView();
   document.querySelector("#refining button").onclick = () => choose({ directional: true });
+  const markSelected = () => list.querySelectorAll("[data-key]").forEach((each) => (each.ariaCurrent = Number(each.dataset.key) === state.selectedKey));
+  on("selection", markSelected);
   on("answer buildings", () => {
     const places = [...state.verdicts].filter(([key]) => itemOf(key)).sort(([, one], [, other]) => gravity(one) - gravity(other));
     const rows = (wanted) => places.filter(([, entry]) => isUncleared(entry) === wanted).map(([key, entry]) => placeRow(map, key, entry));
     list.replaceChildren(...rows(true), ...buildingRows(map), ...rows(false));
     document.getElementById("refining").hidden = !(state.hasUnusedBeams && (state.buildings.length || places.some(([, entry]) => entry.standing === "above" || isUncleared(entry))));
+    markSelected();
     showHeadline(places.map(([, entry]) => entry));
   });
 }
