@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from rnimap.cli import commands
 
 NUMBER = r"\d+(?:[.,]\d+)?"
-NOT_CLEARED = "INSIDE|UNDECIDED|NOT CLEARED|above it|probably below|worth measuring|DANS LA ZONE"
+NOT_CLEARED = "INSIDE|UNDECIDED|NOT CLEARED|above it|probably below|worth measuring|cannot be cleared|DANS LA ZONE"
 
 
 def words_and_numbers(line):
@@ -38,4 +38,5 @@ def test_guide(guide, tmp_path, monkeypatch):
             output = result.stdout
             is_inside = arguments[0] == "check" and bool(re.search(NOT_CLEARED, output))
             assert result.exit_code == is_inside, result.output
-            assert not re.search("Warning|Attention", result.stderr)
+            # Typical values always get their warning.
+            assert len(re.findall("Warning|Attention", result.stderr)) == ("--typical" in arguments)

@@ -103,7 +103,7 @@ def amateur(person, visit, folder):
     person.finds_the_spot()
     person.puts("end_fed", (0, 0))
     person.fills_in(height_m="3; 7", callsign="F0XYZ")
-    person.presses("80m")
+    person.presses("17m")
     person.presses(person.says("sketch.confirm"))
     person.puts("yagi", (-8, 6))
     person.fills_in(power_w="50")
@@ -125,10 +125,10 @@ def test_an_amateur_gets_a_record_in_30_clicks(edit, visit, tmp_path):
 
     files = (tmp_path / "sites.geojson", "--places", tmp_path / "places.geojson")
     powers = json.loads(run("power", *files, "--json").stdout)
-    assert {row["band"] for row in powers} == {"80m", "40m", "20m", "15m", "10m", "2m"}
+    assert {row["band"] for row in powers} == {"40m", "20m", "17m", "15m", "10m", "2m"}
     shown = person.page.locator("#power-tables tbody tr").all_inner_texts()
     watts = [float(each.replace(",", "")) for row in shown for each in re.findall(r"([\d.,]+)\sW", row)]
-    assert watts == pytest.approx([row["most_power_w"] for row in powers], rel=0.01)
+    assert watts == pytest.approx([row["alone_power_w"] or row["most_power_w"] for row in powers], rel=0.01)
     assert [each for each in ("F0XYZ", "RG-213", "Terrace", "VHF") if each not in report] == []
     assert "assumed" not in str(saved_properties(tmp_path))
 
@@ -196,6 +196,7 @@ def clerk(person, visit, folder):
     person.presses(person.says("sketch.put_table"))
     person.points_at((0, 0))
     person.pixels_per_m /= 4  # the map has drawn back to show the neighbourhood
+    person.sees("#reaches", "m")
     person.types("#site-name", "Rue Haute")
     person.draws("place", (45, -20), (65, -20), (65, -45), (45, -45))
     person.fills_in(name="École Pasteur", height_m="8")
