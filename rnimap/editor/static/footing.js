@@ -24,7 +24,7 @@ function footingOf(item) {
 function stand(footing) {
   const item = selected(), keepsTop = ["ground", "roof"].includes(footingOf(item));
   // The ground is stated only against a roof that is known. One that is fetched later is then checked too.
-  const [based] = withValue(item, "base_height_m", footing === "ground" && roofName(item) ? 0 : null);
+  const [based] = withValue(item, "base_height_m", footing === "ground" && (roofName(item) || ownValue(item, "base_height_m") === 0) ? 0 : null);
   replaceItems(withValue(based, "height_m", keepsTop ? ownValue(item, "height_m") : PERSON_M));
 }
 

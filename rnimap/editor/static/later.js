@@ -36,6 +36,7 @@ export function later(path, elements, show) {
 function sideView() {
   return later("side", [byId("side").parentElement], ({ drawing = "", caption }) => {
     byId("side").replaceChildren(svgOf(drawing));
+    byId("side").scrollLeft = (byId("side").scrollWidth - byId("side").clientWidth) / 2;
     byId("side-caption").textContent = caption;
   });
 }

@@ -104,10 +104,10 @@ export function kindOf(item) {
   return hasPower(item) || roleOf(item) === "radiator" ? "antenna" : "support";
 }
 
-/** As the user would name it: by its system, unless its frequency is one of their own. */
+/** As the user would name it: by a system such as "LTE 800", or else by its frequency. */
 export function bandOf(item) {
-  const isStated = !assumedNames(item).includes("frequency_mhz"), [frequency, system] = [ownValue(item, "frequency_mhz") ?? ownValue(item, "band"), ownValue(item, "system")];
-  return textOf(isBlank(system) || (isStated && !isBlank(frequency) && !/\d{3}/.test(system)) ? frequency : system);
+  const frequency = textOf(ownValue(item, "frequency_mhz") ?? ownValue(item, "band")), system = textOf(ownValue(item, "system"));
+  return /\d{3}/.test(system) || assumedNames(item).includes("frequency_mhz") ? system || frequency : frequency || system;
 }
 
 export function nameOf(item) {

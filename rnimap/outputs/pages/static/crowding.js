@@ -35,7 +35,7 @@ export function arrangeLabels(map) {
   const labels = [...container.querySelectorAll(".site-name, .place-name span")].sort((one, other) => rankOf(one) - rankOf(other));
   labels.forEach((label) => (label.style.translate = ""));
   const placings = labels.map((label) => placingsOf(label, frame)); // all is measured before anything moves
-  const taken = [...container.querySelectorAll(".site-pin, .leaflet-bar")].map(boxOf);
+  const taken = [...container.querySelectorAll(".site-pin, .leaflet-bar, #scale")].map(boxOf);
   labels.forEach((label, index) => {
     const free = placings[index].find(({ box }) => !taken.some((each) => overlap(each, box)));
     const { right, down } = free ?? placings[index][0];
