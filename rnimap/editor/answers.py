@@ -18,10 +18,9 @@ from rnimap.outputs.layers import Layers
 from rnimap.outputs.output_options import require_3d_viewer
 from rnimap.outputs.pages.drawings.site_drawings import SiteDrawings
 from rnimap.outputs.pages.facts import metres
-from rnimap.outputs.pages.map.building_styles import ShownBuildings, building_styles
 from rnimap.outputs.pages.power_facts import power_facts
 from rnimap.outputs.pages.verdict_facts import verdict_facts
-from rnimap.outputs.pages.verdict_styles import MARKS, place_entries
+from rnimap.outputs.pages.verdict_styles import place_entries
 from rnimap.outputs.pages.view3d.page import View3d
 from rnimap.physics.limits import Level
 from rnimap.sites.antennas.antenna_table import Antennas
@@ -29,9 +28,12 @@ from rnimap.sites.structure.elements import GUY
 from rnimap.study.figures.site_figures import site_figures
 from rnimap.study.power.set_ups import is_amateur
 from rnimap.study.study import Study
-from rnimap.study.verdicts.verdict import Standing, gravest
 
 _DRAWN_PROPERTIES = ("role", "radiating", "azimuth_deg", "guy_count", "guy_radius_m", "guy_azimuth_deg")
+
+
+def shapes_of(geometry: Geometries) -> list[dict[str, Any]]:
+    return [shapely.geometry.mapping(each) for each in geometry]
 
 
 def drawn_zones(study: Study) -> list[dict[str, Any]]:
@@ -43,7 +45,7 @@ def drawn_zones(study: Study) -> list[dict[str, Any]]:
     deck_wires = elements.geometry[elements.generated & (elements.role != GUY)]
     drawn.append((styles.ROLE_STYLES["radiator"], deck_wires, False))
     return [
-        {"style": asdict(style), "shapes": _shapes(geometry), "isThreshold": is_threshold}
+        {"style": asdict(style), "shapes": shapes_of(geometry), "isThreshold": is_threshold}
         for style, geometry, is_threshold in drawn
     ]
 
@@ -86,41 +88,6 @@ def view_3d(study: Study, feature: int, words: Language) -> str:
     return View3d(Layers(study.finish()), _site_of(study, feature), words).html()
 
 
-def judged_buildings(study: Study, words: Language) -> dict[str, Any]:
-    """Their colours on the map, and those that cannot be cleared. The roofs that the user drew are among them."""
-    if not (study.has_buildings and len(study.shown_buildings)):
-        return {"drawn": [], "uncleared": [], "caption": words.say("editor.no_buildings")}
-    buildings = ShownBuildings(Layers(study), words)
-    drawn = [
-        {"style": style, "shapes": _shapes(buildings.footprints[buildings.looks == look])}
-        for look, style in enumerate(building_styles())
-    ]
-    caption = words.say("editor.most_exposed", name=buildings.names[0], headline=buildings.headlines[0])
-    return {"drawn": drawn, "uncleared": _uncleared_buildings(buildings, words), "caption": caption}
-
-
-def _uncleared_buildings(buildings: ShownBuildings, words: Language) -> list[dict[str, Any]]:
-    limits = [level for level in buildings.by_level if not level.is_threshold]
-    standings = {level: buildings.standings(level) for level in limits}
-    headlines, entries = buildings.headlines, []
-    for row, name in enumerate(buildings.names):
-        standing = gravest(Standing(standings[level][row]) for level in limits)
-        if standing is Standing.CLEAR:
-            continue
-        levels = ", ".join(words.level(level.name) for level in limits if standings[level][row] == standing)
-        height = words.fixed(buildings.rows["worst_height_m"].iloc[row], 1)
-        entry = {
-            "name": name,
-            "standing": standing,
-            "mark": MARKS[standing],
-            "verdict": words.say(f"editor.building_{standing}", levels=levels),
-            "figures": words.say("editor.building_field", headline=headlines[row], height=height),
-            "bounds": shapely.bounds(buildings.footprints[row]).tolist(),
-        }
-        entries.append(entry)
-    return entries
-
-
 def field_at(drafts: Drafts, draft: Draft, lon: float, lat: float, words: Language) -> dict[str, Any]:
     """A click is judged as a place is."""
     spot = {"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [lon, lat]}}
@@ -156,10 +123,6 @@ def _unused_patterns(study: Study, words: Language) -> list[str]:
 def _have_a_beam(antennas: Antennas) -> Mask:
     is_aimed = np.isfinite(antennas.azimuth_deg) | (antennas.beamwidth_deg < 360)
     return np.asarray(is_aimed | (antennas.antenna_kind == "panel") | (antennas.antenna_kind == "dish"))
-
-
-def _shapes(geometry: Geometries) -> list[dict[str, Any]]:
-    return [shapely.geometry.mapping(each) for each in geometry]
 
 
 def _readings(study: Study) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from rnimap.common.language import language
 from rnimap.common.quantities import Notation, parse_quantity
 from rnimap.editor import answers, downloads, page
 from rnimap.editor.band_rows import band_row
+from rnimap.editor.buildings import judged_buildings
 from rnimap.editor.draft import Draft, Drafts
 from rnimap.editor.fetching import Fetcher, SurroundingFiles
 from rnimap.editor.guard import VIEW_3D_POLICY
@@ -171,7 +172,7 @@ def editor_routes(setup: EditorSetup) -> Blueprint:
     def buildings() -> Response:
         body = _body(Draft)
         with lingering:
-            return jsonify(answers.judged_buildings(resumed(body), language()))
+            return jsonify(judged_buildings(resumed(body), language()))
 
     @routes.post("/power")
     def power() -> Response:

@@ -5,8 +5,9 @@
 
 import { words } from "../../outputs/pages/static/page.js";
 import { ask } from "./api.js";
+import { propertyOf } from "./headers.js";
 import { isInDoubt } from "./numbers.js";
-import { kindOf, propertyOf, siteOf, valueOf } from "./properties.js";
+import { kindOf, siteOf, valueOf } from "./properties.js";
 import { announce, draft, itemOf, itemsOf, on, selected, state } from "./store.js";
 
 const QUIET_BEFORE_FAILING_MS = 400; // so that "1 k", on the way to "1 kW", raises no error

@@ -3,8 +3,9 @@
 import { button, data, fill, node, words } from "../../outputs/pages/static/page.js";
 import { ask } from "./api.js";
 import { labelled, showValue } from "./fields.js";
+import { propertyOf, unitOf } from "./headers.js";
 import { openPasting } from "./pasting.js";
-import { assumedNames, bandOf, headerOf, isAssumed, isBlank, ownValue, propertyOf, rowsOf, sharingSectors, siteOf, storedValue, unitOf, withValue } from "./properties.js";
+import { assumedNames, bandOf, headerOf, isAssumed, isBlank, ownValue, rowsOf, sharingSectors, siteOf, storedValue, withValue } from "./properties.js";
 import { addBand, bandPropertiesOf, named, removeBands, sectorName, sectorsOfSite, setBand, shareBands } from "./sectors.js";
 import { endStep, itemOf, replaceItems, select, selected, state } from "./store.js";
 import { whileReading } from "./typing.js";

@@ -1,8 +1,9 @@
 // The form's controls. Each is { element, name, refresh(item), showError(text) }, and edits the selected item.
 
 import { button, data, node, words } from "../../outputs/pages/static/page.js";
+import { unitOf } from "./headers.js";
 import { textOf } from "./numbers.js";
-import { headerOf, isAssumed, isBlank, storedValue, unitOf, valueOf, withValue } from "./properties.js";
+import { headerOf, isAssumed, isBlank, storedValue, valueOf, withValue } from "./properties.js";
 import { isSector } from "./sectors.js";
 import { endStep, replaceItems, selected } from "./store.js";
 

@@ -5,7 +5,7 @@ import { dismiss, lower, raise, raisedTopic } from "./alerts.js";
 import { CONFLICT, ask } from "./api.js";
 import { offer } from "./downloads.js";
 import { handOver, takeOver } from "./handover.js";
-import { learnHeaders } from "./properties.js";
+import { learnHeaders } from "./headers.js";
 import { withSectorsFound } from "./sectors.js";
 import { announce, change, draft, endStep, isUnsaved, itemsOf, newItem, on, select, state } from "./store.js";
 import { takeTyping } from "./typing.js";

@@ -1,6 +1,7 @@
-// An item's properties, under whichever names its file gives them. What a value means is for the library to say.
+// Reading and changing an item's properties. What a value means is for the library to say.
 
 import { data } from "../../outputs/pages/static/page.js";
+import { chosenHeaders, headersOf, meaningIn, propertiesOf, propertyOf, underChosenName } from "./headers.js";
 import { storedQuantity, textOf } from "./numbers.js";
 import { itemsOf, state } from "./store.js";
 
@@ -8,37 +9,8 @@ export const POWERS = ["power_w", "eirp_w", "erp_w"];
 const LABELS = ["site", "antenna", "name", "transmitter", "antenna_kind", "band", "system", "callsign"];
 const TYPICAL_MARKS = ["typical_eirp", "typical_antenna"]; // in `assumed`, they say where the defaults came from
 const PATHS = ["pattern", "nec_model"];
-const meanings = new Map();
-const chosen = { sites: new Map(), places: new Map() }; // by --column, which displaces any other name for the property
 
-/** What each name in the file holds, as { property, unit, rank, tolerant }. The library prefers a low rank. */
-export function learnHeaders(names) {
-  names.headers.forEach(([header, meaning]) => meanings.set(header, meaning));
-  for (const part of Object.keys(chosen)) chosen[part] = new Map(names.chosen[part]);
-}
-
-const meaningIn = (part, header) => chosen[part].get(header) ?? meanings.get(header);
-export const propertyOf = (header) => (meaningIn("sites", header) ?? chosen.places.get(header))?.property ?? header;
-export const unitOf = (item, header) => meaningIn(item.part, header)?.unit;
-export const isKnown = (item, header) => Boolean(meaningIn(item.part, header));
 export const isBlank = (value) => value == null || value === "";
-
-function chosenHeaders(item, name) {
-  const property = meanings.get(name)?.property;
-  return [...chosen[item.part]].filter(([, meaning]) => meaning.property === property).map(([header]) => header);
-}
-
-export function propertiesOf({ feature }) {
-  const properties = feature?.properties;
-  return properties && typeof properties === "object" && !Array.isArray(properties) ? properties : {};
-}
-
-function headersOf(item, name) {
-  const own = Object.keys(propertiesOf(item)), byUser = chosenHeaders(item, name), property = meanings.get(name)?.property;
-  if (byUser.length) return own.filter((header) => byUser.includes(header));
-  const headers = own.filter((header) => property && meaningIn(item.part, header)?.property === property);
-  return headers.sort((one, other) => meanings.get(one).rank - meanings.get(other).rank);
-}
 
 const filledHeader = (item, name) => headersOf(item, name).find((header) => !isBlank(propertiesOf(item)[header]));
 export const ownValue = (item, name) => propertiesOf(item)[filledHeader(item, name) ?? name] ?? null;
@@ -118,14 +90,6 @@ export function nameOf(item) {
 // The property `assumed` lists the values that are still defaults. The library marks them on the map and the report.
 export const assumedNames = (item) => idOf(item, "assumed").split(", ").filter((name) => name);
 export const isAssumed = (item, name) => assumedNames(holdersOf(item, name)[0]).includes(name);
-
-/** A documented name that --column has displaced gives way to the user's, and the value then states its unit. */
-function underChosenName(item, [name, value]) {
-  const [header] = chosen[item.part].has(name) ? [] : chosenHeaders(item, name), unit = meanings.get(name)?.unit;
-  if (!header) return [name, value];
-  const needsUnit = value !== undefined && unit && unit !== unitOf(item, header);
-  return [header, needsUnit ? [value].flat().map((each) => (/\d$/.test(each) ? `${each} ${unit}` : each)).join("; ") : value];
-}
 
 /** A copy of the item with these properties. One that is undefined is removed. */
 export function withProperties(item, changes) {

@@ -5,8 +5,9 @@
 
 import { data } from "../../outputs/pages/static/page.js";
 import { positionsOf } from "./geometry.js";
+import { propertiesOf } from "./headers.js";
 import { textOf } from "./numbers.js";
-import { antennaOf, assumedNames, bandOf, headerOf, isBandProperty, isBlank, kindOf, ownValue, propertiesOf, rowsOf, sharingSectors, siteOf, withProperties } from "./properties.js";
+import { antennaOf, assumedNames, bandOf, headerOf, isBandProperty, isBlank, kindOf, ownValue, rowsOf, sharingSectors, siteOf, withProperties } from "./properties.js";
 import { change, newItem, newKey, select, selected, state } from "./store.js";
 
 const NAME_JOINT = " · ";
