@@ -10,6 +10,8 @@ from rnimap.common.arrays import Floats, Metres, norm
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.nec.deck.loads import CONDUCTIVITY, at_frequency
+from rnimap.nec.solve.currents import filaments_of
+from rnimap.nec.solve.near_fields import NearFields
 from rnimap.nec.wire_model import CURRENT_SOURCE, FREE_SPACE, PERFECT_GROUND, VOLTAGE_SOURCE, Card, WireModel, card
 from rnimap.nec.wires import Wires
 
@@ -20,6 +22,11 @@ _LEAST_RESULTS = 2000
 """PyNEC keeps every result, and scans them all to find one. So after this many, solving afresh is quicker."""
 _ASIDE = np.array([0.83, 0.47, 0.3])
 """An arbitrary direction of about unit length. It points up, and lies along no wire that is likely to be drawn."""
+_FROM_CURRENTS_FROM_SEGMENTS = 50
+"""For a smaller model PyNEC is quick enough."""
+_FROM_CURRENTS_MARGIN = 1.003
+_CHECKS = 40
+"""Fields that are worked out from the currents are raised by this margin, and must be within it at so many points."""
 _STEPS_PER_WAVELENGTH = 16
 _FEWEST_STEPS = 18
 _MOST_STEPS = 90
@@ -100,6 +107,15 @@ def _off_axis(points_m: Metres, wires: Wires) -> Metres:
     return points_m
 
 
+def _beside_segments(wires: Wires) -> Metres:
+    """Points at which to check the fields: one length from each of some segments, spread over the whole model."""
+    segments = wires.in_segments()
+    chosen = segments.take(np.unique(np.linspace(0, len(segments) - 1, _CHECKS).round().astype(int)))
+    across = np.cross(chosen.end_m - chosen.start_m, _ASIDE)
+    across *= np.where(across[:, 2:] < 0, -1, 1) / norm(across)[:, None]
+    return (chosen.start_m + chosen.end_m) / 2 + across * (chosen.length_m + 5 * chosen.radius_m)[:, None]
+
+
 class Solution:
     def __init__(self, model: WireModel, frequency_mhz: float) -> None:
         self.model = model
@@ -108,6 +124,8 @@ class Solution:
         self.input_w = float(np.sum(self.context.get_input_parameters(0).get_power()))
         if not 0 < self.input_w < np.inf:
             raise InputError(say("solver.no_power"))
+        is_large = model.wires.segment_count >= _FROM_CURRENTS_FROM_SEGMENTS
+        self.from_currents = self._checked_fields_of_currents() if is_large else None
 
     def _solve_afresh(self) -> None:
         self.context = _solved(self.model, self.frequency_mhz)
@@ -115,9 +133,29 @@ class Solution:
 
     def near_fields(self, points_m: Metres) -> Floats:
         """RMS E in V/m and H in A/m at each point, for one watt of input."""
+        if self.from_currents is None:
+            return self._asked_of_pynec(_off_axis(points_m, self.model.wires))
+        return self.from_currents.at(points_m) * _FROM_CURRENTS_MARGIN
+
+    def _checked_fields_of_currents(self) -> NearFields | None:
+        """PyNEC is slow to ask, so the fields are worked out here if that agrees with it. Real ground is left to it."""
+        model, setup = self.model, self.model.setup
+        has_plain_sources = all(kind in (VOLTAGE_SOURCE, CURRENT_SOURCE) for kind, *_ in setup.sources)
+        if setup.ground[0] not in (FREE_SPACE, PERFECT_GROUND) or setup.thick_wires or not has_plain_sources:
+            return None
+        k = 2 * np.pi * self.frequency_mhz / _LIGHT_SPEED_M_MHZ
+        rms_at_centres = np.array(self.context.get_structure_currents(0).get_current()) / np.sqrt(2 * self.input_w)
+        filaments = filaments_of(model, rms_at_centres, k)
+        fields = NearFields(filaments.with_images() if setup.has_ground else filaments, k)
+        checks_m = _off_axis(_beside_segments(model.wires), model.wires)
+        electric_error, magnetic_error = np.abs(fields.at(checks_m) / self._asked_of_pynec(checks_m) - 1).T
+        # NEC-2's own integral for H is off by a few percent at odd points, so H is judged by the median.
+        return fields if max(electric_error.max(), np.median(magnetic_error)) < _FROM_CURRENTS_MARGIN - 1 else None
+
+    def _asked_of_pynec(self, points_m: Metres) -> Floats:
         peak = np.empty((len(points_m), 2, 3), dtype=complex)
         most_results = max(_LEAST_RESULTS, _RESULTS_PER_SEGMENT * self.model.wires.segment_count)
-        for index, (x, y, z) in enumerate(_off_axis(points_m, self.model.wires).tolist()):
+        for index, (x, y, z) in enumerate(points_m.tolist()):
             if self.results > most_results:
                 self._solve_afresh()
             for which, ask in enumerate((self.context.ne_card, self.context.nh_card)):

@@ -72,6 +72,8 @@ def run_task(task: Task) -> tuple[Samples, list[Note]]:
         question, answer = Path(folder, "task"), Path(folder, "answer")
         question.write_bytes(pickle.dumps(task))
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        # Antennas are solved side by side, and threads only slow the many small products of matrices.
+        environment.setdefault("OPENBLAS_NUM_THREADS", "1")
         command = [sys.executable, "-P", "-m", "rnimap.nec.solve.worker", str(question), str(answer), language().code]
         with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as worker:
             try:
