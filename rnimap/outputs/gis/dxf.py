@@ -1,5 +1,6 @@
 """Writing DXF for surveyors: closed polylines in metres, one CAD layer for each level and role."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,8 @@ class _Drawing:
                     self.add_shape(geometry, f"{layer.name}_{level}", self.legends.level_styles[level], own_look)
                 if layer.name == "buildings" and geometry.wkb not in labelled:  # its levels share one field
                     labelled.add(geometry.wkb)
-                    text = f"≤ {self.legends.words.up(row['field_v_m'])} V/m"
+                    words, field_v_m = self.legends.words, row["field_v_m"]
+                    text = words.say("place.touches") if math.isinf(field_v_m) else f"≤ {words.up(field_v_m)} V/m"
                     self.add_text(text, geometry.representative_point().coords[0], "buildings_labels")
 
     def add_shape(
