@@ -36,12 +36,12 @@ from rnimap.field.sums import NEAREST_M, Sums
 
 Found = TypeVar("Found", bound=Columns)
 
-DISTRICT_M = 300.0
+DISTRICT_M = 500.0
 """The side of a district. In a town it holds enough buildings to make wide blocks, and is near only a few sites."""
 _ALWAYS_NEAR = 20
 """So many emitters are near in any case, so that a modest input has no far ones."""
-_FAR_IN_TOLERANCES = 0.3
-"""By the formula, the far emitters together change across a region by at most this share of the search's tolerance."""
+_FAR_IN_TOLERANCES = 1.0
+"""By the formula, the far emitters change across a region by at most this many times the search's tolerance."""
 _SINGLE_PRECISION_FROM = 0.01
 """A tolerance that leaves ample room for it."""
 

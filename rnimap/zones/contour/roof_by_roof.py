@@ -19,7 +19,7 @@ from rnimap.zones.contour.grids import CELLS, Grids
 from rnimap.zones.contour.quadtree import Batch
 from rnimap.zones.polygons import MARGIN_M, polygon_parts, repaired, unite
 
-_WIDEST_TILE_M = 40.0
+_WIDEST_TILE_M = 20.0
 """Tiles are copied once they are this small, and so touch only a few roofs. It is a choice for speed alone."""
 _BEYOND_WALLS_M = 2 * MARGIN_M
 """The margin of every zone, and as much again so that rounding cannot lose the edge of a roof."""
