@@ -23,8 +23,10 @@ def stop_if_abandoned() -> None:
         raise InterruptedError
 
 
-def in_threads(work: Callable[[Job], Outcome], jobs: Iterable[Job], sizes: Sequence[int] = ()) -> list[Outcome]:
-    """With the `sizes` of the jobs, it counts their progress."""
+def in_threads(
+    work: Callable[[Job], Outcome], jobs: Iterable[Job], sizes: Sequence[int] = (), done: int = 0
+) -> list[Outcome]:
+    """With the `sizes` of the jobs, it counts their progress, on from what is `done` already."""
     pending = list(jobs)
     if len(pending) < 2 or hasattr(_worker, "abandoned"):
         return [work(job) for job in pending]
@@ -37,7 +39,7 @@ def in_threads(work: Callable[[Job], Outcome], jobs: Iterable[Job], sizes: Seque
         for outcome in pool.map(lambda job: context.copy().run(work, job), pending):
             outcomes.append(outcome)
             if sizes:
-                counted(sum(sizes[: len(outcomes)]), sum(sizes))
+                counted(done + sum(sizes[: len(outcomes)]), done + sum(sizes))
         return outcomes
     finally:
         abandoned.set()

@@ -19,7 +19,6 @@ from rnimap.common.arrays import Floats, Geometries, Indices, Mask, Metres, grou
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.common.parallel import in_threads
-from rnimap.common.progress import counted
 from rnimap.field.evaluate.bounds import Exposure, exposure
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import Terms
@@ -79,15 +78,15 @@ def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geo
     corner = squares.centre - side_m[:, None] / 2
     tracer = _Tracer(scene, people, terms, squares, corner, side_m)
     unsettled = _root_tiles(terms, squares)
-    square_count = len(unsettled.tiles)
+    tiles_done = 0
     drawn = [_Drawn(np.empty(0, dtype=object), *np.empty((2, 0), dtype=int))]
     while len(unsettled.tiles):
-        tiles_by_square = np.bincount(unsettled.tiles.square)
-        if tiles_by_square.max() > MOST_TILES:
+        if np.bincount(unsettled.tiles.square).max() > MOST_TILES:
             raise InputError(say("error.structure_too_long"))
-        if square_count > 1:
-            counted(square_count - int(np.count_nonzero(tiles_by_square)), square_count)
-        settled, children = zip(*in_threads(tracer.step, unsettled.split()), strict=True)
+        jobs = unsettled.split()
+        sizes = [len(job.tiles) for job in jobs]
+        settled, children = zip(*in_threads(tracer.step, jobs, sizes, tiles_done), strict=True)
+        tiles_done += sum(sizes)
         drawn += chain.from_iterable(settled)
         unsettled = Batch.join(children)
         tracer = replace(tracer, depth=tracer.depth + 1)
