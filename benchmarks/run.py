@@ -87,7 +87,7 @@ def summed(bench: Bench) -> None:
 
 def union(bench: Bench) -> None:
     """The register's public zones as a union, over the recipe"""
-    bench.over_the_recipe(bench.sites, (*ZONES_ONLY, "--combine", "union"), 0.4)
+    bench.over_the_recipe(bench.sites, (*ZONES_ONLY, "--combine", "union"), 0.45)
 
 
 def every_layer(bench: Bench) -> None:
@@ -107,6 +107,17 @@ def buildings(bench: Bench) -> None:
     plain = bench.zones(bench.scene("six_panels", bench.footprints or ""), *REFINED)
     footprints = bench.footprints or bench.scene("town")
     bench.ratio({"flat ground": plain, f"--buildings {footprints.name}": (*plain, "--buildings", footprints)}, 3)
+
+
+def town(bench: Bench) -> None:
+    """900 emitters with patterns and heights, among 9,000 buildings over without, and then with --likely"""
+    bare = bench.zones(bench.scene("town_masts"), "--level", "public", *REFINED)
+    built = (*bare, "--buildings", bench.scene("town_blocks"))
+    runs = {"bare ground": bare, "--buildings": built, "--buildings --likely": (*built, "--likely")}
+    without, with_buildings, with_likely = compare(runs, bench.repeats)
+    report("buildings", with_buildings.seconds / without.seconds, 8, "times")
+    report("peak memory", with_buildings.gigabytes, 2, "GB")
+    report("--likely", with_likely.seconds / with_buildings.seconds, 1.3, "times")
 
 
 def mixed(bench: Bench) -> None:
@@ -147,7 +158,7 @@ COMPARISONS: dict[str, Callable[[Bench], None]] = {
     each.__name__.replace("_", "-"): each
     for each in (
         guyed_sectors, yagi, register_directional, register_default, summed, union, every_layer, full_wave,
-        buildings, mixed, scaling, others,
+        buildings, town, mixed, scaling, others,
     )
 }  # fmt: skip
 

@@ -108,18 +108,61 @@ def six_panels(footprints: str = "") -> Iterator[Feature]:
     return _sectors(middle_m, "Mast", 20, (800, 2100), height_m=24)
 
 
-def town() -> Iterator[Feature]:
-    """1,700 buildings within 1.6 km, denser and taller toward the middle. A third are L-shaped."""
+def town(count: str = "1700") -> Iterator[Feature]:
+    """Buildings within 1.6 km, denser and taller toward the middle. A third are L-shaped."""
     rng = np.random.default_rng(5)
     plots_m = 32 * (np.indices((50, 50)).reshape(2, -1).T - 24.5)
     nearness = np.exp(-np.hypot(*plots_m.T) / 500)
     box = np.array([0, 1, 1 + 1j, 1j, 0]) - (0.5 + 0.5j)
     ell = np.array([0, 1, 1 + 0.5j, 0.5 + 0.5j, 0.5 + 1j, 1j, 0]) - (0.5 + 0.5j)
-    for plot in rng.choice(len(plots_m), 1700, replace=False, p=nearness / nearness.sum()):
+    for plot in rng.choice(len(plots_m), int(count), replace=False, p=nearness / nearness.sum()):
         unit, (length_m, width_m) = ell if rng.random() < 1 / 3 else box, rng.uniform(7, 22, 2)
         corners = (length_m * unit.real + 1j * width_m * unit.imag) * np.exp(1j * rng.uniform(0, np.pi))
         height_m = round(3 + rng.uniform(0, 20) * nearness[plot], 1)
         yield _feature([plots_m[plot] + np.column_stack([corners.real, corners.imag])], height=height_m)
+
+
+def _supports_m() -> Any:
+    """Twenty, about a kilometre from their nearest neighbours."""
+    return np.random.default_rng(6).uniform(0, 7000, (20, 2))
+
+
+def _operator(rng: np.random.Generator, xy_m: Any, site: str, height_m: float) -> Iterator[Feature]:
+    """Three sectors, with most of the bands on a passive panel and often 3.5 GHz on an active one."""
+    passive = {"gain_dbi": 17, "size_m": 2, "beamwidth_deg": 65, "steering_deg": 0, "electrical_tilt_deg": "2-10"}
+    active = {"gain_dbi": 24, "size_m": 0.8, "beamwidth_deg": 13, "steering_deg": 60, "electrical_tilt_deg": "-5 to 15"}
+    eirps_w = dict(zip(_BANDS_MHZ, (3000, 3000, 4000, 10_000, 10_000, 7000, 80_000), strict=True))
+    bands_mhz = [band_mhz for band_mhz in _BANDS_MHZ if rng.random() < (0.55 if band_mhz == 3500 else 0.85)]
+    for azimuth_deg in int(rng.integers(120)) + np.array([0, 120, 240]):
+        for band_mhz in bands_mhz:
+            own = {"antenna": f"{rng.integers(2**40):x}", "frequency_mhz": band_mhz, "eirp_w": eirps_w[band_mhz]}
+            aim = {"azimuth_deg": int(azimuth_deg), "height_m": height_m, "vertical_beamwidth_deg": 7}
+            yield _feature(
+                xy_m, site=site, antenna_kind="panel", **own, **aim, **active if band_mhz == 3500 else passive
+            )
+
+
+def town_masts() -> Iterator[Feature]:
+    """About 900 emitters on 20 supports, each shared by up to four operators."""
+    rng = np.random.default_rng(7)
+    for number, xy_m in enumerate(_supports_m()):
+        top_m = rng.uniform(24, 54)
+        for below in range(rng.choice([1, 2, 3, 4], p=[0.1, 0.3, 0.3, 0.3])):
+            yield from _operator(rng, xy_m, f"S{number}", round(top_m - 2 * below, 1))
+
+
+def town_blocks() -> Iterator[Feature]:
+    """9,000 blocks on a grid of 25 m, crowded round the `town_masts`."""
+    rng = np.random.default_rng(8)
+    spots_m = rng.choice(_supports_m(), 14_000) + rng.normal(0, 250, (14_000, 2))
+    outline_m = np.array([(0, 0), (16, 0), (16, 12), (0, 12), (0, 0)])
+    for corner_m in rng.permutation(np.unique(spots_m // 25 * 25, axis=0))[:9000]:
+        yield _feature([corner_m + outline_m], height=round(rng.uniform(5, 18), 1))
+
+
+def six_bands() -> Iterator[Feature]:
+    """Three sectors of six bands, in the middle of `town`."""
+    return _sectors(np.zeros(2), "Mast", 20, _BANDS_MHZ[:6], height_m=27, antenna_kind="panel", size_m=2)
 
 
 def mixed(seed: str) -> Iterator[Feature]:
@@ -149,7 +192,10 @@ def mixed(seed: str) -> Iterator[Feature]:
 
 
 def main(name: str, folder: str, *arguments: str) -> None:
-    scenes = (country, city, rooftop, wire, guyed_sectors, yagi, insulated_mast, six_panels, town, mixed)
+    scenes = (
+        country, city, rooftop, wire, guyed_sectors, yagi, insulated_mast, six_panels, six_bands, town, town_masts,
+        town_blocks, mixed,
+    )  # fmt: skip
     makers = {scene.__name__: scene for scene in scenes}
     files = {
         f"{name}.geojson": json.dumps({"type": "FeatureCollection", "features": list(makers[name](*arguments))}),
