@@ -13,7 +13,7 @@ from pathlib import Path
 from make_anfr import HEADERS, town_centre
 from timing import machine, measure
 
-TOWNS = {"village": (1500, 0.015), "town": (50, 0.025), "city": (8, 0.03)}
+TOWNS = {"village": (1500, 0.015), "town": (50, 0.025), "city": (8, 0.03), "capital": (1, 0.045)}
 """The rank of each, and half the height of its box in degrees."""
 READING = ("--typical", "--skip-invalid")
 AT_STREET_LEVEL = ("--directional", "--height", "2")
