@@ -117,7 +117,7 @@ def test_stated_grounds_raise_a_place_into_the_beam(highs):
 
 
 def test_long_places_and_long_wires_count_where_they_are_nearest(highs):
-    path = line([(-150, 40), (90, 40)], base_height_m=20, height_m=20)
+    path = line([(-5000, 40), (900, 40)], base_height_m=20, height_m=20)
     assert highs([point(**FM)], path) == pytest.approx([field_v_m(40)], rel=0.02)
     wire = line([(-200, 0), (10, 0)], **FM)
     assert highs([wire], spot(0, 40)) == pytest.approx([field_v_m(40)], rel=0.02)

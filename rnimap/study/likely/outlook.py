@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 
 HIGH_OVER_LOW = 5.0
-"""The width of the range. It was chosen to hold about three measurements in four."""
+"""A range this wide holds about three measurements in four."""
 
 
 class Outlook(StrEnum):

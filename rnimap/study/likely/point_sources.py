@@ -26,6 +26,7 @@ from rnimap.field.geometry.pieces import TRIANGLE
 from rnimap.field.geometry.structure import Structure
 from rnimap.field.models.beams import Sorts
 from rnimap.physics import patterns
+from rnimap.physics.formula import LOWEST_DUTY
 from rnimap.sites.inventory import Inventory
 from rnimap.study.calculation import Calculation
 
@@ -132,7 +133,7 @@ def _unplaced(inventory: Inventory, emitter: Indices) -> PointSources:
         earth=unknown_m,
         height_m=unknown_m,
         ground_m=unknown_m,
-        eirp_w=eirp_w * antennas.duty * patterns.gain_ratio_of(reduction_db),
+        eirp_w=eirp_w * np.maximum(antennas.duty, LOWEST_DUTY) * patterns.gain_ratio_of(reduction_db),
         reach_m=np.where(is_mobile, MOBILE_REACH_M, np.inf),
         azimuth_deg=antennas.azimuth_deg,
         tilt_deg=np.where(is_steered, STEERED_TILT_DEG, tilt_deg),
