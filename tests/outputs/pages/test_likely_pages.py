@@ -60,6 +60,8 @@ def test_range_bound_measurement_and_limit_share_one_scale(report):
 def test_the_conclusion_reassures_only_where_it_may(report, antennas, place, options, said):
     page = report(antennas, [spot(0, 200), place], "--likely", "--level=public", *options)
     expect(page.locator(".conclusion")).to_contain_text(re.compile(said))
+    is_warned = "--skip-invalid" in options or "measured_v_m" in place["properties"]
+    expect(page.locator(".parents").get_by_text("carries a warning")).to_have_count(int(is_warned))
     assert not re.search(r"∞|\binf\b|\bnan\b", page.locator(".parents").inner_html())
 
 

@@ -8,6 +8,7 @@ import shapely
 
 from rnimap.common.geodesy import to_earth
 from rnimap.common.language import Language
+from rnimap.common.notes import WARNINGS
 from rnimap.field.geometry.discs import Discs
 from rnimap.outputs import record, styles
 from rnimap.outputs.layers import Layers
@@ -50,8 +51,15 @@ def parents_sheets(study: Study, words: Language) -> dict[str, Any]:
             date=date.today(),
             limits=record.limits_title(study, words),
         ),
+        "is_warned": bool(verdicts) and _is_warned(study),
         "credits": record.credits(study, words),
     }
+
+
+def _is_warned(study: Study) -> bool:
+    """Whether the report has a warning that the sheet does not give. It does say that powers are typical."""
+    has_warned_antenna = (study.flags & WARNINGS).any() or study.inventory.skipped
+    return bool(has_warned_antenna) or any(note.warning and note.key != "typical_power" for note in study.notes)
 
 
 def _groups(study: Study, verdicts: list[Verdict]) -> list[list[Verdict]]:
