@@ -183,7 +183,7 @@ def test_a_popup_starts_with_the_reach_of_the_summed_zone(show):
     page.locator("#site-list button").click()
     lines = page.locator(".details > p")
     expect(lines.first).to_have_text(re.compile(r"Public: reaches 20\.[0-6]\sm from the structure"))
-    expect(lines.nth(2)).to_have_text(re.compile(r"7 V/m: threshold passed up to 8[0-2]\.\d\sm away"))
+    expect(lines.nth(2)).to_have_text(re.compile(r"7 V/m: threshold may be passed up to 8[0-2]\.\d\sm away"))
     expect(page.locator(".details table").first).to_contain_text(re.compile(r"This antenna alone.*10\.0\sm"))
 
 
