@@ -1,7 +1,7 @@
 """A finished calculation, with the places checked against it and the sites chosen for the outputs."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -114,13 +114,14 @@ class Study:
     def building_verdicts(self) -> dict[str, BuildingVerdicts]:
         """By level name."""
         verdicts = judge_buildings(self.calculation)
-        for level in self.settings.levels if self.inventory.antennas.has_typical_values.any() else ():
-            judged = verdicts[level.name]
-            if judged.inside.any():
-                judged.doubt[need_figures(self.calculation, level, *self._building_regions, judged.inside)] = (
-                    NEEDS_FIGURES
-                )
-        return verdicts
+        return {level.name: self._with_typical_doubts(verdicts[level.name], level) for level in self.settings.levels}
+
+    def _with_typical_doubts(self, verdicts: BuildingVerdicts, level: Level) -> BuildingVerdicts:
+        if not (verdicts.inside.any() and self.inventory.antennas.has_typical_values.any()):
+            return verdicts
+        doubt = verdicts.doubt.copy()
+        doubt[need_figures(self.calculation, level, *self._building_regions, verdicts.inside)] = NEEDS_FIGURES
+        return replace(verdicts, doubt=doubt)
 
     @cached_property
     def _building_regions(self) -> tuple[Regions, Indices]:
