@@ -85,14 +85,14 @@ def plot(rows: pd.DataFrame, path: Path) -> None:
     of_range.hlines(constant_range_v_m(rows), *ends, color="#b36b00", linestyle="--", label="Constant guess")
     of_range.scatter(rows["likely_high_v_m"].clip(*ends), measured, s=14, color="#1d2329", clip_on=False)
     of_range.set(xlim=ends, ylim=ends, xlabel="High end of the likely range (V/m)", ylabel="Measured (V/m)")
-    of_bound.plot(ends, ends, color="#c1121f", label="Measurement equal to the bound")
+    of_bound.plot(ends, ends, color="#c1121f", label="Equal")
     of_bound.scatter(rows["field_v_m"], measured, s=14, color="#1d2329")
     of_bound.set(xlim=(1, 1.5 * rows["field_v_m"].max()), xlabel="Bound (V/m)")
     for axes in (of_range, of_bound):
         axes.set(xscale="log", yscale="log")
         axes.xaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.legend(loc="upper left")
+        axes.legend(loc="lower left" if axes is of_bound else "upper left")
     figure.supxlabel(CREDIT, fontsize=8, color="#56606a")
     figure.savefig(path, dpi=100)
 
