@@ -103,7 +103,7 @@ def test_kml_and_dxf_say_that_fields_are_upper_bounds(out):
     drawing = ezdxf.readfile(out / "zones.dxf").modelspace()
     assert len(drawing.query("LWPOLYLINE[layer=='buildings_public']")) == len(FIELDS_V_M) + 1
     texts = [each.dxf.text for each in drawing.query("TEXT")]
-    assert (texts[0], texts[7]) == ("≤ 0.40 V/m", "≤ ∞ V/m")
+    assert (texts[0], texts[7]) == ("≤ 0.40 V/m", "Touches a structure")
     assert "upper bound" in texts[-1]
 
 
