@@ -26,6 +26,10 @@ from rnimap.field.sums import NEAREST_M, Sums
 _VALUES_AT_ONCE = 200_000
 """Terms times cells in one batch: few enough for the working arrays to stay in the processor's cache."""
 
+# glibc's allocator hands freed memory back to the system, and every batch would then pay to map it afresh: a third of
+# its time. But it keeps twice as much as the largest block under 32 MB that it has freed. This one is never touched.
+np.empty(31_000_000, dtype=np.uint8)
+
 
 @dataclass(frozen=True)
 class Exposure(Columns):
