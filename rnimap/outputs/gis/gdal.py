@@ -27,6 +27,7 @@ SHORT_NAMES = SHAPEFILE_NAMES | {
     "worst_height_m": "worst_h_m", "governed_by": "governs",
     "clearance_direction": "clear_dir", "clearance_to": "clear_to",
     "likely_low_v_m": "likely_lo", "likely_high_v_m": "likely_hi", "measured_v_m": "measured",
+    "tolerance_percent": "toler_pct",
 }  # fmt: skip
 SHAPEFILE_KINDS = ("points", "lines", "polygons")
 _AREA_LAYERS = (*ZONE_LAYERS, "buildings")

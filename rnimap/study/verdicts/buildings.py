@@ -32,6 +32,8 @@ class BuildingVerdicts(Columns):
     share_of_limit: Floats
     worst_height_m: Metres
     """Above the ground there."""
+    tolerance_percent: Floats
+    """The most that the search adds to the field and to the share."""
 
     @property
     def cleared(self) -> Mask:
@@ -70,7 +72,7 @@ def judge_buildings(calculation: Calculation) -> dict[str, BuildingVerdicts]:
     """By level name, for each of the `whole_buildings`."""
     settings = calculation.settings
     if not len(calculation.surroundings.buildings):
-        none = BuildingVerdicts(np.zeros(0, bool), cells([]), *np.zeros((3, 0)))
+        none = BuildingVerdicts(np.zeros(0, bool), cells([]), *np.zeros((4, 0)))
         return {level.name: none for level in settings.levels}
     calculation.progress(say("progress.buildings"))
     regions, building = building_regions(calculation)
@@ -85,5 +87,7 @@ def judge_buildings(calculation: Calculation) -> dict[str, BuildingVerdicts]:
         worst = found.take(found.worst_regions(building))
         doubt = cells(doubts.at(level))
         doubt[worst.inside] = None
-        verdicts[level.name] = BuildingVerdicts(worst.inside, doubt, strongest.share, worst.share, strongest.height_m)
+        verdicts[level.name] = BuildingVerdicts(
+            worst.inside, doubt, strongest.share, worst.share, strongest.height_m, np.ones(len(worst))
+        )
     return verdicts
