@@ -65,7 +65,7 @@ def test_a_stale_or_failed_result_never_looks_current(edit):
     expect(page.locator("#verdicts .mark")).to_be_visible()
     expect(page.locator('figure[aria-busy="false"] svg')).to_be_visible()
     page.route("**/zones?*", lambda route: held.append(route))
-    page.get_by_label("EIRP").press("End")
+    page.get_by_label("EIRP (W)").press("End")
     page.keyboard.type("x")
     expect(page.locator("#working")).to_be_visible()
     expect(page.locator("#profile")).to_have_css("filter", "grayscale(1)")

@@ -46,7 +46,12 @@ export function withSectorsFound(items) {
 }
 
 const isOurName = (row) => textOf(ownValue(row, "name")).includes(NAME_JOINT);
-export const sectorName = (row) => textOf(ownValue(row, "name") ?? ownValue(row, "antenna") ?? data.labels.tool.sector).split(NAME_JOINT)[0];
+
+export function sectorName(row) {
+  const id = rowsOf(row).length > 1 ? null : ownValue(row, "antenna"); // of several rows, each has its own
+  return textOf(ownValue(row, "name") ?? id ?? data.labels.tool.sector).split(NAME_JOINT)[0];
+}
+
 /** Each row is named after its sector and its band, so that the results tell them apart. */
 export const named = (row, name) => withProperties(row, { [headerOf(row, "name")]: `${name}${NAME_JOINT}${bandOf(row)}` });
 
