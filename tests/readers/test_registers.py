@@ -6,6 +6,7 @@ import pytest
 from build import shared
 
 import rnimap
+from rnimap.common.notes import Flag
 
 ISED = (
     "licence_category*,record_id,latitude,longitude,tx_frequency,tx_power,tx_ant_gain,tx_ant_omni_indicator,"
@@ -51,7 +52,8 @@ def test_column_option_names_a_register_s_own_headers(ised):
     antennas = rnimap.read_sites(ised, columns=columns)._inventory.antennas
     assert (list(antennas.power_w), list(antennas.tilt_high_deg)) == ([50, 20, 40, 25], [-6, 0, 4, 0])
     assert antennas.gain_ratio[0] == pytest.approx(10**1.7)
-    assert rnimap.read_sites(ised, columns={"ignore": "tx_ant_gain"})._inventory.antennas.has_default_gain.all()
+    without_gain = rnimap.read_sites(ised, columns={"ignore": "tx_ant_gain"})._inventory.antennas
+    assert (without_gain.flags & Flag.GAIN_ASSUMED).all()
 
 
 def test_cartoradio_covers_middle_and_foot_and_warns_of_multiplexes(cartoradio):

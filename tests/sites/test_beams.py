@@ -5,6 +5,7 @@ import pytest
 from build import point, save
 
 import rnimap
+from rnimap.common.notes import Flag
 
 PANEL = {"power_w": 40, "gain_dbi": 17, "frequency_mhz": 1800, "height_m": 20}
 
@@ -61,4 +62,4 @@ def test_round_trip_and_defaults(tmp_path):
     again = antennas(elements)
     assert np.array_equal([again.electrical_tilt_deg, again.electrical_tilt_high_deg], [[-6, 2], [-1.125, 12]])
     assert (list(again.steering_deg), list(again.antenna_kind)) == ([60, 60], ["panel", "panel"])
-    assert list(again.has_default_gain) == [False, True]
+    assert list(again.flags & Flag.GAIN_ASSUMED > 0) == [False, True]

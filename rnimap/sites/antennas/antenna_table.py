@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, Texts
-from rnimap.common.notes import Flag
 from rnimap.readers.properties import ANTENNA_PROPERTIES
 
 TYPICAL_EIRP = "typical_eirp"
@@ -76,11 +75,6 @@ class Antennas(Columns):
     guy_bonding: Texts
     loss_ohm: Floats
     soil: Texts
-
-    @property
-    def has_default_gain(self) -> Mask:
-        """Where nothing gives or implies a gain, so that it is the bare ratio of 3."""
-        return (self.flags & Flag.GAIN_ASSUMED) > 0
 
     @property
     def has_typical_power(self) -> Mask:
