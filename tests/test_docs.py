@@ -30,7 +30,7 @@ def test_python_examples(checkout, code):
 
 
 def test_readme_commands(checkout):
-    for command in re.findall(r"(?m)^rnimap ((?:zones|check|distance|example) .*)", PAGES[ROOT / "README.md"]):
+    for command in re.findall(r"(?m)^rnimap ((?:zones|check|power|distance|example) .*)", PAGES[ROOT / "README.md"]):
         run(*shlex.split(command), status=1 if command.startswith("check") else 0)
     assert (checkout / "out/sign.html").exists()
 
