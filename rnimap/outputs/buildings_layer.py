@@ -23,6 +23,7 @@ def building_columns(study: Study, level: Level, rows: Indices) -> dict[str, Arr
         "field_v_m": verdicts.field_v_m,
         "share_of_limit": verdicts.share_of_limit,
         "worst_height_m": verdicts.worst_height_m,
+        "tolerance_percent": verdicts.tolerance_percent,
         "height_m": buildings.height_m,
         "assumed": np.where(np.isnan(buildings.height_m), "height_m", "").astype(object),
     }
