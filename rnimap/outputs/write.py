@@ -3,8 +3,9 @@
 import json
 import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,10 @@ from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.outputs import record
+from rnimap.outputs.aside import done_aside
 from rnimap.outputs.gis import gdal, spreadsheet
 from rnimap.outputs.gis.dxf import write_dxf
-from rnimap.outputs.gis.geojson import write_geojson
+from rnimap.outputs.gis.geojson import write_geojson_files
 from rnimap.outputs.gis.kml import write_kml
 from rnimap.outputs.gis.legend import Legends
 from rnimap.outputs.gis.parquet import write_parquet
@@ -37,6 +39,8 @@ from rnimap.study.study import Study
 from rnimap.version import __version__
 
 _LAYER_NEEDS = {"places": "--places", "full_wave": "--full-wave", "buildings": "--buildings"}
+_ASIDE_FROM_BYTES = 50e6
+"""Smaller layers are written as GeoJSON in less time than a second process takes to start."""
 
 
 @dataclass(frozen=True)
@@ -63,8 +67,8 @@ def write_outputs(layers: Layers, directory: Path, options: OutputOptions) -> Wr
     if directory.exists() and not directory.is_dir():
         raise InputError(say("write.not_a_folder", path=directory))
     with staging_folder(directory) as stage:
-        with tempfile.TemporaryDirectory(dir=stage) as scratch:
-            writer = _Writer(layers, options, stage, Path(scratch))
+        with tempfile.TemporaryDirectory(dir=stage) as scratch, ExitStack() as meanwhile:
+            writer = _Writer(layers, options, stage, Path(scratch), meanwhile)
             for name in options.formats:
                 writer.write(name)
         if skipped := study.inventory.skipped:
@@ -103,10 +107,13 @@ def _run_record(
 
 
 class _Writer:
-    def __init__(self, layers: Layers, options: OutputOptions, stage: Path, scratch: Path) -> None:
+    def __init__(
+        self, layers: Layers, options: OutputOptions, stage: Path, scratch: Path, meanwhile: ExitStack
+    ) -> None:
+        """The files are whole only once `meanwhile` has closed."""
         self.layers, self.study, self.options, self.stage = layers, layers.study, options, stage
         self.names = list(options.layers or layers.available)
-        self.scratch = scratch
+        self.scratch, self.meanwhile = scratch, meanwhile
         self.skipped = [str(each.for_pages()) for each in self.study.inventory.skipped]
         self.notes: list[Note] = []
 
@@ -137,8 +144,7 @@ class _Writer:
         self.study.calculation.progress(say("write.progress", format=format_name))
         match format_name:
             case "geojson":
-                for layer in self.geographic:
-                    write_geojson(stage / f"{layer.name}.geojson", layer, self.skipped)
+                self.write_geojson()
             case "gpkg":
                 tables = {
                     "layer_styles": layer_styles(self.projected, self.legends),
@@ -170,6 +176,14 @@ class _Writer:
                 view = View3d(self.layers, int(self.study.shown_sites.argmax()), words)
                 (stage / "view3d.html").write_text(view.html(), "utf-8")
                 self.notes += view.notes
+
+    def write_geojson(self) -> None:
+        work = partial(write_geojson_files, self.stage, self.geographic, self.skipped)
+        is_large = sum(layer.path.stat().st_size for layer in self.geographic) > _ASIDE_FROM_BYTES
+        if is_large and self.options.formats[-1] != "geojson":
+            self.meanwhile.enter_context(done_aside(work, self.scratch))
+        else:
+            work()
 
     def write_drawing(self) -> None:
         inventory, shown = self.study.inventory, self.study.shown_antennas
