@@ -71,3 +71,19 @@ def test_single_precision_does_not_lower_a_bound(compute, tmp_path):
     for row in compute(*antennas, buildings=town).buildings.itertuples():
         corners = shapely.get_coordinates(row.geometry)
         assert share_of_limit(antennas, corners).max() <= row.share_of_limit
+
+
+def test_a_large_town_is_searched_closely_wherever_a_verdict_depends_on_it(compute, tmp_path, monkeypatch):
+    monkeypatch.setattr("rnimap.study.verdicts.buildings.ALWAYS_CLOSE", 3)
+    gaps_m = np.random.default_rng(4).permutation(np.geomspace(12, 450, 160))
+    town = save(tmp_path, *(box(gap_m, -20, 40, height=30) for gap_m in gaps_m), name="town.geojson")
+    layer = compute(point(**reaching(20), height_m=10), buildings=town, levels="public", thresholds=6).buildings
+    field_v_m = 28 * 20 / gaps_m
+    for rows, limit_v_m in ((layer[layer.level == "public"], 28), (layer[layer.level != "public"], 6)):
+        share, most = field_v_m / limit_v_m, 1 + rows.tolerance_percent / 100
+        assert (rows.share_of_limit / share).between(0.99999, most).all()
+        assert (rows.field_v_m / field_v_m).between(0.99999, most).all()
+        assert rows.inside[share >= 1].all()
+        assert not rows.inside[share < 0.99].any()
+        assert set(rows.tolerance_percent[(field_v_m > 14) | (np.abs(field_v_m / 6 - 1) < 0.04)]) == {1}
+        assert set(rows.tolerance_percent[field_v_m < 5]) == {5}

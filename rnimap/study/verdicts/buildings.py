@@ -1,6 +1,7 @@
 """The greatest field at each building, and the height at which it occurs. Walls and roofs give no shielding."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -8,7 +9,8 @@ import shapely
 from rnimap.common.arrays import Array, Columns, Floats, Indices, Mask, Metres
 from rnimap.common.language import say
 from rnimap.field.ground.stances import Stances
-from rnimap.field.search.peaks import peaks
+from rnimap.field.scene import Scene
+from rnimap.field.search.peaks import Peaks, peaks
 from rnimap.field.search.regions import Regions
 from rnimap.field.search.worst_heights import peaks_with_heights
 from rnimap.physics.limits import PEAK_FIELD, Level
@@ -17,8 +19,17 @@ from rnimap.study.calculation import Calculation
 from rnimap.study.verdicts.doubts import Doubts
 from rnimap.study.verdicts.verdict import Standing, standing_of
 
-TOLERANCE = 0.02
-"""On the square of the field, so 1 % on the field. The value given is an upper bound."""
+TOLERANCE = 0.0199
+"""On the square of the field, so 1 % on the field once rounding is allowed for. The value given is an upper bound."""
+ROUGH_TOLERANCE = 0.1
+"""The same, so 5 %, for a building of a large town that is far from every limit. That search is five times quicker."""
+ALWAYS_CLOSE = 500
+"""So many of the most exposed buildings are searched to `TOLERANCE` in any case."""
+_NEAR_A_LIMIT = (0.5, np.inf)
+_NEAR_A_THRESHOLD = (0.9, 1.1)
+"""The rough shares that call for a close search. Much of a town may be over half of a threshold."""
+
+SomePeaks = TypeVar("SomePeaks", bound=Peaks)
 
 
 @dataclass(frozen=True)
@@ -78,16 +89,56 @@ def judge_buildings(calculation: Calculation) -> dict[str, BuildingVerdicts]:
     regions, building = building_regions(calculation)
     doubts = Doubts(calculation, regions, building)
 
+    scenes = {level: calculation.scene_in_space(level, settings.summed) for level in settings.levels}
+    found, is_close = _peaks_at_levels(scenes, regions, building, settings.summed)
+
     field_scene = calculation.scene_in_space(PEAK_FIELD, settings.summed)
-    field = peaks_with_heights(field_scene, regions, settings.summed, TOLERANCE)
+    fields = [
+        peaks_with_heights(field_scene, regions.take(np.flatnonzero(chosen)), settings.summed, tolerance)
+        for chosen, tolerance in ((is_close[building], TOLERANCE), (~is_close[building], ROUGH_TOLERANCE))
+        if chosen.any()
+    ]
+    field = _interleaved(fields, is_close[building])
     strongest = field.take(field.worst_regions(building))
+    tolerance_percent = np.round(100 * np.where(is_close, TOLERANCE, ROUGH_TOLERANCE) / 2)
     verdicts = {}
     for level in settings.levels:
-        found = peaks(calculation.scene_in_space(level, settings.summed), regions, settings.summed, TOLERANCE)
-        worst = found.take(found.worst_regions(building))
+        worst = found[level].take(found[level].worst_regions(building))
         doubt = cells(doubts.at(level))
         doubt[worst.inside] = None
         verdicts[level.name] = BuildingVerdicts(
-            worst.inside, doubt, strongest.share, worst.share, strongest.height_m, np.ones(len(worst))
+            worst.inside, doubt, strongest.share, worst.share, strongest.height_m, tolerance_percent
         )
     return verdicts
+
+
+def _peaks_at_levels(
+    scenes: dict[Level, Scene], regions: Regions, building: Indices, summed: bool
+) -> tuple[dict[Level, Peaks], Mask]:
+    """By region; and which buildings were searched closely. A large town is first searched roughly, to choose them."""
+    count = int(building.max()) + 1
+    if count <= ALWAYS_CLOSE:
+        found_at = {level: peaks(scene, regions, summed, TOLERANCE) for level, scene in scenes.items()}
+        return found_at, np.ones(count, dtype=bool)
+    rough = {level: peaks(scene, regions, summed, ROUGH_TOLERANCE) for level, scene in scenes.items()}
+    is_close = np.zeros(count, dtype=bool)
+    for level, found in rough.items():
+        is_close |= _need_a_close_search(level, found.take(found.worst_regions(building)))
+    chosen, found_at = is_close[building], {}
+    for level, scene in scenes.items():
+        close = peaks(scene, regions.take(np.flatnonzero(chosen)), summed, TOLERANCE)
+        found_at[level] = _interleaved([close, rough[level].take(~chosen)], chosen)
+    return found_at, is_close
+
+
+def _need_a_close_search(level: Level, rough: Peaks) -> Mask:
+    """True for the most exposed buildings, and for all whose verdict could depend on how closely they are searched."""
+    low, high = _NEAR_A_THRESHOLD if level.is_threshold else _NEAR_A_LIMIT
+    is_needed = ((low <= rough.share) & (rough.share <= high)) | rough.within_floor
+    is_needed[np.argsort(-rough.share)[:ALWAYS_CLOSE]] = True
+    return np.asarray(is_needed)
+
+
+def _interleaved(parts: list[SomePeaks], is_in_first: Mask) -> SomePeaks:
+    """One row for each region, from those of the regions that are in the first part and those of the rest."""
+    return parts[0].join(parts).take(np.argsort(np.argsort(~is_in_first, kind="stable")))
