@@ -24,6 +24,7 @@ from rnimap.common.arrays import Columns, Floats, Indices, Metres, batches
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
 from rnimap.nec.deck.loads import segment_index
+from rnimap.nec.solve.near_fields import MIRROR, OHMS
 from rnimap.nec.wire_model import WireModel
 from rnimap.nec.wires import Wires
 from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
@@ -31,15 +32,12 @@ from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 Complex = NDArray[np.complex128]
 MARGIN = 1.01
 """On models that both solve well, its fields are up to this much under NEC-2's."""
-_OHMS = 29.98
-"""The impedance of free space over 4π."""
 _PIECES_TO_SOLVE = 4
 _PIECES_FOR_FIELDS = 1
 """Into how many pieces a segment is cut for the integrals. Fields are asked for further away, so they need fewer."""
 _PAIRS_AT_ONCE_TO_SOLVE = 200_000
 _PAIRS_AT_ONCE_FOR_FIELDS = 10_000
 _SAME_PLACE_M = 1e-6
-_MIRROR = np.array([1.0, 1.0, -1.0])
 
 
 @dataclass(frozen=True)
@@ -85,7 +83,7 @@ def _in_pieces(segments: Wires, parts: int, has_ground: bool) -> tuple[_Pieces, 
     centre_m = segments.start_m[segment] + along[:, None] * step_m
     direction = step_m / length_m[:, None]
     real = _Pieces(centre_m, direction, length_m / parts, segments.radius_m[segment])
-    image = _Pieces(centre_m * _MIRROR, direction * _MIRROR, real.length_m, real.radius_m)
+    image = _Pieces(centre_m * MIRROR, direction * MIRROR, real.length_m, real.radius_m)
 
     image_sign = -1 if has_ground else 0  # In free space the images carry nothing.
     sign = np.repeat([1, image_sign], len(segment))[:, None]
@@ -151,7 +149,7 @@ class GalerkinSolution:
         for rows in batches(np.full(len(pieces) // 2, len(pieces)), _PAIRS_AT_ONCE_TO_SOLVE):
             tested = pieces.take(rows)
             potential = _potentials(tested.centre_m, tested.radius_m[:, None], pieces, self.k)[0]
-            potential *= _OHMS * tested.length_m[:, None]
+            potential *= OHMS * tested.length_m[:, None]
             aligned = potential * (tested.direction @ pieces.direction.T)
             here = np.union1d(current[rows].indices, slope[rows].indices)
             impedance[here] += 1j * self.k * (current[rows][:, here].T @ (aligned @ current))
@@ -170,7 +168,7 @@ class GalerkinSolution:
             potential, lengthwise, radial = _potentials(at_m, np.zeros(1), pieces, self.k)
             from_charge = lengthwise @ (slope * pieces.direction) + at_m * (radial @ slope)
             from_charge -= radial @ (slope * pieces.centre_m)
-            electric = _OHMS * (from_charge / (1j * self.k) - 1j * self.k * (potential @ current))
+            electric = OHMS * (from_charge / (1j * self.k) - 1j * self.k * (potential @ current))
             magnetic = (np.cross(at_m, radial @ current) - radial @ moment) / (4 * np.pi)
             fields[rows] = np.linalg.norm([electric, magnetic], axis=2).T
         return fields
