@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, group_any, group_max, group_min, run_starts
 from rnimap.common.errors import InputError
 from rnimap.common.language import say
+from rnimap.common.progress import counted
 from rnimap.nec.solve.region import STANDING_M, Detail, Region, SharesAt
 
 # Steps between samples are shares of their distance from the nearest wire, and so angles as seen from it.
@@ -81,6 +82,7 @@ def sample(region: Region, shares_at: SharesAt) -> Samples:
         fresh = [corner for corner in dict.fromkeys(corners) if corner not in column_at]
         if len(column_at) + len(fresh) > MOST_POSITIONS:
             raise InputError(say("solver.too_many_positions", most=MOST_POSITIONS))
+        counted(len(column_at), len(column_at) + len(fresh))
         part = sampler.columns(np.array(fresh))
         parts.append(replace(part, column=part.column + len(column_at)))
         column_at.update({corner: index for index, corner in enumerate(fresh, len(column_at))})

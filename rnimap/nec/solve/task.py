@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from rnimap.common.errors import InputError
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.common.parallel import stop_if_abandoned
+from rnimap.common.progress import counted
 from rnimap.nec.solve.region import Region
 from rnimap.nec.solve.sampling import Samples
 from rnimap.nec.wire_model import TOUCHING_M, WireModel
@@ -21,6 +23,8 @@ from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 
 HIGH_WAVELENGTHS = 3
 """A model this far above its ground is solved in free space, and its image is added in phase."""
+COUNT_FILE = "count"
+"""Beside its answer, the worker keeps its progress in a file of this name."""
 _POLL_S = 0.1
 
 
@@ -66,6 +70,17 @@ def require_solver() -> None:
         raise InputError(say("solver.missing"))
 
 
+def write_count(path: Path, done: int, total: int) -> None:
+    with suppress(OSError):  # Progress is not worth a failed run.
+        path.write_text(f"{done} {total}\n")
+
+
+def _relay_count(path: Path) -> None:
+    with suppress(OSError, ValueError):  # The file may be absent, or empty while it is being written.
+        done, total = map(int, path.read_text().split())
+        counted(done, total)
+
+
 def run_task(task: Task) -> tuple[Samples, list[Note]]:
     """The worst share of all the cases at each position, and the doubts about them."""
     with tempfile.TemporaryDirectory(prefix="rnimap-") as folder:
@@ -79,6 +94,7 @@ def run_task(task: Task) -> tuple[Samples, list[Note]]:
             try:
                 while worker.poll() is None:
                     stop_if_abandoned()
+                    _relay_count(Path(folder, COUNT_FILE))
                     try:
                         worker.wait(_POLL_S)
                     except subprocess.TimeoutExpired:

@@ -3,6 +3,7 @@
 import pickle
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,10 @@ from rnimap.common.arrays import Floats, Metres
 from rnimap.common.errors import InputError
 from rnimap.common.language import say, speaking
 from rnimap.common.notes import Note
+from rnimap.common.progress import watching
 from rnimap.nec.solve import galerkin
 from rnimap.nec.solve.sampling import Samples, sample
-from rnimap.nec.solve.task import SolverCase, Task
+from rnimap.nec.solve.task import COUNT_FILE, SolverCase, Task, write_count
 from rnimap.nec.solve.trust import balance_doubts
 from rnimap.nec.wire_model import FREE_SPACE, card
 
@@ -65,5 +67,5 @@ def _outcome(task: Task) -> tuple[Samples, list[Note]] | str:
 
 if __name__ == "__main__":
     question, answer, language_code = sys.argv[1:]
-    with speaking(language_code):
+    with speaking(language_code), watching(partial(write_count, Path(answer).with_name(COUNT_FILE))):
         Path(answer).write_bytes(pickle.dumps(_outcome(pickle.loads(Path(question).read_bytes()))))
