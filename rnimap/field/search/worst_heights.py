@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rnimap.common.arrays import Floats, Metres
+from rnimap.common.arrays import Floats, Indices, Metres
 from rnimap.field.evaluate.bounds import Exposure
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.scene import Scene
@@ -13,9 +13,11 @@ from rnimap.field.search.peaks import Peaks, peaks_in
 from rnimap.field.search.regions import Regions
 from rnimap.field.sums import NEAREST_M
 
-_SLICES = 8
-_ROUNDS = 4
-"""The worst slice is sliced again so many times, which finds the height to 1 part in 4096: 1 cm in 40 m."""
+_SLICES = (8, 8, 8, 8)
+"""In each round the worst slice is cut into so many, which finds the height to 1 part in 4096: 1 cm in 40 m."""
+_ROUGH_SLICES = (8, 4, 4)
+_ROUGH_FROM = 0.05
+"""With a tolerance this large, 1 part in 128 is enough."""
 
 
 @dataclass(frozen=True)
@@ -26,15 +28,16 @@ class PeaksWithHeights(Peaks):
 
 def peaks_with_heights(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> PeaksWithHeights:
     """As `peaks`, with the worst height up the column at each peak's position."""
+    rounds = _ROUGH_SLICES if tolerance >= _ROUGH_FROM else _SLICES
 
     def search(districts: Districts) -> PeaksWithHeights:
         found = peaks_in(districts, tolerance)
-        return PeaksWithHeights(**vars(found), height_m=_worst_heights_m(districts, found.xy))
+        return PeaksWithHeights(**vars(found), height_m=_worst_heights_m(districts, found.xy, rounds))
 
     return by_districts(scene, regions, summed, tolerance, search)
 
 
-def _worst_heights_m(districts: Districts, xy: Metres) -> Metres:
+def _worst_heights_m(districts: Districts, xy: Metres, rounds: tuple[int, ...]) -> Metres:
     stances = districts.regions.stances
     column = districts.regions.cells(np.arange(len(xy)), xy)
     foot_m = np.nan_to_num(column.low_m.ravel(), neginf=0)
@@ -45,36 +48,40 @@ def _worst_heights_m(districts: Districts, xy: Metres) -> Metres:
     to_antennas_m = np.fmax(highest_m[districts.district] - districts.lift_m - foot_m, 0)
     height_m = np.where(np.isinf(stances.high_m), to_antennas_m, stances.high_m)
     head_m = column.high_m.ravel()
-    worst_m = _worst_elevations_m(districts, column, foot_m, np.where(np.isinf(head_m), height_m, head_m - foot_m))
+    tall_m = np.where(np.isinf(head_m), height_m, head_m - foot_m)
+    worst_m = _worst_elevations_m(districts, column, foot_m, tall_m, rounds)
 
     # The column spans every reading of the ground. The height counts from the stated one, if that lies below.
     ground_m = np.where(stances.floor_m <= worst_m, stances.floor_m, foot_m)
     return np.minimum(np.round(worst_m - ground_m, 2), np.fmax(height_m, stances.ceiling_m - ground_m))
 
 
-def _worst_elevations_m(districts: Districts, column: Cells, foot_m: Metres, tall_m: Metres) -> Metres:
+def _worst_elevations_m(
+    districts: Districts, column: Cells, foot_m: Metres, tall_m: Metres, rounds: tuple[int, ...]
+) -> Metres:
     """The far emitters change little up a column, so they are interpolated between its two ends."""
     each = np.arange(len(column))
-    region = np.repeat(each, _SLICES)
     at_foot, at_head = (
-        districts.at(districts.far, each, replace(column, low_m=by_block(end_m), high_m=by_block(end_m))).take(region)
+        districts.at(districts.far, each, replace(column, low_m=by_block(end_m), high_m=by_block(end_m)))
         for end_m in (foot_m, foot_m + tall_m)
     )
 
-    def far_at(elevation_m: Metres) -> Exposure:
+    def far_at(region: Indices, elevation_m: Metres) -> Exposure:
         share: Floats = (elevation_m - foot_m[region]) / np.maximum(tall_m[region], NEAREST_M)
-        sums = at_foot.sums.map(lambda added: added * (1 - share)) + at_head.sums.map(lambda added: added * share)
-        return replace(at_foot, sums=sums)
+        low, high = at_foot.take(region), at_head.take(region)
+        sums = low.sums.map(lambda added: added * (1 - share)) + high.sums.map(lambda added: added * share)
+        return replace(low, sums=sums)
 
     bottom_m, thickness_m = foot_m, tall_m
-    for _ in range(_ROUNDS):
-        thickness_m = thickness_m / _SLICES
-        bottoms_m = bottom_m[:, None] + thickness_m[:, None] * np.arange(_SLICES)
+    for count in rounds:
+        region = np.repeat(each, count)
+        thickness_m = thickness_m / count
+        bottoms_m = bottom_m[:, None] + thickness_m[:, None] * np.arange(count)
         tops_m = bottoms_m + thickness_m[:, None]
         slices = replace(column.take(region), low_m=by_block(bottoms_m), high_m=by_block(tops_m))
         near = districts.at(districts.near, region, slices)
-        at_ends = [districts.together(near, far_at(end_m.ravel())).sums.squared_share for end_m in (bottoms_m, tops_m)]
-        squared = np.maximum(*at_ends).reshape(-1, _SLICES)
-        worst_slice = _SLICES - 1 - squared[:, ::-1].argmax(axis=1)  # of equals, the highest
+        at_ends = [districts.together(near, far_at(region, end_m.ravel())) for end_m in (bottoms_m, tops_m)]
+        squared = np.maximum(*(end.sums.squared_share for end in at_ends)).reshape(-1, count)
+        worst_slice = count - 1 - squared[:, ::-1].argmax(axis=1)  # of equals, the highest
         bottom_m = bottoms_m[each, worst_slice]
     return bottom_m + thickness_m
