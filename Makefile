@@ -29,6 +29,7 @@ lint: $(VENV)/.lint node_modules/.package-lock.json
 
 bench: $(VENV)/.core
 	$(BIN)/python benchmarks/editor.py
+	$(BIN)/python benchmarks/editor_among_buildings.py
 	$(BIN)/python benchmarks/run.py
 
 $(VENV)/.core: pyproject.toml
