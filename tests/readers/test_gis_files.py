@@ -18,7 +18,7 @@ def test_gis_formats_in_a_projected_crs(tmp_path, suffix):
     )
     if suffix:
         frame.to_parquet(path) if suffix == "parquet" else frame.to_file(
-            path, driver="KML" if suffix == "kml" else None
+            path, driver="LIBKML" if suffix == "kml" else None
         )
     assert_clean(path if suffix else frame)
 

@@ -252,7 +252,7 @@ WRITERS = {
     "boxed.parquet": lambda town, path: town.to_parquet(path, write_covering_bbox=True, row_group_size=7),
     "arrow.parquet": lambda town, path: town.to_parquet(path, geometry_encoding="geoarrow"),
     "town.csv": lambda town, path: town.to_csv(path, index=False),
-    "town.kml": lambda town, path: town.to_file(path, driver="KML"),
+    "town.kml": lambda town, path: town.to_file(path, driver="LIBKML"),
     "frame": None,
 }
 
