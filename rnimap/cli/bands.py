@@ -8,7 +8,7 @@ from rnimap.common.amateur import BAND_EDGES_MHZ, MODE_DUTIES, band_edges_mhz, m
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import language, say
 from rnimap.common.notes import Remark
-from rnimap.common.quantities import Notation, Spectrum, parse_quantity, parse_spectrum, split_list
+from rnimap.common.quantities import Notation, Spectrum, has_joined_bands, parse_quantity, parse_spectrum, split_list
 from rnimap.physics.formula import checked
 from rnimap.physics.limits import Band
 
@@ -74,7 +74,7 @@ def read_bands(text: str) -> list[Frequencies]:
 
 def joined_band_remarks(texts: Iterable[str]) -> list[Remark]:
     """In a site file, bands joined by "+" add. One distance takes them one at a time, which the user must know."""
-    joined = [text for text in texts if re.search(r"[\dmzMZ]\s*\+\s*\d", text)]
+    joined = filter(has_joined_bands, texts)
     return [Remark(say("bands.joined", text=quoted(text)), warning=True) for text in joined]
 
 

@@ -224,6 +224,11 @@ def split_list(value: object) -> list[Any]:
     return [item for item in items if item]
 
 
+def has_joined_bands(text: str) -> bool:
+    """Whether frequencies or band names are joined by "+", as in "700+800". The sign of an exponent is no join."""
+    return bool(re.search(r"[\dmzMZ]\s*\+\s*\d", text))
+
+
 def parse_spectrum(value: object, unit: str | None = "mhz", notation: Notation | None = None) -> Spectrum:
     """A frequency, a range such as "1.8-30", or a list of either."""
     notation = notation or Notation()

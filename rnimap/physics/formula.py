@@ -1,7 +1,6 @@
 """The far-field safety distance, d = sqrt(30 · k · P · G) / E_ref."""
 
 import math
-import re
 from os import PathLike
 from typing import Any
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from rnimap.common.arrays import Floats
 from rnimap.common.errors import InputError, quoted
 from rnimap.common.language import say
-from rnimap.common.quantities import Spectrum, parse_spectrum
+from rnimap.common.quantities import Spectrum, has_joined_bands, parse_spectrum
 from rnimap.physics.limits import Level, load_limits
 
 DEFAULT_K = 2.0
@@ -19,7 +18,6 @@ UNKNOWN_GAIN_RATIO = 3.0
 EIRP_PER_ERP = 1.64
 LOWEST_DUTY = 0.001
 LIGHT_SPEED_M_MHZ = 300.0
-_JOINED_BANDS = re.compile(r"[\dzZ]\s*\+\s*\d")
 
 
 def field_at_one_metre_v_m(eirp_w: Any, k: Any) -> Any:
@@ -62,7 +60,7 @@ def _joint_limits_v_m(level: Level, bands: Spectrum) -> tuple[float, float]:
 def _limits_v_m(level: Level, frequency_mhz: ArrayLike | None) -> tuple[Any, Any]:
     if frequency_mhz is None or isinstance(frequency_mhz, str):
         spectrum = () if frequency_mhz is None else level.ranges_for(parse_spectrum(frequency_mhz))
-        if frequency_mhz and _JOINED_BANDS.search(frequency_mhz):
+        if frequency_mhz and has_joined_bands(frequency_mhz):
             return _joint_limits_v_m(level, spectrum)
         return level.heating.worst(spectrum).value, level.stimulation.worst(spectrum).value
     frequency = checked("frequency_mhz", frequency_mhz, 0)
