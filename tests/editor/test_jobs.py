@@ -12,7 +12,7 @@ import re
 import pytest
 from browser import browser, visit  # noqa: F401
 from build import PARIS, run
-from editor_page import centre, edit, paste, settled  # noqa: F401
+from editor_page import centre, edit, paste, settled, wait_for_tool  # noqa: F401
 from playwright.sync_api import expect
 from services import services  # noqa: F401
 
@@ -58,6 +58,7 @@ class Person:
         expect(self.page.locator("#map")).to_be_focused()
 
     def points_at(self, *offsets_m):
+        wait_for_tool(self.page)
         x, y = centre(self.page, "#map")
         for east_m, north_m in offsets_m:
             self.clicks += 1

@@ -9,7 +9,7 @@ from itertools import combinations
 import pytest
 from browser import browser, visit  # noqa: F401
 from build import line, point, polygon, reaching, run
-from editor_page import centre, choose, drag, edit, press, put, retype, saved, settled  # noqa: F401
+from editor_page import centre, choose, drag, edit, held, press, put, retype, saved, settled  # noqa: F401
 from playwright.sync_api import expect
 from services import services  # noqa: F401
 
@@ -77,16 +77,12 @@ def test_a_house_that_the_user_drew_is_judged(edit):
 def test_a_download_takes_the_field_that_is_being_typed(edit):
     page = edit(line([(0, 0), (20, 0)], name="Wire", power_w=100, height_m=5))
     choose(page, "Wire")
-    held = []
-    page.route("**/quantity?*", lambda route: held.append(route))
-    page.get_by_label("Length in plan").fill("80")
-    with page.expect_request("**/download/*") as asked:
+    with page.expect_request("**/download/*") as asked, held(page, "quantity"):
+        page.get_by_label("Length in plan").fill("80")
         press(page, "Report")
         page.wait_for_timeout(300)
-        held[0].continue_()
     (west, _), (east, _) = asked.value.post_data_json["sites"]["entries"][0]["feature"]["geometry"]["coordinates"]
     assert (east - west) * 73_380 == pytest.approx(80, rel=0.01)  # metres in a degree of longitude, in Paris
-    page.unroute("**/quantity?*")
     page.get_by_label("Length in plan").fill("long")
     press(page, "Sign")
     expect(page.locator("#alert")).to_contain_text("could not be read")

@@ -8,7 +8,7 @@ import re
 import pytest
 from browser import browser, tile_server, visit  # noqa: F401
 from build import AWKWARD_NAMES, PARIS, line, point, polygon, reaching, run, save
-from editor_page import ZONE, centre, choose, drag, edit, measured, retype, saved, settled  # noqa: F401
+from editor_page import ZONE, centre, choose, drag, edit, held, measured, retype, saved, settled  # noqa: F401
 from playwright.sync_api import expect
 from services import GEOCODER, PHOTON, WFS, WMS, Reply, address, house, services  # noqa: F401
 
@@ -291,6 +291,14 @@ def test_an_address_is_sent_only_on_enter_and_to_the_service_that_is_named(edit,
     expect(page.locator("#matches")).to_contain_text("© OpenStreetMap")
     asked = [(request.path, request.values["q"]) for request in services.requests]
     assert asked == [(PHOTON, "5 rue Haute"), (GEOCODER, "mairie"), (PHOTON, "mairie")]
+
+
+def test_a_late_position_does_not_interrupt_the_next_search(edit):
+    page = edit()
+    with held(page, "spot"):
+        retype(page, "Address", "10, 10")
+        page.get_by_label("Address").fill("5 rue")
+    expect(page.get_by_label("Address")).to_be_focused()
 
 
 def test_one_button_gets_the_buildings_and_the_ground(edit, services):

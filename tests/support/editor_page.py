@@ -3,6 +3,7 @@
 import json
 import re
 import threading
+from contextlib import contextmanager
 
 import pytest
 from build import GEOD, save
@@ -62,6 +63,21 @@ def settled(page):
     return page
 
 
+@contextmanager
+def held(page, path):
+    """Keeps back the request to this path until the block ends, and then lets the page take in the reply."""
+    routes = []
+    page.route(f"**/{path}?*", lambda route: routes.append(route))
+    with page.expect_request(f"**/{path}?*"):
+        yield
+    while not routes:
+        page.wait_for_timeout(10)
+    with page.expect_request_finished(lambda request: request == routes[0].request):
+        routes[0].continue_()
+    page.unroute(f"**/{path}?*")
+    page.wait_for_timeout(300)  # a reply that is rightly ignored leaves no sign to wait for
+
+
 def centre(page, selector):
     box = page.locator(selector).first.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -103,6 +119,12 @@ def press(page, *names):
         page.get_by_role("button", name=name, exact=True).click()
 
 
+def wait_for_tool(page):
+    """A pasted table is ready to be put down only once the server has read it."""
+    page.wait_for_selector("#map.drawing")
+
+
 def put(page, tool):
     press(page, tool)
+    wait_for_tool(page)
     page.mouse.click(*centre(page, "#map"))

@@ -50,8 +50,10 @@ export function addSearch(map) {
     event.preventDefault();
     const text = input.value, named = geocoder();
     close();
+    const search = searches;
     try {
       const spot = await ask("spot", { text });
+      if (search !== searches) return;
       if (spot) choose(spot);
       else await searchAddress(text, named);
     } catch (refusal) {
