@@ -6,7 +6,7 @@ import re
 
 from browser import browser, visit  # noqa: F401
 from build import AWKWARD_NAMES, point, polygon
-from editor_page import centre, choose, drag, edit, paste, press, put, retype, saved, settled  # noqa: F401
+from editor_page import centre, choose, drag, edit, held, paste, press, put, retype, saved, settled  # noqa: F401
 from playwright.sync_api import expect
 from services import services  # noqa: F401
 
@@ -106,6 +106,18 @@ def test_a_pasted_table_waits_for_its_units_and_follows_merged_cells(edit, saved
     assert column(rows, "eirp_w") == ["33 dBW", "35 dBW", "20 dBW"]
     assert column(rows, "azimuth_deg") == [10, 10, None]  # the last has a height of its own, so it is all round
     expect(settled(page).locator("#faults li, img[src=x]")).to_have_count(0)
+
+
+def test_a_table_that_is_cancelled_while_the_server_reads_it_is_dropped(edit, saved):
+    page = edit()
+    put(page, "Multi-band site")
+    before = saved(page)
+    press(page, "Paste rows…")
+    paste(page, "Azimuth\tBand\tEIRP (W)\n30\t800\t2000\n")
+    with held(page, "bands"):
+        press(page, "Replace the rows")
+        page.locator("#paste-cancel").click()
+    assert saved(page) == before
 
 
 def test_a_table_with_azimuths_takes_the_place_of_a_preset(edit, saved):

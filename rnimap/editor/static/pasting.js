@@ -99,6 +99,7 @@ function pasteOver(item, sectors) {
 async function accept() {
   try {
     const sectors = await pastedSectors();
+    if (!byId("pasting").open) return; // it was cancelled, or accepted twice, while the server answered
     byId("pasting").close();
     if (itemOf(target?.key)) pasteOver(itemOf(target.key), sectors);
     else place((position) => addSectors(position, sectors));
