@@ -101,9 +101,13 @@ def _relative_gain(radio, body, ball_m, points, people_m, distance_m, cap_db):
         # The beam may keep its tilt all round, or lose it to the sides, or anything between.
         faded = tilt * np.cos(np.radians(np.minimum(off_axis + blur, 180)))
         beam = np.sort([np.full(len(points), tilt), faded], axis=0) + radio.get("electrical_tilt_deg", 0)
+        if may_be_stacked and wavelength_m > 0.5:
+            beam[1] += upright_deg / 2
+        from_foot_m, from_top_m = (centre[2] + up * half_height_m - people_m[:, None] for up in (-1, 1))
+        bounced_m = np.where(from_top_m > 0, np.minimum(2 * from_top_m, from_top_m + 2), from_top_m)
         seen = np.degrees([
-            np.arctan2(centre[2] + up * half_height_m - people_m[:, None], np.maximum(range_m + out * radius_m, 0))
-            for up in (-1, 1) for out in (-1, 1)
+            np.arctan2(drop_m, np.maximum(range_m + out * radius_m, 0))
+            for drop_m in (from_foot_m, bounced_m) for out in (-1, 1)
         ])  # fmt: skip
         missed = np.maximum(np.maximum(seen.min(axis=0) - beam[1], beam[0] - seen.max(axis=0)), 0)
         vertical_db = _side_lobes_db(missed / upright_deg)

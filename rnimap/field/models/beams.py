@@ -34,6 +34,8 @@ GRATING_LOBES_FROM_DEG = 30.0
 """The first grating lobe of bays two wavelengths apart. Only long Yagis are stacked wider than that."""
 SHORT_YAGIS_FROM_M = 0.5
 """At longer wavelengths a bay may have only two or three elements, and a strong back lobe that stacking multiplies."""
+TALL_CRESTS_FROM_M = 0.5
+"""At longer wavelengths, the crest of a grazing reflection is as tall as a person, and holds 3 dB more than k = 2."""
 TALLEST_BAY_DEG = 90.0
 """About the vertical beamwidth of such a bay. Stacking gains the ratio by which it narrows that beam."""
 
@@ -175,6 +177,9 @@ def beams_of(inventory: Inventory, bodies: Bodies, sorts: Sorts, cap_db: float) 
     bay_gain_dbi = _known_gain_dbi(antennas) - np.where(is_yagi_stack, 10 * np.log10(stacking_gain_ratio), 0)
     # The pattern of an active panel's group of rows must be about as wide as the range that it is steered over.
     group_deg = most_electrical_deg - least_electrical_deg + np.ptp(tilts_deg, axis=0)
+    # Towards the ground, a stack's beam keeps its full gain out to its half-power edge: see `TALL_CRESTS_FROM_M`.
+    has_tall_crests = sorts.may_be_stacked & (wavelength_m > TALL_CRESTS_FROM_M)
+    most_electrical_deg = most_electrical_deg + np.where(has_tall_crests, upright_deg / 2, 0)
     hidden_lobes = [sorts.may_be_stacked, sorts.is_active & ~from_file & (group_deg > upright_deg)]
     return Beams(
         across_deg=across_deg,

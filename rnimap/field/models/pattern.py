@@ -19,7 +19,7 @@ from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
 from rnimap.field.models.beams import STAYS, Beams, Lobes, Sorts, beams_of, pattern_obstacles
 from rnimap.field.models.chooser import Chooser, Formula
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
-from rnimap.field.models.sight import Fans, Sight, VerticalForm, angular_radius_deg
+from rnimap.field.models.sight import Fans, Sight, VerticalForm, angular_radius_deg, with_bounce_m
 from rnimap.field.models.underside import Undersides, column_foot_m, far_field_m, is_averaged, undersides_of_lit
 from rnimap.field.sums import NEAREST_M
 from rnimap.physics.msi import PatternFile
@@ -49,7 +49,7 @@ class Pattern(Model):
         across = self._horizontal_gain(beam, clockwise_deg - aside_deg, clockwise_deg + aside_deg)
 
         near_m, far_m = np.maximum(range_m - axis.radius_m, 0), range_m + axis.radius_m
-        drops_m = axis.bottom_m - height, axis.top_m - height
+        drops_m = axis.bottom_m - height, with_bounce_m(axis.top_m - height)
         depressions_deg = np.degrees([np.arctan2(drop, each) for drop in drops_m for each in (near_m, far_m)])
         least_tilt_deg, most_tilt_deg = beam.tilts_deg(np.abs(clockwise_deg) + blur_deg)
         from_beam_deg = depressions_deg.min(0) - most_tilt_deg, depressions_deg.max(0) - least_tilt_deg

@@ -18,6 +18,8 @@ _SLICED_ABOVE = 1.004
 """Slicing is skipped where it could gain less than this on the square of the field."""
 _DEGREES = 180 / np.pi
 """In a radian. Multiplying is ten times faster than `np.degrees`."""
+BOUNCE_M = 2.0
+"""A beam that strikes a roof comes back up. It meets a person if it was aimed within their height under their feet."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class VerticalForm:
 class Sight(Columns):
     """The ranges within which each cell is seen from any point of the aperture.
 
-    Angles off the axis are to the cell's own side. `near_m` and `far_m` are on the map, and drops count downward.
+    Angles off the axis are to the cell's own side. `near_m` and `far_m` are on the map. Drops count downward, to the
+    cell itself.
     """
 
     least_off_axis_deg: Floats
@@ -86,9 +89,9 @@ class Sight(Columns):
 
     @property
     def depressions_deg(self) -> tuple[Floats, Floats]:
-        """The least and the greatest."""
+        """The least, and the greatest with the bounce."""
         top = np.arctan2(self.least_drop_m, np.where(self.least_drop_m > 0, self.far_m, self.near_m))
-        bottom = np.arctan2(self.most_drop_m, np.where(self.most_drop_m > 0, self.near_m, self.far_m))
+        bottom = np.arctan2(with_bounce_m(self.most_drop_m), np.where(self.most_drop_m > 0, self.near_m, self.far_m))
         return top * _DEGREES, bottom * _DEGREES
 
 
@@ -121,7 +124,7 @@ class Fans(Columns):
         nearest_m2 = self._slant_m2(form, self.top_deg, self.bottom_deg)
         falloff = gain / nearest_m2
         flattest_deg = np.minimum(np.maximum(self.top_deg, 0), self.bottom_deg)
-        steepest_deg = np.maximum(-self.top_deg, self.bottom_deg)
+        steepest_deg = np.minimum(self.top_deg, -self.bottom_deg)  # upward, where no bounce shortens the way
         is_wide = self._slant_m2(form, steepest_deg, steepest_deg) > _SLICED_ABOVE * nearest_m2
         wide = np.flatnonzero(is_wide & (gain > _SLICED_ABOVE * self._gain(form, flattest_deg, flattest_deg)))
         if form.lobes is Lobes.GRATING:
@@ -150,12 +153,19 @@ class Fans(Columns):
     def _slant_m2(self, form: VerticalForm, top_deg: Floats, bottom_deg: Floats) -> Floats:
         """The least squared distance from the structure at these depressions."""
         flattest = np.clip(np.maximum(top_deg, -bottom_deg), 0, 89.9) / _DEGREES
-        gap_m = np.maximum(self.near_m * np.tan(flattest) - self.length_m, 0)
+        drop_m = self.near_m * np.tan(flattest)
+        drop_m -= (top_deg > 0) * np.minimum(drop_m / 2, BOUNCE_M)  # the reverse of `with_bounce_m`
+        gap_m = np.maximum(drop_m - self.length_m, 0)
         least_m2 = np.maximum(self.least_m, NEAREST_M) ** 2
         if form.lobes is Lobes.GRATING:
             # The worst height may then be the farthest, so count what each step away from the structure adds.
             least_m2 = least_m2 + np.where(self.clear_m > 0, np.maximum(gap_m**2 - self.clear_m**2, 0), 0)
         return np.asarray(np.maximum(self.near_m**2 + gap_m**2, least_m2))
+
+
+def with_bounce_m(drop_m: Metres) -> Metres:
+    """How far down a beam may be aimed, and reach a spot this far below. It fades out so that the zone has no step."""
+    return np.asarray(drop_m + np.clip(drop_m, 0, BOUNCE_M))
 
 
 def angular_radius_deg(radius_m: Metres, range_m: Metres) -> Floats:
