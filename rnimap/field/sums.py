@@ -93,6 +93,9 @@ class Strengths(Columns):
         raised = Strengths(self.heating_m2 / headroom.heating, self.stimulation_m / headroom.stimulation, self.floor_m)
         return np.where(others.squared_share < 1, raised.reach_m(), np.inf)
 
+    def with_power_times(self, ratio: Floats) -> "Strengths":
+        return Strengths(self.heating_m2 * ratio, self.stimulation_m * np.sqrt(ratio), self.floor_m)
+
     def greatest(self, group: Indices, groups: int) -> "Strengths":
         """The strengths of each group if its members take turns to emit."""
         return Strengths(*(group_max(group, column, groups) for column in self._columns()))

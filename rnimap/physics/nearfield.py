@@ -27,10 +27,9 @@ The square is that of a lossless wire, whose current grows as λ/ℓ and its cha
 nec2c on loaded and unloaded wires over soil and roofs: see docs/margins.md.
 """
 LOW_WIRE_WAVELENGTHS = 0.15
-"""Below this height, a level wire and its image in the ground nearly cancel, so the same power takes more current.
-
-Every full-size wire whose field exceeded the formula over soil, by nec2c, had an end this low: see docs/margins.md.
-"""
+"""Below this height, a level wire and its image in the ground nearly cancel, so the same power takes more current."""
+MOST_LOW_WIRE_EXCESS = 4.0
+"""On power. A wire that is lower still loses as much in the soil as it gains."""
 BEAM_SIZE_WAVELENGTHS = 0.3
 """The most compact beams, such as the Moxon and the hexagonal beam, are a little larger than this."""
 
@@ -52,6 +51,15 @@ def longest_short_wave_m(spectrum: Spectrum) -> float:
     first, last = SHORT_WIRE_BANDS_MHZ
     lowest_mhz = min((max(low, first) for low, high in spectrum if low <= last and high >= first), default=np.nan)
     return LIGHT_SPEED_M_MHZ / lowest_mhz
+
+
+def low_wire_excess(lowest_m: Metres, wavelength_m: Metres) -> Floats:
+    """How many times the formula's power density a full-size wire may give, by the height of its lowest end.
+
+    λ/4h was fitted to nec2c over soil: see docs/margins.md.
+    """
+    excess = wavelength_m / np.maximum(4 * lowest_m, wavelength_m / MOST_LOW_WIRE_EXCESS)
+    return np.where(lowest_m < LOW_WIRE_WAVELENGTHS * wavelength_m, excess, 1)
 
 
 class ReactiveRemarks(NamedTuple):

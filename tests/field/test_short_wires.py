@@ -200,3 +200,14 @@ def test_missing_radials_leave_the_places_within_their_reach_undecided(tmp_path)
 )
 def test_a_full_size_wire_that_hangs_low_gets_a_note(compute, antenna, is_noted):
     assert ("hangs low" in compute(antenna).antennas.notes[0]) == is_noted
+
+
+@pytest.mark.parametrize(("height_m", "excess"), [(5, WAVELENGTH_M / 20), (2, 4), (7, 1)])
+def test_a_place_that_a_low_wire_may_reach_is_undecided(tmp_path, height_m, excess):
+    """The manual's excess is λ/4h on power, at most 4, and none from 0.15 λ up."""
+    doubt_m = FORMULA_M * np.sqrt(excess)
+    places = save(tmp_path, point(0, 0.98 * doubt_m), point(0, 1.02 * doubt_m), name="places.geojson")
+    verdicts = rnimap.check_places(save(tmp_path, wire([(-10.3, 0), (10.3, 0)], height_m)), places, levels="public")
+    assert list(verdicts.cleared) == [False, True]
+    assert list(verdicts.inside) == [excess == 1, False]
+    assert ("hangs low" in str(verdicts.reason[0])) == (excess > 1)

@@ -106,6 +106,11 @@ def wire_that_may_be_short(draw):
     return [line([(0, 0), (draw(6, 9), 0)], **own(frequency_mhz="80m; 40m", height_m=7))], near_places(draw), {}
 
 
+def low_wire(draw):
+    wire = line([(0, 0), (20.5, 0)], **own(frequency_mhz="40m; 20m", height_m=draw(3.5, 6), feed="center"))
+    return [wire], near_places(draw), {}
+
+
 def vertical_without_radials(draw):
     vertical = point(**own(frequency_mhz="20m", base_height_m=3, height_m=8, feed="base"))
     return [vertical], near_places(draw, nearest_m=8), {}
@@ -161,7 +166,7 @@ def of_unknown_frequency(draw):
 KINDS = [
     with_a_neighbour, with_a_shared_transmitter, with_stimulation, small_loop, short_wire, wire_that_may_be_short,
     vertical_without_radials, with_a_floor, panels, dish, through_a_cable, on_a_roof, with_a_threshold, united,
-    of_unknown_frequency,
+    of_unknown_frequency, low_wire,
 ]  # fmt: skip
 
 

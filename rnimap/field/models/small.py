@@ -1,6 +1,6 @@
 """A small loop, a short whip or a shortened wire, whose near field can be far above the formula's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,11 +20,11 @@ from rnimap.physics.formula import LIGHT_SPEED_M_MHZ
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.physics.nearfield import (
     DIRECTIVE_GAIN_RATIO,
-    LOW_WIRE_WAVELENGTHS,
     SHORT_WIRE_BANDS_MHZ,
     Builds,
     ReactiveRemarks,
     longest_short_wave_m,
+    low_wire_excess,
     wavelengths_m,
 )
 from rnimap.physics.small import Bound, bounds_at_level, radiated_power_w
@@ -76,9 +76,14 @@ class SmallAntennas(Chooser):
     name = "small_bound"
 
     def supplemented(self, scene: Scene, level: Level) -> Scene:
-        return self.with_bound_on(self._bounded, scene, level)
+        return self._with_bound_on(self._bounded, scene, level)
 
-    def with_bound_on(self, antennas: Indices, scene: Scene, level: Level) -> Scene:
+    def with_doubts(self, scene: Scene, level: Level, short: Indices) -> Scene:
+        """What a place must withstand to be cleared: the bound on the `short` antennas, and the excess of low wires."""
+        strengths = scene.emissions.strengths.with_power_times(self._low_wire_excess[scene.emissions.antenna])
+        return self._with_bound_on(short, scene.with_emissions(replace(scene.emissions, strengths=strengths)), level)
+
+    def _with_bound_on(self, antennas: Indices, scene: Scene, level: Level) -> Scene:
         if not len(antennas):
             return scene
         model = self._model(antennas, level)
@@ -96,7 +101,7 @@ class SmallAntennas(Chooser):
             Flag.REACTIVE_LARGE: self._reactive.noted & (distances.floor_m == 0),
             Flag.SMALL_BOUND: self.distance_m(self.run.main_level) > distances.distance_m,
             Flag.NO_RADIALS: self._wires.lacks_radials & self._may_need_radials,
-            Flag.LOW_WIRE: self._hangs_low,
+            Flag.LOW_WIRE: self._low_wire_excess > 1,
             Flag.SIZE_TOO_SMALL: self.builds.is_too_small_for_a_beam(is_beam & is_sized_point),
         }
 
@@ -127,6 +132,11 @@ class SmallAntennas(Chooser):
         """The antennas that keep the formula's zone, though they are shown to be short and nothing has solved them."""
         return np.flatnonzero(self._reactive.warned & (self.builds.size_m > 0) & ~self.run.is_solved)
 
+    @property
+    def hanging_low(self) -> Indices:
+        """The full-size wires that keep the formula's zone, though they may exceed it."""
+        return np.flatnonzero(self._low_wire_excess > 1)
+
     @cached_property
     def without_radials(self) -> Indices:
         """The raised verticals that are known to need radials. Below 1.6 MHz, a raised foot is a mast's insulator."""
@@ -142,12 +152,12 @@ class SmallAntennas(Chooser):
     def _wires(self) -> Wires:
         return wires_of(self.run.inventory, self._longest_m >= LIGHT_SPEED_M_MHZ / SHORT_WIRE_BANDS_MHZ[1])
 
-    @property
-    def _hangs_low(self) -> Mask:
-        """Full-size wires that are near the ground for their band. They keep the formula, unless they are solved."""
-        is_low = self._wires.lowest_m < LOW_WIRE_WAVELENGTHS * self.builds.longest_short_wave_m
+    @cached_property
+    def _low_wire_excess(self) -> Floats:
+        """It is 1 but for a full-size wire that is near the ground for its band, and that nothing has solved."""
         is_covered = self.builds.is_short | self.builds.takes_bound | self.run.is_solved
-        return np.asarray(is_low & ~self._wires.is_monopole & ~is_covered)
+        excess = low_wire_excess(self._wires.lowest_m, self.builds.longest_short_wave_m)
+        return np.where(self._wires.is_monopole | is_covered, 1, excess)
 
     @property
     def _may_need_radials(self) -> Mask:

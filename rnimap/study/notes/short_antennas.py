@@ -1,4 +1,4 @@
-"""Wires that are short, or not drawn whole: what was done about them, and the places that they leave undecided."""
+"""Wires that are short, low or not drawn whole: what was done about them, and the places that they leave undecided."""
 
 from dataclasses import replace
 
@@ -35,24 +35,24 @@ def short_antenna_notes(calculation: Calculation) -> list[Note]:
 
 
 def short_antenna_doubts(calculation: Calculation, level: Level, regions: Regions) -> list[Note | None]:
-    """For each region, a note if a short antenna's near field, or a radial that nobody drew, may put it in a zone."""
+    """For each region, a note if a wire's near field, or a radial that nobody drew, may put it in a zone."""
     near_field = calculation.models.near_field
+    may_be_stronger = dict.fromkeys(near_field.hanging_low.tolist(), "may_hang_low")
+    may_be_stronger |= dict.fromkeys(near_field.in_doubt.tolist(), "may_be_short")
+    may_be_wider = dict.fromkeys(near_field.without_radials.tolist(), "may_have_radials")
     doubts: list[Note | None] = [None] * len(regions)
-    if not (len(regions) and len(near_field.in_doubt) + len(near_field.without_radials)):
+    if not (len(regions) and (may_be_stronger or may_be_wider)):
         return doubts
-    scene = calculation.antenna_scene(level, in_plan=False)
-    scene = _with_room_for_radials(calculation, near_field.with_bound_on(near_field.in_doubt, scene, level))
+    scene = near_field.with_doubts(calculation.antenna_scene(level, in_plan=False), level, near_field.in_doubt)
+    scene = _with_room_for_radials(calculation, scene)
     found = peaks(calculation.by_transmitter(scene), regions, calculation.settings.summed, _TOLERANCE)
-    reasons = {
-        "may_have_radials": (near_field.without_radials, found.within_floor),
-        "may_be_short": (near_field.in_doubt, found.share >= 1),
-    }
     antennas = calculation.inventory.antennas
-    for key, (suspects, is_doubted) in reasons.items():
+    for reasons, is_doubted in ((may_be_wider, found.within_floor), (may_be_stronger, found.share >= 1)):
+        suspects = list(reasons)
         positions = to_earth(antennas.lon[suspects], antennas.lat[suspects])
-        for region in np.flatnonzero(is_doubted) if len(suspects) else ():
+        for region in np.flatnonzero(is_doubted) if suspects else ():
             nearest = suspects[norm(positions - regions.discs.centre[region]).argmin()]
-            doubts[region] = Note(key, {"antenna": " / ".join(calculation.inventory.label(nearest))})
+            doubts[region] = Note(reasons[nearest], {"antenna": " / ".join(calculation.inventory.label(nearest))})
     return doubts
 
 

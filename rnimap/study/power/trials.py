@@ -34,7 +34,7 @@ class Outcome:
     """How each place fares, at the worst of the levels."""
 
     load: Floats
-    """The square of its share of the limit. An antenna that may be short counts with its near field."""
+    """The square of its share of the limit. A wire that may be short, or hangs low, counts with its near field."""
     within_floor: Mask
 
     @property
@@ -144,7 +144,7 @@ class Trial(Calculation):
     def _scene(self, level: Level, short: Indices) -> Scene:
         regions = self._standpoints.regions
         in_plan = regions.people.at_any_height and not regions.has_own_heights.any()
-        return self.models.near_field.with_bound_on(short, self.antenna_scene(level, in_plan), level)
+        return self.models.near_field.with_doubts(self.antenna_scene(level, in_plan), level, short)
 
 
 def _is_within(one: Strengths, other: Strengths) -> bool:
