@@ -36,6 +36,21 @@ def test_no_mean_over_a_body_exceeds_our_field(tmp_path, family, seed, on_metal)
 
 
 @pytest.mark.parametrize(
+    ("family", "seed", "on_metal"),
+    [
+        pytest.param("column_overhead", 302, True, id="a beam that bounces off the roof"),
+        pytest.param("column_overhead", 301, True, id="the same from a low panel"),
+        pytest.param("stacked_dipoles", 314, True, id="a tall crest on the flank of a beam"),
+        pytest.param("stacked_yagis", 324, True, id="the same from Yagis"),
+        pytest.param("full_size_wire", 326, False, id="a low dipole"),
+        pytest.param("full_size_wire", 306, False, id="the low end of a sloping wire"),
+    ],
+)
+def test_what_the_ground_adds_is_covered(tmp_path, family, seed, on_metal):
+    assert compared_standing(standing_antenna(family, seed, on_metal), tmp_path).over_mean_db.min() > 0
+
+
+@pytest.mark.parametrize(
     ("family", "seed"), [("column_overhead", 302), ("stacked_dipoles", 317), ("stacked_yagis", 311)]
 )
 def test_k_of_4_covers_the_worst_antennas_over_metal(tmp_path, family, seed):

@@ -1,6 +1,6 @@
 """Seeded antennas of each family of references.
 
-The rules were fitted on seeds under 300. The tables of margins use seeds from 300 up.
+The rules were fitted on seeds under 400. The tables of margins use seeds from 400 up.
 """
 
 import numpy as np

@@ -16,12 +16,14 @@ from rnimap.study.pipeline import start_study
 from rnimap.study.settings import Options
 
 HEIGHT_M = 100.0
-SEEDS = range(300, 330)
+SEEDS = range(400, 430)
 
 
 def our_field_squared(features, points_m, folder):
+    """The field that must be under the limit for a place to be cleared. That of a low wire is over the formula's."""
     calculation = start_study(save(folder, *features), Options(directional=True, height=2)).calculation
     scene, frame = calculation.antenna_scene(PEAK_FIELD, in_plan=False), Frames.at(to_earth(*np.array([PARIS]).T))
+    scene = calculation.models.near_field.with_doubts(scene, PEAK_FIELD, short=[])
     return sums_at(scene, frame, points_m).heating
 
 
