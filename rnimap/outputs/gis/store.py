@@ -14,6 +14,7 @@ import pyproj
 import shapely
 
 from rnimap.common.arrays import batches
+from rnimap.outputs.gis import wkb
 
 VERTICES_AT_ONCE = 200_000
 _VERTICES_LIKE_A_ROW = 10
@@ -125,5 +126,5 @@ def _arrow_table(frame: gpd.GeoDataFrame) -> pa.Table:
     table = pa.Table.from_pandas(frame.drop(columns="geometry"), preserve_index=False, nthreads=1)
     # A column with no value at all has no type, which GIS formats cannot store.
     fields = [field.with_type(pa.string()) if pa.types.is_null(field.type) else field for field in table.schema]
-    wkb = shapely.to_wkb(frame.geometry.to_numpy(), byte_order=1, flavor="iso")
-    return table.cast(pa.schema(fields, table.schema.metadata)).append_column("geometry", pa.array(wkb, pa.binary()))
+    geometry = wkb.encoded(frame.geometry.to_numpy())
+    return table.cast(pa.schema(fields, table.schema.metadata)).append_column("geometry", geometry)

@@ -9,8 +9,9 @@ import struct
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import shapely
 
-from rnimap.common.arrays import Floats, Indices, Mask
+from rnimap.common.arrays import Array, Floats, Geometries, Indices, Mask
 
 # A geometry starts with its byte order (1 for little-endian), its type, and its count of rings or parts.
 _POLYGON = struct.pack("<BI", 1, 3)
@@ -18,6 +19,26 @@ _POLYGON_OF_ONE_RING = struct.pack("<BII", 1, 3, 1)
 _MULTIPOLYGON_OF_ONE = struct.pack("<BII", 1, 6, 1)
 _COUNT_BYTES = 4
 _XY_BYTES = 16
+
+
+def encoded(geometry: Geometries) -> pa.Array:
+    """ISO WKB. GEOS writes it a number at a time, so polygons with no hole and no z are put together here."""
+    is_plain = (shapely.get_type_id(geometry) == shapely.GeometryType.POLYGON) & ~shapely.has_z(geometry)
+    is_plain &= (shapely.get_num_interior_rings(geometry) == 0) & ~shapely.is_empty(geometry)
+    counts = shapely.get_num_coordinates(geometry[is_plain]).astype("<u4")
+    xy = shapely.get_coordinates(geometry[is_plain]).astype("<f8", copy=False)
+    count_bytes = _cut_up(counts, np.full(len(counts), _COUNT_BYTES))
+    plain = pc.binary_join_element_wise(_POLYGON_OF_ONE_RING, count_bytes, _cut_up(xy, counts * _XY_BYTES), b"")
+    if is_plain.all():
+        return plain
+    others = pa.array(shapely.to_wkb(geometry[~is_plain], byte_order=1, flavor="iso"), pa.binary())
+    return pa.concat_arrays([plain, others]).take(np.argsort(np.argsort(~is_plain, kind="stable")))
+
+
+def _cut_up(values: Array, lengths: Array) -> pa.Array:
+    """The bytes of an array, as rows of these lengths."""
+    offsets = np.append(0, np.cumsum(lengths)).astype(np.int32)
+    return pa.Array.from_buffers(pa.binary(), len(lengths), [None, pa.py_buffer(offsets), pa.py_buffer(values)])
 
 
 def plain_polygons(wkb: pa.ChunkedArray) -> tuple[Mask, Floats, Indices]:
