@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
@@ -83,23 +84,30 @@ def _read_regular(data: bytes, file: str, folder: Path) -> Table | None:
     members = msgspec.json.decode(data.removeprefix(codecs.BOM_UTF8), type=dict[str, msgspec.Raw])
     features = msgspec.json.decode(members.pop("features", b"null"), type=list[_Feature])
     head = {name: msgspec.json.decode(text) for name, text in members.items()}
-    # A repeated name loses a colon on the way back, and must not silently keep its last value.
-    pieces = [head | {"features": []}, *(features[start : start + 5000] for start in range(0, len(features), 5000))]
-    colons = sum(msgspec.json.encode(piece).count(b":") for piece in pieces)
-    if type_of(head) != "featurecollection" or colons != data.count(b":"):
+    if type_of(head) != "featurecollection":
         return None
     table = _empty_table(len(features), crs_name(head.get("crs")), file, folder)
-    table.feature_ids = [None if feature.id is msgspec.UNSET else feature.id for feature in features]
     properties = [feature.properties for feature in features]
-    if (coded := plain_columns(properties)) is not None and len(coded) <= MOST_COLUMNS:
-        table.coded, table.columns = coded, {name: each.column() for name, each in coded.items()}
-    else:
-        text = b"[%b]" % b",".join(properties)
-        objects = msgspec.json.decode(text)
-        if msgspec.json.encode(objects).count(b":") != text.count(b":"):
+    with ThreadPoolExecutor(1) as beside:  # Arrow needs no lock, so it reads the properties meanwhile.
+        columns = beside.submit(plain_columns, properties)
+        # A repeated name loses a colon on the way back, and must not silently keep its last value.
+        pieces = [head | {"features": []}, *(features[start : start + 5000] for start in range(0, len(features), 5000))]
+        if sum(msgspec.json.encode(piece).count(b":") for piece in pieces) != data.count(b":"):
             return None
-        _set_columns(table, objects)
-    geometries = [feature.geometry for feature in features]
+        table.feature_ids = [None if feature.id is msgspec.UNSET else feature.id for feature in features]
+        _set_regular_shapes(table, [feature.geometry for feature in features])
+    if (coded := columns.result()) is not None and len(coded) <= MOST_COLUMNS:
+        table.coded, table.columns = coded, {name: each.column() for name, each in coded.items()}
+        return table
+    text = b"[%b]" % b",".join(properties)
+    objects = msgspec.json.decode(text)
+    if msgspec.json.encode(objects).count(b":") != text.count(b":"):
+        return None
+    _set_columns(table, objects)
+    return table
+
+
+def _set_regular_shapes(table: Table, geometries: list[_Geometry]) -> None:
     point_rows = [row for row, each in enumerate(geometries) if each.type == "Point"]
     positions = msgspec.json.decode(b"[%b]" % b",".join([geometries[row].coordinates for row in point_rows]))
     others = {
@@ -108,7 +116,6 @@ def _read_regular(data: bytes, file: str, folder: Path) -> Table | None:
         if each.type != "Point"
     }
     set_shapes(table, others, point_rows, positions)
-    return table
 
 
 def _set_columns(table: Table, properties: list[Any]) -> None:

@@ -49,8 +49,10 @@ def _coordinates(positions: list[Any]) -> Floats:
     try:
         flat = list(chain.from_iterable(positions))
         if set(map(type, positions)) <= {list} and set(map(type, flat)) <= {int, float}:
-            position, axis = spread(np.fromiter(map(len, positions), int, len(positions)))
-            xyz[position[axis < 3], axis[axis < 3]] = np.array(flat, dtype=float)[axis < 3]
+            lengths, numbers = np.fromiter(map(len, positions), int, len(positions)), np.array(flat, dtype=float)
+            starts = np.cumsum(lengths) - lengths
+            for axis in range(3):
+                xyz[lengths > axis, axis] = numbers[starts[lengths > axis] + axis]
             return xyz
     except (TypeError, OverflowError):
         pass
