@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,27 +88,27 @@ class Builds:
     floor: bool
     """The user asks for the bound wherever it may be needed."""
 
-    @property
+    @cached_property
     def may_be_small(self) -> Mask:
         """True for the kind `small`, and for whatever is not shown to be a panel, a dish, or about λ/4 or more."""
         is_large = self._is_aperture | (self.size_m >= RESONANT_SIZE_WAVELENGTHS * self.longest_m)
         is_large = is_large | (self.wire_m >= SHORT_WIRE_WAVELENGTHS * self.longest_m)
-        return np.asarray(((self.kind == "small") | ~is_large) & ~np.isnan(self.longest_m))
+        return np.asarray((self._is_said_small | ~is_large) & ~np.isnan(self.longest_m))
 
-    @property
+    @cached_property
     def is_short(self) -> Mask:
         """True for a wire that is well under half a wavelength at some frequency up to 30 MHz."""
         is_low = self.longest_m >= LIGHT_SPEED_M_MHZ / SHORT_WIRE_BANDS_MHZ[1]
-        is_wire = ~self._is_aperture & (self.kind != "small")
+        is_wire = ~self._is_aperture & ~self._is_said_small
         return np.asarray(is_wire & is_low & (self.wire_m < SHORT_WIRE_WAVELENGTHS * self.longest_m))
 
-    @property
+    @cached_property
     def takes_bound(self) -> Mask:
         is_whole = np.not_equal(self.feed, np.array(None))
         is_short_on_short_waves = self.wire_m < SHORT_WIRE_WAVELENGTHS * self.longest_short_wave_m
         return np.asarray(self._counts_as_small | (self.is_short & (self.floor | (is_whole & is_short_on_short_waves))))
 
-    @property
+    @cached_property
     def excess_per_m2(self) -> Floats:
         """Times λ², the most by which a short wire exceeds an elementary dipole's far field. Else infinite.
 
@@ -128,15 +129,19 @@ class Builds:
     def is_too_small_for_a_beam(self, is_directive: Mask) -> Mask:
         """True where the size is given, and no Yagi could be so small on the lowest band."""
         is_too_small = (self.size_m > 0) & (self.size_m < BEAM_SIZE_WAVELENGTHS * self.longest_m)
-        return np.asarray(is_directive & is_too_small & ~self._is_aperture & (self.kind != "small"))
+        return np.asarray(is_directive & is_too_small & ~self._is_aperture & ~self._is_said_small)
 
-    @property
+    @cached_property
     def _is_aperture(self) -> Mask:
         return np.asarray((self.kind == "panel") | (self.kind == "dish"))
 
+    @cached_property
+    def _is_said_small(self) -> Mask:
+        return np.asarray(self.kind == "small")
+
     @property
     def _counts_as_small(self) -> Mask:
-        return np.asarray(self.may_be_small & ((self.kind == "small") | self.floor))
+        return np.asarray(self.may_be_small & (self._is_said_small | self.floor))
 
 
 def near_field_flags(

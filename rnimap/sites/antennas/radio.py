@@ -96,8 +96,9 @@ def resolve_radio(records: Records, grouping: Grouping, defaults: dict[str, Any]
 
     _split_ranges(columns)
     radio.forget_frequencies(pd.isna(columns["frequency_mhz"]))
-    radio.frequency_in_doubt = doubt_frequencies(columns, radio.edges_mhz(), records, grouping)
-    records.notes += add_feeder_losses(columns, radio.edges_mhz()[0], radio.frequency_in_doubt)
+    lowest_mhz, highest_mhz = radio.edges_mhz()
+    radio.frequency_in_doubt = doubt_frequencies(columns, (lowest_mhz, highest_mhz), records, grouping)
+    records.notes += add_feeder_losses(columns, lowest_mhz, radio.frequency_in_doubt)
     _settle_power(radio, records, grouping)
     _add_usual_values(radio, typical, is_joined)
     return radio
