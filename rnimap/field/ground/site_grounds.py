@@ -1,10 +1,10 @@
 """The ground that the sites state. Without a terrain model, it is all that other elevations can be compared with."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from rnimap.common.arrays import Columns, Geometries, Indices, Metres, group_max, group_min, norm, spread
 from rnimap.common.geodesy import to_earth
@@ -43,7 +43,7 @@ class SiteGrounds(Columns):
             return Datums(*np.full((2, count), np.nan))
         discs = _discs_round(footprints, np.arange(count), count)
         near_m = self.discs.radius_m + _NEAR_WITHIN * self.distance_m
-        found = KDTree(discs.centre).query_ball_point(self.discs.centre, near_m + discs.radius_m.max())
+        found = _tree(discs.centre).query_ball_point(self.discs.centre, near_m + discs.radius_m.max())
         site, _ = spread(np.array([len(each) for each in found]))
         building = np.concatenate(found).astype(int)
         is_near = norm(discs.centre[building] - self.discs.centre[site]) <= near_m[site] + discs.radius_m[building]
@@ -62,7 +62,7 @@ class SiteGrounds(Columns):
         if not len(self) or np.isnan(ground_m).all():
             return np.zeros(len(ground_m))
         discs = _discs_round(parts, owner, len(ground_m))
-        range_m, nearest = KDTree(self.discs.centre).query(discs.centre)
+        range_m, nearest = _tree(self.discs.centre).query(discs.centre)
         site = self.take(np.asarray(nearest))
         rise_m = ground_m - np.clip(ground_m, site.lowest_m, site.highest_m)
         return np.where(np.abs(rise_m) > _HIGHEST_STEP_M + _STEEPEST_SLOPE * range_m, rise_m, 0)
@@ -71,3 +71,9 @@ class SiteGrounds(Columns):
 def _discs_round(parts: Geometries, owner: Indices, count: int) -> Discs:
     lon_lat, part = shapely.get_coordinates(parts, return_index=True)
     return Discs(to_earth(*lon_lat.T), np.zeros(len(part))).enclosing(owner[part], count)
+
+
+def _tree(points: Metres) -> Any:
+    from scipy.spatial import KDTree  # slow to import, and most runs state no ground
+
+    return KDTree(points)

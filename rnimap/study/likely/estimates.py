@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from rnimap.common.arrays import Floats, Indices, Metres, first_rows, group_any, group_max, number_rows, spread
 from rnimap.field.search.regions import Patches, Regions
@@ -53,6 +52,8 @@ def estimates(calculation: Calculation, regions: Regions, owner: Indices, bounds
 
 def _spots(regions: Regions, sources: PointSources) -> tuple[Indices, Metres]:
     """Positions on each region, closer together near an antenna. The patches are cut until they are that small."""
+    from scipy.spatial import KDTree  # slow to import, and most runs ask for no estimate
+
     antennas = KDTree(sources.earth)
     least_m = np.maximum(regions.discs.radius_m / _MOST_SPOTS_ON_A_RADIUS, _LEAST_SPACING_M)
     patches, found = regions.patches, []
