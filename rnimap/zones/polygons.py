@@ -1,6 +1,7 @@
 """Array operations on polygons: uniting by group, and carrying them between coordinate systems."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,8 @@ _WELD_M = MARGIN_M / 50
 _NEAR_A_POLE_M = GEOD.a / 100
 """Within this distance of the Earth's axis, each edge's own distance is worked out."""
 _POLYGONS_AT_ONCE = 4000
+_ONE_BY_ONE_UP_TO = 8
+"""So few polygons, such as those round a mast and its guys, are united twice as fast one after another."""
 _MOST_HALVINGS = 40
 """Ends the halving of an edge that passes through a pole, which may never be short enough."""
 
@@ -61,7 +64,8 @@ def unite(polygons: Geometries, group: Indices, groups: int) -> Geometries:
 
     def unite_groups(same_count: Indices) -> None:
         members = polygons[offsets[same_count, None] + np.arange(counts[same_count[0]])]
-        united[same_count] = shapely.union_all(members, axis=1)
+        are_few = members.shape[1] <= _ONE_BY_ONE_UP_TO
+        united[same_count] = reduce(shapely.union, members.T) if are_few else shapely.union_all(members, axis=1)
 
     in_threads(unite_groups, jobs)
     return united
