@@ -21,8 +21,13 @@ def packed(integers: Any) -> str:
     values = np.asarray(integers, dtype=np.int64).ravel()
     unsigned = (values << 1) ^ (values >> 63)
     lengths = np.maximum((np.frexp(unsigned)[1] + 4) // 5, 1)
-    owner, rank = spread(lengths)
-    return bytes(_DIGITS[(unsigned[owner] >> 5 * rank & 31) | 32 * (rank < lengths[owner] - 1)]).decode()
+    digits = np.empty(lengths.sum(), dtype=np.uint8)
+    position = np.cumsum(lengths) - lengths
+    while len(unsigned):  # one digit of every number that has any left
+        goes_on = unsigned > 31
+        digits[position] = (unsigned & 31) + 32 * goes_on
+        unsigned, position = unsigned[goes_on] >> 5, position[goes_on] + 1
+    return _DIGITS.take(digits).tobytes().decode()
 
 
 def coded(texts: Texts) -> dict[str, Any]:
