@@ -1,6 +1,7 @@
 """Time whole rnimap processes, and print each figure beside its target. With no NAME, run every comparison."""
 
 import argparse
+import compileall
 import sys
 import tempfile
 from collections.abc import Callable
@@ -184,6 +185,7 @@ def parsed_arguments() -> argparse.Namespace:
 def main() -> None:
     given, failed = parsed_arguments(), []
     print(machine())
+    compileall.compile_dir(HERE.parent / "rnimap", quiet=1)  # as an install does, and as the recipe's libraries are
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), given.sites, given.repeats, given.scenes, given.footprints)
         for name in given.names or COMPARISONS:
