@@ -16,6 +16,7 @@ from rnimap.cli.shared_options import language_option
 from rnimap.cli.streams import prepare_streams
 from rnimap.cli.terminal import show_error
 from rnimap.common.errors import InputError
+from rnimap.common.forking import forking
 from rnimap.common.language import say, speaking
 from rnimap.version import __version__
 
@@ -82,6 +83,7 @@ def main() -> None:
     # The libraries' objects live as long as the process, so searching them for cycles, at exit too, is time lost.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
-        commands(prog_name="rnimap")
+        with forking():
+            commands(prog_name="rnimap")
     finally:
         gc.freeze()

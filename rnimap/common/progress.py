@@ -18,6 +18,11 @@ def watching(watcher: Watcher) -> Iterator[None]:
         _watcher.reset(token)
 
 
+def stop_counting() -> None:
+    """For the rest of this context."""
+    _watcher.set(None)
+
+
 def counted(done: int, total: int) -> None:
     if watcher := _watcher.get():
         watcher(done, total)

@@ -12,13 +12,13 @@ from typing import Any
 import geopandas as gpd
 
 from rnimap.common.errors import InputError, quoted
+from rnimap.common.forking import aside
 from rnimap.common.language import language, say
 from rnimap.common.notes import Note
 from rnimap.outputs import record
-from rnimap.outputs.aside import done_aside
 from rnimap.outputs.gis import gdal, spreadsheet
 from rnimap.outputs.gis.dxf import write_dxf
-from rnimap.outputs.gis.geojson import write_geojson_files
+from rnimap.outputs.gis.geojson import write_geojson
 from rnimap.outputs.gis.kml import write_kml
 from rnimap.outputs.gis.legend import Legends
 from rnimap.outputs.gis.parquet import write_parquet
@@ -30,17 +30,17 @@ from rnimap.outputs.layers import Layers
 from rnimap.outputs.output_options import OutputOptions
 from rnimap.outputs.overview import SiteRow, site_rows
 from rnimap.outputs.pages.map.page_data import TooLargeForMap
-from rnimap.outputs.pages.report.document import refuse_too_many, report_html
-from rnimap.outputs.pages.report.signs import sign_html
-from rnimap.outputs.pages.view3d.page import View3d
 from rnimap.outputs.staging import RUN_FILE, hand_over, plan_handover, staging_folder
 from rnimap.outputs.styles import level_styles
 from rnimap.study.study import Study
 from rnimap.version import __version__
 
 _LAYER_NEEDS = {"places": "--places", "full_wave": "--full-wave", "buildings": "--buildings"}
-_ASIDE_FROM_BYTES = 50e6
-"""Smaller layers are written as GeoJSON in less time than a second process takes to start."""
+_NEED_NO_ZONES = ("antenna_zones", "antennas", "elements")
+_GIS_FORMATS = ("geojson", "gpkg", "shp", "fgb", "parquet", "kml", "dxf")
+"""These are written from the stored layers."""
+_ASIDE_FROM_ANTENNAS = 2000
+"""With fewer, a second process would save less than it costs."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,8 @@ class Written:
 def refuse_too_many_sites(study: Study, options: OutputOptions) -> None:
     """For the formats that draw each site. It needs no zones, so a command can ask before it works them out."""
     if {"report", "sign"} & set(options.formats):
+        from rnimap.outputs.pages.report.document import refuse_too_many
+
         refuse_too_many(int(study.shown_sites.sum()))
     if "3d" in options.formats and len(ids := study.inventory.site_ids[study.shown_sites]) > 1:
         raise InputError(say("view3d.one_site", count=len(ids), ids=quoted(list(ids[:40]), 400)))
@@ -67,15 +69,14 @@ def write_outputs(layers: Layers, directory: Path, options: OutputOptions) -> Wr
     if directory.exists() and not directory.is_dir():
         raise InputError(say("write.not_a_folder", path=directory))
     with staging_folder(directory) as stage:
-        with tempfile.TemporaryDirectory(dir=stage) as scratch, ExitStack() as meanwhile:
-            writer = _Writer(layers, options, stage, Path(scratch), meanwhile)
-            for name in options.formats:
-                writer.write(name)
+        with tempfile.TemporaryDirectory(dir=stage) as scratch:
+            writer = _Writer(layers, options, stage, Path(scratch))
+            notes = writer.write_all()
         if skipped := study.inventory.skipped:
             spreadsheet.write_csv(stage / "skipped.csv", spreadsheet.skipped_table(skipped), options.words)
         names = [*sorted(path.name for path in stage.iterdir()), RUN_FILE]
         handover = plan_handover(directory, names, record.input_paths(study), options.overwrite)
-        notes = writer.notes + [Note("removed", {"files": ", ".join(handover.removed)})] * bool(handover.removed)
+        notes += [Note("removed", {"files": ", ".join(handover.removed)})] * bool(handover.removed)
         notes += [Note("stale", {"files": ", ".join(handover.left)}, warning=True)] * bool(handover.left)
         rows = [row for _, row in site_rows(study)]
         run = _run_record(study, options, writer.names, rows, notes) | {"files": names}
@@ -107,25 +108,42 @@ def _run_record(
 
 
 class _Writer:
-    def __init__(
-        self, layers: Layers, options: OutputOptions, stage: Path, scratch: Path, meanwhile: ExitStack
-    ) -> None:
-        """The files are whole only once `meanwhile` has closed."""
-        self.layers, self.study, self.options, self.stage = layers, layers.study, options, stage
+    def __init__(self, layers: Layers, options: OutputOptions, stage: Path, scratch: Path) -> None:
+        self.layers, self.study, self.options, self.stage, self.scratch = layers, layers.study, options, stage, scratch
         self.names = list(options.layers or layers.available)
-        self.scratch, self.meanwhile = scratch, meanwhile
         self.skipped = [str(each.for_pages()) for each in self.study.inventory.skipped]
-        self.notes: list[Note] = []
+        self.is_large = len(self.study.shown_antennas) >= _ASIDE_FROM_ANTENNAS
+        self.geographic: list[StoredLayer] = []
+
+    def write_all(self) -> list[Note]:
+        """In a large run, the GIS formats are written aside while this process makes the pages."""
+        formats = self.options.formats
+        gis_formats = [name for name in formats if name in _GIS_FORMATS]
+        self.geographic = self.draw_and_store(self.names if gis_formats else [])
+        pays = self.is_large and len(formats) > 1
+        with ExitStack() as copies:
+            writing = {name: copies.enter_context(aside(partial(self.write, name), pays)) for name in gis_formats}
+            notes = {name: self.write(name) for name in formats if name not in writing}
+            notes |= {name: written() for name, written in writing.items()}
+        return [note for name in formats for note in notes[name]]
+
+    def draw_and_store(self, names: list[str]) -> list[StoredLayer]:
+        """In a large run, the layers that need no zones are built aside while this process draws the zones."""
+        early = [name for name in names if name in _NEED_NO_ZONES]
+        _ = self.study.calculation.people, self.study.calculation.models  # once, for both processes
+        with aside(partial(self.stored, early), pays=self.is_large and bool(early)) as stored_early:
+            self.study.finish()
+            stored = self.stored([name for name in names if name not in early]) | stored_early()
+        return [stored[name] for name in names]
+
+    def stored(self, names: list[str]) -> dict[str, StoredLayer]:
+        return {name: StoredLayer.of(name, self.frames(name), self.scratch) for name in names}
 
     def frames(self, name: str) -> Iterator[gpd.GeoDataFrame]:
         for frame in in_batches(self.layers.in_parts(name)):
             if name in ZONE_LAYERS:
                 frame = frame.set_geometry(without_short_edges(frame.geometry.to_numpy()), crs=frame.crs)
             yield frame
-
-    @cached_property
-    def geographic(self) -> list[StoredLayer]:
-        return [StoredLayer.of(name, self.frames(name), self.scratch) for name in self.names]
 
     @cached_property
     def projected(self) -> list[StoredLayer]:
@@ -137,14 +155,15 @@ class _Writer:
         widest_first = sorted(levels, key=lambda level: -distances(level).distance_m.sum())
         return Legends(widest_first, level_styles(levels), self.options.words)
 
-    def write(self, format_name: str) -> None:
-        stage, words = self.stage, self.options.words
+    def write(self, format_name: str) -> list[Note]:
+        stage, words, notes = self.stage, self.options.words, []
         if format_name in ("geojson", "kml") and self.options.crs and self.options.crs.to_epsg() != 4326:
-            self.notes.append(Note("always_wgs84"))
+            notes.append(Note("always_wgs84"))
         self.study.calculation.progress(say("write.progress", format=format_name))
         match format_name:
             case "geojson":
-                self.write_geojson()
+                for layer in self.geographic:
+                    write_geojson(stage / f"{layer.name}.geojson", layer, self.skipped)
             case "gpkg":
                 tables = {
                     "layer_styles": layer_styles(self.projected, self.legends),
@@ -153,7 +172,7 @@ class _Writer:
                 gdal.write_geopackage(stage / "zones.gpkg", self.projected, tables)
             case "shp":
                 for layer in self.projected:
-                    self.notes += gdal.write_shapefiles(stage, layer)
+                    notes += gdal.write_shapefiles(stage, layer)
             case "fgb":
                 for layer in self.projected:
                     gdal.write_flatgeobuf(stage / f"{layer.name}.fgb", layer)
@@ -163,36 +182,35 @@ class _Writer:
             case "kml":
                 write_kml(stage / "zones.kml", self.geographic, self.legends, self.skipped)
             case "dxf":
-                self.write_drawing()
+                notes += self.write_drawing()
             case "csv":
                 spreadsheet.write_csv(stage / "distances.csv", spreadsheet.distances_table(self.layers, words), words)
             case "html":
-                self.write_map()
-            case "report":
+                notes += self.write_map()
+            case "report":  # The pages are slow to import, and most runs write none of these three.
+                from rnimap.outputs.pages.report.document import report_html
+
                 (stage / "report.html").write_text(report_html(self.layers, words), "utf-8")
             case "sign":
+                from rnimap.outputs.pages.report.signs import sign_html
+
                 (stage / "sign.html").write_text(sign_html(self.study, words), "utf-8")
             case "3d":
+                from rnimap.outputs.pages.view3d.page import View3d
+
                 view = View3d(self.layers, int(self.study.shown_sites.argmax()), words)
                 (stage / "view3d.html").write_text(view.html(), "utf-8")
-                self.notes += view.notes
+                notes += view.notes
+        return notes
 
-    def write_geojson(self) -> None:
-        work = partial(write_geojson_files, self.stage, self.geographic, self.skipped)
-        is_large = sum(layer.path.stat().st_size for layer in self.geographic) > _ASIDE_FROM_BYTES
-        if is_large and self.options.formats[-1] != "geojson":
-            self.meanwhile.enter_context(done_aside(work, self.scratch))
-        else:
-            work()
-
-    def write_drawing(self) -> None:
+    def write_drawing(self) -> list[Note]:
         inventory, shown = self.study.inventory, self.study.shown_antennas
         crs = metric_crs(self.options.crs, inventory.antennas.lon[shown], inventory.antennas.lat[shown])
         layers = [reprojected(layer, crs) for layer in self.geographic]
         write_dxf(self.stage / "zones.dxf", layers, crs, self.legends, self.skipped)
-        self.notes.append(Note("dxf_crs", {"name": crs.name, "code": crs.to_string()}))
+        return [Note("dxf_crs", {"name": crs.name, "code": crs.to_string()})]
 
-    def write_map(self) -> None:
+    def write_map(self) -> list[Note]:
         from rnimap.outputs.pages.map.folium_map import build_map  # folium is slow to import
 
         try:
@@ -200,6 +218,6 @@ class _Writer:
         except TooLargeForMap as error:
             if self.options.formats == ("html",):
                 raise
-            self.notes.append(Note("no_map", {"reason": str(error)}, warning=True))
-        else:
-            (self.stage / "map.html").write_text(page.get_root().render(), "utf-8")
+            return [Note("no_map", {"reason": str(error)}, warning=True)]
+        (self.stage / "map.html").write_text(page.get_root().render(), "utf-8")
+        return []

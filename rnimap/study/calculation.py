@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from rnimap.common.arrays import Geometries, Indices, Mask, Metres
+from rnimap.common.forking import may_fork
 from rnimap.common.language import language, say
+from rnimap.common.parallel import in_processes
 from rnimap.field.antenna_scene import AntennaModels
 from rnimap.field.geometry.bodies import Bodies, bodies_of
 from rnimap.field.geometry.heights import ANY_HEIGHT
@@ -32,6 +34,8 @@ Progress = Callable[[str], None]
 
 _MOST_OWN_ZONES_KEPT = 1000
 """Those of a larger run would fill the memory, so they are drawn again when needed."""
+_LEVELS_APART_FROM_ANTENNAS = 100
+"""With so many, it pays to draw each level in a process of its own."""
 
 
 def silent(_step: str) -> None:
@@ -180,6 +184,15 @@ class Calculation:
             self.progress(say("progress.zones", level=language().level(level.name)))
             self._zones[level.name] = (summed_zones if self.settings.summed else united_zones)(scene, self.people)
         return self._zones[level.name]
+
+    def zones_by_level(self) -> dict[str, Zones]:
+        levels = self.settings.levels
+        undrawn = [level for level in levels if level.name not in self._zones]
+        if may_fork() and len(self.inventory) >= _LEVELS_APART_FROM_ANTENNAS:
+            _ = self.models, self.structure(self.people.at_any_height)  # once, for all the processes
+            for level, zones in zip(undrawn, in_processes(self.zones, undrawn), strict=True):
+                self._zones[level.name] = zones
+        return {level.name: self.zones(level) for level in levels}
 
     def footprint(self, level: Level) -> Zones:
         """The summed zones at full gain all round and at any height, which hold those of any other options."""

@@ -161,7 +161,7 @@ class Study:
         touches = self.selection.touches
         reached = np.zeros(len(self._named_sites), dtype=bool)
         reached[antennas.site_index[touches(shapely.points(antennas.lon, antennas.lat))]] = True
-        for zones in map(self.calculation.zones, self.settings.levels):
+        for zones in self.calculation.zones_by_level().values():
             reached[zones.pair_site[touches(zones.geometry)[zones.pair_part]]] = True
         if not (self._named_sites & reached).any():
             raise InputError(say("selection.empty_bbox"))
@@ -169,7 +169,7 @@ class Study:
 
     @cached_property
     def _zones(self) -> dict[str, Zones]:
-        drawn = {level.name: self.calculation.zones(level) for level in self.settings.levels}
+        drawn = self.calculation.zones_by_level()
         return {name: zones.of_sites(self.shown_sites) for name, zones in drawn.items()} if self.selection else drawn
 
     @cached_property

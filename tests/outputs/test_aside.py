@@ -1,43 +1,52 @@
-"""Large GeoJSON is written by a second process, which changes no file and loses none."""
+"""A large run on the command line is shared among processes, which changes no file."""
 
+import json
 import os
-import time
-from functools import partial
+import sys
 
+import numpy as np
+import pyogrio
 import pytest
-from build import point, reaching
+from build import line, point, reaching, run, save
+from landscape import box, raster
 
-from rnimap.outputs.aside import done_aside
+from rnimap.common.forking import forking
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+EVERYTHING_IS_LARGE = {
+    "rnimap.outputs.write._ASIDE_FROM_ANTENNAS": 0,
+    "rnimap.study.calculation._LEVELS_APART_FROM_ANTENNAS": 0,
+    "rnimap.zones.contour.trace._TERMS_IN_A_PROCESS": 1,
+    "rnimap.field.search.districts.REGIONS_AT_ONCE": 1,
+}
 
 
-@pytest.fixture
-def result(compute, monkeypatch):
+def contents(folder):
+    files = {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in (".geojson", ".kml", ".csv")}
+    layers = {
+        name: pyogrio.read_dataframe(folder / "zones.gpkg", name).to_json() for name in ("zones", "antenna_zones")
+    }
+    return files, layers, json.loads((folder / "run.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("levels", [(), ("--level", "public")])
+def test_the_files_are_the_same_with_or_without_copies(tmp_path, monkeypatch, levels):
+    spots = [(-600, -600), (600, -600), (0, 0), (-600, 600), (600, 600)]
+    sites = [point(x, y, site=f"{x} {y}", height_m=6, **reaching(8)) for x, y in spots]
+    sites += [line([(x, y), (x + 9, y)], site=f"{x} {y}", height_m=[3, 7], **reaching(4)) for x, y in spots]
+    town = save(tmp_path, *(box(x + 5, y + 2, height=4) for x, y in spots), name="town.geojson")
+    ground = raster(tmp_path, lambda east_m, north_m: 50 + np.sin(east_m / 40) + north_m / 50, pixel_m=2, half_m=700)
+    options = [save(tmp_path, *sites), "--height", 2, "--buildings", town, "--terrain", ground, "--crs", 2154, *levels]
+    options += [f"--format={name}" for name in ("geojson", "gpkg", "kml", "dxf", "csv", "html")]
+    for name, value in EVERYTHING_IS_LARGE.items():
+        monkeypatch.setattr(name, value)
+    run("zones", *options, "-o", tmp_path / "alone")
+
+    statuses, wait = [], os.waitpid
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    return compute(point(**reaching(5), name="Pylône"), point(40, 0, site="B", **reaching(9)))
-
-
-def geojson_files(folder):
-    return {path.name: path.read_bytes() for path in folder.glob("*.geojson")}
-
-
-@pytest.mark.parametrize("python", [None, "/nowhere/python", "qgis.exe"])
-def test_the_files_are_the_same_with_or_without_a_second_process(result, tmp_path, monkeypatch, python):
-    result.write(tmp_path / "here", formats=["geojson", "csv"])
-    monkeypatch.setattr("rnimap.outputs.write._ASIDE_FROM_BYTES", 0)
-    if python:
-        monkeypatch.setattr("sys.executable", python)
-    else:  # so that only the second process can have written them
-        monkeypatch.setattr("rnimap.outputs.gis.geojson.write_geojson", None)
-    result.write(tmp_path / "aside", formats=["geojson", "csv"])
-    assert len(geojson_files(tmp_path / "here")) == 4
-    assert geojson_files(tmp_path / "aside") == geojson_files(tmp_path / "here")
-
-
-def test_a_failure_aside_is_raised_here(tmp_path):
-    with pytest.raises(FileNotFoundError), done_aside(partial(os.rmdir, tmp_path / "absent"), tmp_path):
-        pass
-
-
-def test_an_interruption_does_not_wait_for_the_work(tmp_path):
-    with pytest.raises(KeyboardInterrupt), done_aside(partial(time.sleep, 600), tmp_path):
-        raise KeyboardInterrupt
+    monkeypatch.setattr(os, "waitpid", lambda *copy: statuses.append(wait(*copy)[1]) or (copy[0], statuses[-1]))
+    with forking():
+        run("zones", *options, "-o", tmp_path / "shared")
+    assert len(statuses) > 6
+    assert not any(statuses)
+    assert contents(tmp_path / "shared") == contents(tmp_path / "alone")

@@ -45,7 +45,7 @@ def zones(**given: Any) -> None:
         )
         study = study_of(given, progress)
         refuse_too_many_sites(study, options)
-        written = write_outputs(Layers(study.finish()), given["output"], options)
+        written = write_outputs(Layers(study), given["output"], options)
         told = written.remarks + refinements(study, "zones" if study.settings.heights is None else None)
         ranked = RankedBuildings(study) if given["buildings"] and is_chatty(given) else None
     if given["as_json"]:

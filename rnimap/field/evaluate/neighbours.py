@@ -24,7 +24,7 @@ from rnimap.common.arrays import (
     rows_of,
     run_starts,
 )
-from rnimap.common.parallel import in_threads, stop_if_abandoned
+from rnimap.common.parallel import in_processes, stop_if_abandoned
 from rnimap.field.geometry.discs import Discs
 from rnimap.field.geometry.heights import Heights
 from rnimap.field.scene import Scene
@@ -125,7 +125,7 @@ class StrengthTree:
             upper, spread, target, *pairs = self._search(targets.take(rows), owner, label[rows], tolerance[rows])
             return upper, spread, target + rows.start, *pairs
 
-        found = in_threads(search, batches(np.ones(len(targets)), _TARGETS_AT_ONCE))
+        found = in_processes(search, batches(np.ones(len(targets)), _TARGETS_AT_ONCE))
         return NeighbourSums(*map(np.concatenate, zip(*found, strict=True)))
 
     def _search(self, targets: Discs, owner: Indices, label: Indices, tolerance: Floats) -> tuple[Array, ...]:

@@ -25,7 +25,7 @@ from rnimap.common.arrays import (
     running_totals,
 )
 from rnimap.common.geodesy import Frames
-from rnimap.common.parallel import in_threads
+from rnimap.common.parallel import in_processes
 from rnimap.field.evaluate.bounds import Exposure
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.probes import Probe
@@ -94,7 +94,7 @@ class Districts:
 def by_districts(
     scene: Scene, regions: Regions, summed: bool, tolerance: float, search: Callable[[Districts], Found]
 ) -> Found:
-    """Search a few districts at a time, in threads. The rows found are in the order of `regions`."""
+    """Search a few districts at a time, on every core. The rows found are in the order of `regions`."""
     district, count = _district_numbers(scene, regions)
     order = np.argsort(district, kind="stable")
     offsets = offsets_of(district[order], count)
@@ -105,7 +105,7 @@ def by_districts(
         from_zero = district[chosen] - district[chosen[0]]
         return search(Districts.of(scene, regions.take(chosen), from_zero, summed, tolerance))
 
-    found = in_threads(search_job, jobs, sizes=list(map(len, jobs)))
+    found = in_processes(search_job, jobs, sizes=list(map(len, jobs)))
     return found[0].join(found).take(np.argsort(order))
 
 

@@ -17,11 +17,6 @@ from rnimap.outputs.gis.store import StoredLayer
 _BUFFER_BYTES = 2**20
 
 
-def write_geojson_files(folder: Path, layers: list[StoredLayer], skipped: list[str]) -> None:
-    for layer in layers:
-        write_geojson(folder / f"{layer.name}.geojson", layer, skipped)
-
-
 def write_geojson(path: Path, layer: StoredLayer, skipped: list[str]) -> None:
     """Write the layer a table at a time, with one feature on each line."""
     head = {"type": "FeatureCollection", "name": path.stem} | ({"skipped": skipped} if skipped else {})

@@ -15,10 +15,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from rnimap.common.arrays import Floats, Geometries, Indices, Mask, Metres, group_all, run_starts
+from rnimap.common.arrays import Floats, Geometries, Indices, Mask, Metres, batches, group_all, offsets_of, run_starts
 from rnimap.common.errors import InputError
+from rnimap.common.forking import may_fork
 from rnimap.common.language import say
-from rnimap.common.parallel import in_threads
+from rnimap.common.parallel import in_processes, in_threads
 from rnimap.field.evaluate.bounds import Exposure, exposure
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import Terms
@@ -51,6 +52,9 @@ SMALLEST_CELL_M = 0.017
 within a diagonal of that node. Two diagonals are 4.8 cm, and rule 3 allows 5 cm."""
 MOST_TILES = 500_000
 """In one square at one depth. A zone that needs more is refused, before it exhausts the memory."""
+_TERMS_IN_A_PROCESS = 2000
+_LEAST_JOBS_FOR_PROCESSES = 4
+"""Many squares are shared among processes. A few may be very unequal, so threads share their tiles instead."""
 _RIM_POINTS_PER_CELL = 2
 _RIM_POINTS_PER_CELL_OF_SURFACES = 16
 """Surfaces need a closer look, because they can hide a narrow notch within one square."""
@@ -73,6 +77,19 @@ class _Drawn(NamedTuple):
 
 def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geometries:
     """The zone in each square, in that square's frame, or None. A term's `frame` is the number of its square."""
+    offsets = offsets_of(terms.frame, len(squares))
+    jobs = list(batches(np.diff(offsets), _TERMS_IN_A_PROCESS))
+    if not may_fork() or len(jobs) < _LEAST_JOBS_FOR_PROCESSES:
+        return _traced(scene, people, terms, squares)
+
+    def trace(rows: slice) -> Geometries:
+        own = terms.take(slice(offsets[rows.start], offsets[rows.stop]))
+        return _traced(scene, people, replace(own, frame=own.frame - rows.start), squares.take(rows))
+
+    return np.concatenate(in_processes(trace, jobs, sizes=[job.stop - job.start for job in jobs]))
+
+
+def _traced(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geometries:
     # The square is a little wider than the zone, to hold the outline's own excess.
     side_m = 2 * (squares.reach_m * OVERSHOOT**2 + 2 * MARGIN_M)
     corner = squares.centre - side_m[:, None] / 2
