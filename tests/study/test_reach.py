@@ -80,3 +80,16 @@ def test_a_gap_at_the_end_of_a_very_long_wire_is_still_measured(tmp_path):
     ring = [point(10 * np.cos(a), 10 * np.sin(a), site="a", antenna=f"{a}", **reaching(3)) for a in turns]
     wire = line([(10, 0), (20e3, 0)], site="a", antenna="wire", **reaching(1))
     assert 9.99 <= rows(tmp_path, *ring, wire)["a"]["reach_m"] < 10.1
+
+
+def test_three_wires_are_enough_to_surround_a_gap(tmp_path):
+    """The middle of the triangle is 5 m from each side, and they add 3 · 0.6² = 1.08 there."""
+    corners = [(10 * math.cos(turn), 10 * math.sin(turn)) for turn in np.arange(4) * math.tau / 3]
+    sides = [line(corners[n : n + 2], site="a", antenna=str(n), **reaching(3)) for n in range(3)]
+    assert 4.99 <= rows(tmp_path, *sides)["a"]["reach_m"] < 5.3
+
+
+def test_a_guyed_mast_reaches_its_own_distance(tmp_path):
+    guys = [line([(0, 0), anchor], antenna="m", role="guy") for anchor in ((60, 0), (-30, 52), (-30, -52))]
+    (row,) = rows(tmp_path, point(antenna="m", role="mast", height_m=80, **reaching(7)), *guys).values()
+    assert 7 <= row["reach_m"] < 7.1

@@ -1,7 +1,7 @@
 """How far the drawn zones reach from the structures of their sites, on the map.
 
 The reach is the greatest distance from any point of a zone to the nearest piece of the site. It is found by branch and
-bound over *patches* of the zone, which are corners, edges or triangles:
+bound over *patches* of the zone, which are runs of edges, single edges or triangles:
 
 - The distance from any corner of a patch to its nearest piece is a lower bound.
 - The distance to one piece is convex, so over a patch it is greatest at a corner. The least of those greatest
@@ -27,9 +27,10 @@ from rnimap.common.arrays import (
     number_rows,
     offsets_of,
     rows_of,
+    spread,
 )
 from rnimap.common.geodesy import GEOD, Frames, to_earth
-from rnimap.common.parallel import in_threads
+from rnimap.common.parallel import in_processes
 from rnimap.field.geometry.pieces import SEGMENT, TRIANGLE
 from rnimap.field.geometry.segments import squared_distance_to_segment_m2
 from rnimap.field.geometry.structure import Structure
@@ -39,6 +40,7 @@ from rnimap.zones.polygons import CONVERSION_ERROR_M, flatten_rings, polygon_par
 _TOLERANCE = 1.002
 """A reach is at most this many times the true one."""
 _MOST_HALVINGS = 30
+_EDGES_IN_A_RUN = 8
 _MANY_PIECES = 64
 """A site with more pieces than this gets a spatial index, since trying every piece on every patch would be slow."""
 _MANY_SITES = 8
@@ -70,7 +72,7 @@ def site_reaches_m(zones: Zones, structure: Structure, antenna_site: Indices, si
 
     vertices = shapely.get_num_coordinates(zones.geometry[pair_part])
     costs = np.where(has_many_sites[pair_part], np.minimum(vertices, _HULL_VERTICES), vertices)
-    reach_m = np.concatenate([np.empty(0), *in_threads(measure, batches(costs, _VERTICES_AT_ONCE))])
+    reach_m = np.concatenate([np.empty(0), *in_processes(measure, batches(costs, _VERTICES_AT_ONCE))])
     # At D from its origin, a frame shortens distances by (D / Earth's radius)² / 2. This covers D up to 2.8 reaches.
     stretch = 1 + (2 * reach_m / GEOD.a) ** 2
     return group_max(pair_site, reach_m * stretch + CONVERSION_ERROR_M, len(sites))
@@ -105,6 +107,24 @@ class _FlatPieces:
     kind: Indices
     offsets: Indices
 
+    def farthest_on_rings_m(self, xy: Metres, ring: Indices, ring_area: Indices) -> Metres:
+        """For each area, an upper bound on the distance of any point of its rings.
+
+        Most runs of edges are settled whole, by the hull of their corners. The rest go on edge by edge.
+        """
+        count = len(self.offsets) - 1
+        ends = offsets_of(ring, len(ring_area))
+        run_ring, rank = spread(-(-(np.diff(ends) - 1) // _EDGES_IN_A_RUN))
+        vertex = (ends[run_ring] + rank * _EDGES_IN_A_RUN)[:, None] + np.arange(_EDGES_IN_A_RUN + 1)
+        runs = xy.take(np.minimum(vertex, ends[run_ring + 1, None] - 1), axis=0)
+        area = ring_area[run_ring]
+        low_m, high_m = self._bracket_m(runs, area)
+        lower_m = group_max(area, low_m, count)
+        is_loose = high_m > lower_m[area] * _TOLERANCE
+        edges = np.stack([runs[is_loose, :-1], runs[is_loose, 1:]], axis=2).reshape(-1, 2, 2)
+        of_edges_m = self.farthest_m(edges, area[is_loose].repeat(_EDGES_IN_A_RUN), lower_m)
+        return np.maximum(of_edges_m, group_max(area[~is_loose], high_m[~is_loose], count))
+
     def farthest_m(self, patches: Metres, area: Indices, known_m: Metres) -> Metres:
         """For each area, an upper bound on the distance of any point of its patches, or `known_m` if that is more."""
         lower_m = upper_m = known_m
@@ -126,6 +146,14 @@ class _FlatPieces:
         low, high = self.corners.min(axis=1), self.corners.max(axis=1)
         return norm(np.maximum.reduceat(high, starts) - np.minimum.reduceat(low, starts))
 
+    @property
+    def farthest_from_middle_m(self) -> Metres:
+        """For each run, the distance from the mean of its corners to its farthest piece."""
+        starts, counts = self.offsets[:-1], np.diff(self.offsets)
+        middle = np.add.reduceat(self.corners.mean(axis=1), starts) / counts[:, None]
+        distance_m = _distances_m(middle.repeat(counts, axis=0)[:, None], self.corners, self.kind)
+        return np.asarray(np.maximum.reduceat(distance_m[:, 0], starts))
+
     def geometries(self, area: int) -> Geometries:
         """The pieces of one area. The hull of a piece's three corners is a point, a segment or a triangle."""
         corners = self.corners[self.offsets[area] : self.offsets[area + 1]]
@@ -136,7 +164,7 @@ class _FlatPieces:
         low_m, high_m = np.zeros((2, len(area)))
         piece_count = np.diff(self.offsets)[area]
         with_few = np.flatnonzero(piece_count <= _MANY_PIECES)
-        for batch in batches(piece_count[with_few], _DISTANCES_AT_ONCE):
+        for batch in batches(piece_count[with_few] * patches.shape[1], _DISTANCES_AT_ONCE):
             rows = with_few[batch]
             patch, piece = rows_of(self.offsets, area[rows])
             low_m[rows], high_m[rows] = self._bracket_by_pairs_m(patches[rows], patch, piece)
@@ -175,17 +203,10 @@ def _farthest_m(areas: Geometries, pieces: _FlatPieces) -> Metres:
     """For each area, an upper bound on the distance from any of its points to the nearest of its pieces."""
     polygons, polygon_area = polygon_parts(areas)
     xy, ring, ring_polygon = flatten_rings(polygons)
-    vertex_area = polygon_area[ring_polygon[ring]]
-    has_several = np.diff(pieces.offsets) > 1
-
-    # From a single piece, the farthest point is a corner.
-    corner = np.flatnonzero(~has_several[vertex_area])
-    reach_m = pieces.farthest_m(xy[corner, None], vertex_area[corner], np.zeros(len(areas)))
-    # From several, it may be in the middle of an edge.
-    edge = np.flatnonzero(has_several[vertex_area[1:]] & (ring[1:] == ring[:-1]))
-    reach_m = pieces.farthest_m(xy[edge[:, None] + (0, 1)], vertex_area[edge], reach_m)
-    # If they stand far apart, it may even be within the zone, in a gap between them.
-    wide = np.flatnonzero(has_several & (pieces.span_m / 2 > reach_m))
+    reach_m = pieces.farthest_on_rings_m(xy, ring, polygon_area[ring_polygon])
+    # The farthest point may also lie within the zone, in a gap that the pieces surround. That takes three pieces, and
+    # there is no such gap if one spot is within the reach of them all, as the foot of a mast is of its guys.
+    wide = np.flatnonzero((np.diff(pieces.offsets) > 2) & (pieces.farthest_from_middle_m > reach_m))
     if not len(wide):
         return reach_m
     return pieces.farthest_m(*_triangles_among_pieces(areas, pieces, wide, reach_m), reach_m)
