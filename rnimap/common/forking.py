@@ -4,12 +4,14 @@ Threads spend much of their time waiting for Python's lock. A copy does not, and
 forking is unsafe on other systems, and within a program that is not ours. There the work is done in this process.
 """
 
+import ctypes
 import gc
 import os
 import pickle
 import signal
 import sys
 import tempfile
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,6 +22,8 @@ from typing import IO, Generic, NoReturn, TypeVar
 Outcome = TypeVar("Outcome")
 
 _OPEN_FILES = Path("/proc/self/fd")
+_SET_PARENT_DEATH_SIGNAL = 1
+"""Linux's PR_SET_PDEATHSIG. With it no copy outlives its parent, which may itself be a copy that was killed."""
 _may_fork = ContextVar("may_fork", default=False)
 
 
@@ -33,7 +37,7 @@ def forking() -> Iterator[None]:
 
 
 def may_fork() -> bool:
-    return _may_fork.get()
+    return _may_fork.get() and threading.current_thread() is threading.main_thread()
 
 
 @contextmanager
@@ -67,6 +71,7 @@ class _Copy(Generic[Outcome]):
         """All that the copy does. It must never return into the program, print, or clean up its files."""
         status = 1
         try:
+            ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
             gc.freeze()
             sys.stdout = sys.stderr = None
             for first, second in second_descriptors.items():

@@ -190,7 +190,7 @@ class Calculation:
         undrawn = [level for level in levels if level.name not in self._zones]
         if may_fork() and len(self.inventory) >= _LEVELS_APART_FROM_ANTENNAS:
             _ = self.models, self.structure(self.people.at_any_height)  # once, for all the processes
-            for level, zones in zip(undrawn, in_processes(self.zones, undrawn), strict=True):
+            for level, zones in zip(undrawn, in_processes(self.zones, undrawn, are_long=True), strict=True):
                 self._zones[level.name] = zones
         return {level.name: self.zones(level) for level in levels}
 

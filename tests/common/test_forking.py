@@ -41,7 +41,7 @@ def test_the_work_is_done_here_if_no_copy_can_start(forks, monkeypatch):
         raise BlockingIOError
 
     monkeypatch.setattr(os, "fork", refuse)
-    assert in_processes(abs, [-1, -2, 3]) == [1, 2, 3]
+    assert in_processes(abs, [-1, -2, 3], are_long=True) == [1, 2, 3]
 
 
 def test_an_interruption_ends_the_copy(forks):
@@ -63,7 +63,10 @@ def test_a_copy_reads_an_open_file_without_moving_our_place_in_it(forks, tmp_pat
         assert read == file.read(3) == b"234"
 
 
-def test_each_job_is_done_once_and_the_outcomes_are_in_order(forks, tmp_path):
+@pytest.mark.parametrize("worth_a_fork_s", [0, 600])
+def test_each_job_is_done_once_and_the_outcomes_are_in_order(forks, tmp_path, monkeypatch, worth_a_fork_s):
+    monkeypatch.setattr("rnimap.common.parallel._WORTH_A_FORK_S", worth_a_fork_s)
+
     def work(job):
         (tmp_path / str(job)).mkdir()  # a second time would fail
         return job * job
@@ -86,4 +89,22 @@ def test_the_jobs_of_a_copy_that_dies_are_done_here(forks, tmp_path):
             time.sleep(0.01)
         return -job
 
-    assert in_processes(work, range(6)) == [0, -1, -2, -3, -4, -5]
+    assert in_processes(work, range(6), are_long=True) == [0, -1, -2, -3, -4, -5]
+
+
+def test_a_copy_of_a_copy_ends_with_it(forks):
+    reader, writer = os.pipe()
+
+    def wait_long():
+        os.write(writer, b"!")
+        time.sleep(600)
+
+    def start_another():
+        with aside(wait_long) as outcome:
+            outcome()
+
+    with aside(start_another):
+        assert os.read(reader, 1) == b"!"
+    os.close(writer)
+    assert os.read(reader, 1) == b""
+    os.close(reader)

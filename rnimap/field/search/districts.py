@@ -105,7 +105,7 @@ def by_districts(
         from_zero = district[chosen] - district[chosen[0]]
         return search(Districts.of(scene, regions.take(chosen), from_zero, summed, tolerance))
 
-    found = in_processes(search_job, jobs, sizes=list(map(len, jobs)))
+    found = in_processes(search_job, jobs, sizes=list(map(len, jobs)), are_long=True)
     return found[0].join(found).take(np.argsort(order))
 
 

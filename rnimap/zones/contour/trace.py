@@ -19,7 +19,7 @@ from rnimap.common.arrays import Floats, Geometries, Indices, Mask, Metres, batc
 from rnimap.common.errors import InputError
 from rnimap.common.forking import may_fork
 from rnimap.common.language import say
-from rnimap.common.parallel import in_processes, in_threads
+from rnimap.common.parallel import in_processes
 from rnimap.field.evaluate.bounds import Exposure, exposure
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import Terms
@@ -52,9 +52,9 @@ SMALLEST_CELL_M = 0.017
 within a diagonal of that node. Two diagonals are 4.8 cm, and rule 3 allows 5 cm."""
 MOST_TILES = 500_000
 """In one square at one depth. A zone that needs more is refused, before it exhausts the memory."""
-_TERMS_IN_A_PROCESS = 2000
-_LEAST_JOBS_FOR_PROCESSES = 4
-"""Many squares are shared among processes. A few may be very unequal, so threads share their tiles instead."""
+_TERMS_IN_A_PROCESS = 4000
+_LEAST_JOBS_TO_COUNT = 20
+"""With fewer, one square may take most of the time, so the progress is counted in tiles."""
 _RIM_POINTS_PER_CELL = 2
 _RIM_POINTS_PER_CELL_OF_SURFACES = 16
 """Surfaces need a closer look, because they can hide a narrow notch within one square."""
@@ -77,16 +77,17 @@ class _Drawn(NamedTuple):
 
 def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geometries:
     """The zone in each square, in that square's frame, or None. A term's `frame` is the number of its square."""
-    offsets = offsets_of(terms.frame, len(squares))
-    jobs = list(batches(np.diff(offsets), _TERMS_IN_A_PROCESS))
-    if not may_fork() or len(jobs) < _LEAST_JOBS_FOR_PROCESSES:
+    if not may_fork():  # Threads share out the tiles of each depth instead.
         return _traced(scene, people, terms, squares)
+    offsets = offsets_of(terms.frame, len(squares))
 
     def trace(rows: slice) -> Geometries:
         own = terms.take(slice(offsets[rows.start], offsets[rows.stop]))
         return _traced(scene, people, replace(own, frame=own.frame - rows.start), squares.take(rows))
 
-    return np.concatenate(in_processes(trace, jobs, sizes=[job.stop - job.start for job in jobs]))
+    jobs = list(batches(np.diff(offsets), _TERMS_IN_A_PROCESS)) or [slice(0, 0)]
+    sizes = [job.stop - job.start for job in jobs] if len(jobs) >= _LEAST_JOBS_TO_COUNT else []
+    return np.concatenate(in_processes(trace, jobs, sizes))
 
 
 def _traced(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geometries:
@@ -102,7 +103,7 @@ def _traced(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geo
             raise InputError(say("error.structure_too_long"))
         jobs = unsettled.split()
         sizes = [len(job.tiles) for job in jobs]
-        settled, children = zip(*in_threads(tracer.step, jobs, sizes, tiles_done), strict=True)
+        settled, children = zip(*in_processes(tracer.step, jobs, sizes, tiles_done), strict=True)
         tiles_done += sum(sizes)
         drawn += chain.from_iterable(settled)
         unsettled = Batch.join(children)
