@@ -206,7 +206,7 @@ def _marching_squares(room: Floats, index: Indices, depth: int) -> tuple[Geometr
         z=stack.reshape(-1, NODES), corner_mask=False, fill_type="ChunkCombinedOffsetOffset"
     )
     xy, ring_offsets, polygon_offsets = (np.asarray(chunks[0]) for chunks in generator.filled(-1, 1))
-    xy = np.round(xy * _SNAP) / _SNAP
+    xy, ring_offsets = _without_idle_vertices(np.round(xy * _SNAP) / _SNAP, ring_offsets)
     vertex_tile = ((xy[:, 1] + 0.5) // rows_per_tile).astype(int)
     xy[:, 1] -= vertex_tile * rows_per_tile
     xy = (index[vertex_tile] + xy / CELLS) / 2**depth
@@ -214,3 +214,12 @@ def _marching_squares(room: Floats, index: Indices, depth: int) -> tuple[Geometr
     polygons = repaired(shapely.from_ragged_array(shapely.GeometryType.POLYGON, xy, offsets))
     first_vertex = ring_offsets[polygon_offsets[:-1]]
     return polygons, vertex_tile[first_vertex]
+
+
+def _without_idle_vertices(xy: Floats, ring_offsets: Indices) -> tuple[Floats, Indices]:
+    """Drop each vertex between two equal steps. A tile's sides have one at every node, and slow down the union."""
+    step = np.diff(xy, axis=0)
+    is_kept = np.ones(len(xy), dtype=bool)
+    is_kept[1:-1] = (step[1:] != step[:-1]).any(axis=1) | ~step[1:].any(axis=1)
+    is_kept[ring_offsets[:-1]] = is_kept[ring_offsets[1:] - 1] = True
+    return xy[is_kept], np.append(0, np.cumsum(is_kept))[ring_offsets]
