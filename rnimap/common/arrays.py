@@ -134,7 +134,7 @@ def group_all(group: Array, is_true: Mask, groups: int) -> Mask:
 
 def group_max(group: Array, values: Array, groups: int, empty: float = 0.0) -> Array:
     """The greatest value of each group, and never less than `empty`. Pass -inf if the values may be negative."""
-    greatest = np.full(groups, float(empty))
+    greatest = np.full((groups, *np.shape(values)[1:]), float(empty))
     np.maximum.at(greatest, group, values)
     return greatest
 

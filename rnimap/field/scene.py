@@ -104,6 +104,13 @@ class Scene:
         position, emission = rows_of(self.offsets, emitters)
         return self.with_emissions(replace(self.emissions.take(emission), emitter=position))
 
+    def is_like(self, other: "Scene") -> bool:
+        """True if the two differ only in their strengths, as the scenes of two levels mostly do."""
+        if self.structure is not other.structure or list(map(id, self.models)) != list(map(id, other.models)):
+            return False
+        names = "emitter", "shape", "model", "variant", "azimuth_deg"
+        return all(np.array_equal(getattr(self.emissions, name), getattr(other.emissions, name)) for name in names)
+
     def has_outline(self, model: Indices, outline: Outline) -> Mask:
         """For each index into `models`, whether that model's zone has this kind of outline."""
         return np.array([each.outline is outline for each in self.models])[model]

@@ -38,8 +38,8 @@ def tree_bounds(folder, features, effect=Effect.HEATING, radius_m=0.0):
 def probed(folder, features, **options):
     """The exposure at Paris."""
     scene, _ = scene_and_people(folder, features, **options)
-    probe = Probe.over(scene, Discs(FRAME.origin, np.zeros(1)), FRAME, None, summed=True)
-    return probe, probe.at(np.zeros(1, int), Cells.one_each(np.zeros((1, 2))))
+    probe = Probe.over([scene], Discs(FRAME.origin, np.zeros(1)), FRAME, None, summed=True)
+    return probe, probe.at(np.zeros(1, int), Cells.one_each(np.zeros((1, 2)))).of_scene(0)
 
 
 @pytest.mark.parametrize("effect", Effect)

@@ -63,6 +63,27 @@ def test_buildings_of_one_district_each_stand_on_their_own_ground(compute, tmp_p
     assert (layer.share_of_limit <= 1.011 * expected).all()
 
 
+@pytest.mark.parametrize("with_a_loop", [False, True])
+def test_each_level_and_the_field_have_their_own_peak(compute, tmp_path, with_a_loop):
+    """The stronger field is at one end of the building, and the lower limit at the other.
+
+    A small loop, however faint, has a model for each level, so that they cannot be searched together.
+    """
+    reaching_4_m = {"eirp_w": (4 * 61) ** 2 / 60, "frequency_mhz": 2600}
+    antennas = [point(-10, 0, site="A", **reaching(6)), point(110, 0, site="B", **reaching_4_m)]
+    loop = [point(50, 400, site="C", antenna_kind="small", power_w=0.001, frequency_mhz=7)] * with_a_loop
+    town = save(tmp_path, box(0, -50, 100, height=9), name="town.geojson")
+    layer = compute(*antennas, *loop, buildings=town, levels=["public", "occupational"]).buildings.set_index("level")
+    expected = {
+        "public": np.hypot(6 / 10, 4 / 110),
+        "occupational": np.hypot(6 / 10 * 28 / 61, 4 / 110 * 61 / 140),
+    }
+    for level, share in expected.items():
+        assert 0.999 * share <= layer.share_of_limit[level] <= 1.011 * share
+    field_v_m = np.hypot(61 * 4 / 10, 28 * 6 / 110)
+    assert layer.field_v_m.between(0.999 * field_v_m, 1.011 * field_v_m).all()
+
+
 def test_single_precision_does_not_lower_a_bound(compute, tmp_path):
     """The nearest point of each building is 5 mm from an antenna, and hundreds of metres from the district's middle."""
     spots = np.random.default_rng(3).uniform(0, 450, (12, 2))

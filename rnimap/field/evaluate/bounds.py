@@ -9,6 +9,7 @@
 Working arrays are (term, row, column), and are changed in place where that saves a copy.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +22,7 @@ from rnimap.field.evaluate.term_distances import squared_distances_m2
 from rnimap.field.evaluate.terms import PLAIN, Terms
 from rnimap.field.models.model import Falloff, Nearness
 from rnimap.field.scene import Scene
-from rnimap.field.sums import NEAREST_M, Sums
+from rnimap.field.sums import NEAREST_M, Strengths, Sums
 
 _VALUES_AT_ONCE = 200_000
 """Terms times cells in one batch: few enough for the working arrays to stay in the processor's cache."""
@@ -45,6 +46,10 @@ class Exposure(Columns):
         self.sums.stimulation[rows] = found.sums.stimulation
         self.floor[rows] = found.floor
 
+    def of_scene(self, column: int) -> "Exposure":
+        """From arrays that have a column for each of several scenes."""
+        return Exposure(self.sums.map(lambda added: added[:, column]), self.floor[:, column])
+
     def squared_share(self, background: Sums | None = None) -> Floats:
         """(E / limit)², with `background` added to the sums. It is at least 1 inside the zone, floors included."""
         sums = self.sums if background is None else self.sums + background
@@ -53,15 +58,21 @@ class Exposure(Columns):
 
 def exposure(scene: Scene, terms: Terms, block: Indices, cells: Cells) -> Exposure:
     """What the terms add up to in each cell. `block` says in which block of cells each term counts, and is sorted."""
-    total = Exposure(Sums.zeros(cells.shape, cells.x.dtype), np.zeros(cells.shape, cells.x.dtype))
+    return exposures(scene, terms, block, cells, [terms.strengths])[0]
+
+
+def exposures(scene: Scene, terms: Terms, block: Indices, cells: Cells, levels: Sequence[Strengths]) -> list[Exposure]:
+    """The same with each of these strengths for the terms. The first two steps, by far the dearest, serve them all."""
+    totals = [Exposure(Sums.zeros(cells.shape, cells.x.dtype), np.zeros(cells.shape, cells.x.dtype)) for _ in levels]
     # Only the greatest term of an emitter counts, so a batch holds whole emitters.
     emitter_offsets = np.append(np.flatnonzero(run_starts(block, terms.emitter)), len(terms))
     cells_per_block = np.prod(cells.shape[1:])
     for emitters in batches(np.diff(emitter_offsets), _VALUES_AT_ONCE / cells_per_block):
         stop_if_abandoned()
         rows = slice(emitter_offsets[emitters.start], emitter_offsets[emitters.stop])
-        _accumulate(scene, terms.take(rows), block[rows], cells.take(block[rows]), total)
-    return total
+        own_levels = [strengths.take(rows) for strengths in levels]
+        _accumulate(scene, terms.take(rows), block[rows], cells.take(block[rows]), own_levels, totals)
+    return totals
 
 
 def each_term(scene: Scene, terms: Terms, cells: Cells) -> Sums:
@@ -69,12 +80,15 @@ def each_term(scene: Scene, terms: Terms, cells: Cells) -> Sums:
     return exposure(scene, terms, np.arange(len(terms)), cells).sums
 
 
-def _accumulate(scene: Scene, terms: Terms, block: Indices, cells: Cells, total: Exposure) -> None:
-    """Add one batch of terms to `total`. Here `cells` repeats each block, once for each of its terms."""
+def _accumulate(
+    scene: Scene, terms: Terms, block: Indices, cells: Cells, levels: list[Strengths], totals: list[Exposure]
+) -> None:
+    """Add one batch of terms to `totals`. Here `cells` repeats each block, once for each of its terms."""
     squared_m2 = squared_distances_m2(terms, cells)
     parts = _reduce_runs(np.minimum, squared_m2, run_starts(block, terms.part))
     if len(parts) < len(terms):  # The first term of each part now stands for all of it.
         terms = terms.take(parts)
+        levels = [strengths.take(parts) for strengths in levels]
         block = block[parts]
         cells = cells.take(parts)
         squared_m2 = squared_m2[parts]
@@ -84,19 +98,21 @@ def _accumulate(scene: Scene, terms: Terms, block: Indices, cells: Cells, total:
     cells.allow_for_interpolation(squared_m2)
     inverse_m2 = np.reciprocal(np.maximum(squared_m2, NEAREST_M**2, out=squared_m2), out=squared_m2)
 
-    _raise_floor(total.floor, inverse_m2, terms.strengths.floor_m, block)
-    falloff = _falloff(scene, terms, cells, inverse_m2, modelled, least_m)
-    # Stimulation goes first: the two falloffs may be one array, which adding the heating overwrites.
-    stimulating = np.flatnonzero(terms.strengths.stimulation_m)
-    if len(stimulating):
-        _add_emitters(
-            total.sums.stimulation,
-            np.sqrt(falloff.stimulation[stimulating]),
-            terms.strengths.stimulation_m[stimulating],
-            block[stimulating],
-            terms.emitter[stimulating],
-        )
-    _add_emitters(total.sums.heating, falloff.heating, terms.strengths.heating_m2, block, terms.emitter)
+    for strengths, total in zip(levels, totals, strict=True):
+        _raise_floor(total.floor, inverse_m2, strengths.floor_m, block)
+    any_stimulate = any(strengths.stimulation_m.any() for strengths in levels)
+    falloff = _falloff(scene, terms, cells, inverse_m2, modelled, least_m, any_stimulate)
+    for strengths, total in zip(levels, totals, strict=True):
+        _add_emitters(total.sums.heating, falloff.heating, strengths.heating_m2, block, terms.emitter)
+        stimulating = np.flatnonzero(strengths.stimulation_m)
+        if len(stimulating):
+            _add_emitters(
+                total.sums.stimulation,
+                np.sqrt(falloff.stimulation[stimulating]),
+                strengths.stimulation_m[stimulating],
+                block[stimulating],
+                terms.emitter[stimulating],
+            )
 
 
 def _raise_floor(total: Floats, inverse_m2: Floats, floor_m: Metres, block: Indices) -> None:
@@ -109,11 +125,17 @@ def _raise_floor(total: Floats, inverse_m2: Floats, floor_m: Metres, block: Indi
 
 
 def _falloff(
-    scene: Scene, terms: Terms, cells: Cells, inverse_m2: Floats, modelled: Indices, least_m: Metres
+    scene: Scene,
+    terms: Terms,
+    cells: Cells,
+    inverse_m2: Floats,
+    modelled: Indices,
+    least_m: Metres,
+    any_stimulate: bool,
 ) -> Falloff:
     """Overwrite 1/r² with the model's own bound in the `modelled` rows. `least_m` has those rows alone."""
     heating = inverse_m2
-    may_differ = len(modelled) > 0 and terms.strengths.stimulation_m.any()
+    may_differ = len(modelled) > 0 and any_stimulate
     stimulation = heating.copy() if may_differ else heating
     for model in np.unique(terms.model[modelled]):
         has_model = terms.model[modelled] == model
@@ -126,12 +148,12 @@ def _falloff(
 
 
 def _add_emitters(total: Floats, falloff: Floats, strength: Floats, block: Indices, emitter: Indices) -> None:
-    """Add to each block of `total` the greatest strength × falloff of each of its emitters. Overwrites `falloff`."""
+    """Add to each block of `total` the greatest strength × falloff of each of its emitters."""
     starts_emitter = run_starts(block, emitter)
     first = np.flatnonzero(starts_emitter)
     weight = strength.astype(falloff.dtype)
     if len(first) < len(falloff):  # Some emitter has several rows, which can be compared only once they are weighted.
-        falloff *= by_block(weight, falloff.dtype)
+        falloff = falloff * by_block(weight, falloff.dtype)
         weight = np.ones_like(weight)
         _reduce_runs(np.maximum, falloff, starts_emitter)
 

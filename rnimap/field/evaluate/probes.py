@@ -4,6 +4,7 @@ A probe sorts the emitters once for each disc. Those that matter there are laid 
 upper bound, the background. A search can then ask it about many cells.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,7 +22,7 @@ from rnimap.common.arrays import (
     spread,
 )
 from rnimap.common.geodesy import Frames
-from rnimap.field.evaluate.bounds import Exposure, exposure
+from rnimap.field.evaluate.bounds import Exposure, exposures
 from rnimap.field.evaluate.cells import Cells
 from rnimap.field.evaluate.layout import lay_out
 from rnimap.field.evaluate.neighbours import FRAME_RANGE_M, REMOTE_M, REMOTE_SHARE, REMOTE_TOTAL
@@ -44,46 +45,56 @@ _SINGLE_ALLOWANCE = 1.0002
 
 @dataclass(frozen=True)
 class Probe:
-    """A term's `frame` is its disc. `background` bounds what all other emitters add over each disc."""
+    """For one scene, or several that are alike. A term's `frame` is its disc, and its strengths are the first's."""
 
-    scene: Scene
+    scenes: Sequence[Scene]
     terms: Terms
-    background: Sums
+    backgrounds: Sums
+    """Bounds what all other emitters add, as (disc, scene)."""
     in_single_precision: bool = False
     """This is twice as fast, and overstates the field by a hundredth of a percent."""
 
     @classmethod
-    def over(cls, scene: Scene, discs: Discs, frames: Frames, datum_m: Metres | None, summed: bool) -> "Probe":
+    def over(
+        cls, scenes: Sequence[Scene], discs: Discs, frames: Frames, datum_m: Metres | None, summed: bool
+    ) -> "Probe":
         """Each disc has one of the `frames`, and may have a level of the ground, `datum_m` (see `lay_out`).
 
         Unless they are `summed`, all the emitters of a disc count as one, and so by their greatest.
         """
-        chosen, background = _emitters_that_matter(scene, discs)
+        roughly = [_Rough(scene, discs) for scene in scenes]
+        chosen = np.any([each.emitters_that_matter() for each in roughly], axis=0)
         disc, emitter = np.nonzero(chosen)
-        terms = lay_out(scene, frames, disc, emitter, datum_m)
-        if summed:
-            return cls(scene, terms, background)
-        return cls(scene, replace(terms, emitter=terms.frame), Sums.zeros(len(discs)))
+        terms = lay_out(scenes[0], frames, disc, emitter, datum_m)
+        if not summed:
+            return cls(scenes, replace(terms, emitter=terms.frame), Sums.zeros((len(discs), len(scenes))))
+        backgrounds = Sums.by_effect(lambda effect: np.stack([each.added_by(~chosen, effect) for each in roughly], 1))
+        return cls(scenes, terms, backgrounds)
+
+    @property
+    def background(self) -> Sums:
+        """That of the first scene."""
+        return self.backgrounds.map(lambda added: added[:, 0])
 
     def at(self, disc: Indices, cells: Cells) -> Exposure:
-        """The exposure of each cell, background included. `cells` are blocks of one, sorted by their `disc`."""
-        discs = len(self.background)
+        """The exposure as (cell, scene), background included. `cells` are blocks of one, sorted by their `disc`."""
+        discs = len(self.backgrounds)
         block_disc, slots, is_used = _pack_into_blocks(disc, discs)
         blocks = _regrouped(cells, slots)
         if self.in_single_precision:
             blocks = _in_single_precision(blocks)
         term_offsets = offsets_of(self.terms.frame, discs)
-        heating, stimulation, floor = values = np.zeros((3, *blocks.shape))
+        heating, stimulation, floor = values = np.zeros((3, *blocks.shape, len(self.scenes)))
         for rows in batches(np.diff(term_offsets)[block_disc], _ROWS_AT_ONCE):
             block, term = rows_of(term_offsets, block_disc[rows])
-            found = exposure(self.scene, self.terms.take(term), block, blocks.take(rows))
-            heating[rows] = found.sums.heating
-            stimulation[rows] = found.sums.stimulation
-            floor[rows] = found.floor
+            terms = self.terms.take(term)
+            levels = [scene.emissions.strengths.take(terms.emission) for scene in self.scenes]
+            for column, found in enumerate(exposures(self.scenes[0], terms, block, blocks.take(rows), levels)):
+                values[:, rows, ..., column] = found.sums.heating, found.sums.stimulation, found.floor
         if self.in_single_precision:
             values *= _SINGLE_ALLOWANCE
         used = is_used[:, None]
-        return Exposure(Sums(heating[used], stimulation[used]) + self.background.take(disc), floor[used])
+        return Exposure(Sums(heating[used], stimulation[used]) + self.backgrounds.take(disc), floor[used])
 
 
 def _pack_into_blocks(disc: Indices, discs: int) -> tuple[Indices, Indices, Mask]:
@@ -114,27 +125,35 @@ def _in_single_precision(cells: Cells) -> Cells:
     return replace(cells, x=cells.x.astype("f4"), y=cells.y.astype("f4"), radius_m=radius_m.astype("f4"))
 
 
-def _emitters_that_matter(scene: Scene, discs: Discs) -> tuple[Mask, Sums]:
-    """Which emitters each disc needs one by one, as (disc, emitter), and an upper bound on what the rest add."""
-    range_m: Metres = norm(scene.discs.centre - discs.centre[:, None])
-    radii_m = scene.discs.radius_m + discs.radius_m[:, None]
-    near_m = np.maximum(range_m - radii_m, NEAREST_M)
-    upper = scene.strengths.at(near_m)
-    lower = scene.least_strengths.at(range_m + radii_m + NEAREST_M)
-    is_remote = {effect: (near_m > REMOTE_M) & (upper.of(effect) < REMOTE_SHARE) for effect in Effect}
+class _Rough:
+    """What the formula says of each emitter over each disc. Arrays are (disc, emitter)."""
 
-    # Within an emitter's own zone the formula is no bound on its model, and its floor is in no sum.
-    chosen = scene.reach_m >= near_m
-    rank = np.argsort(np.argsort(-np.maximum(upper.heating, upper.stimulation), axis=1), axis=1)
-    chosen |= (rank < _ALWAYS_CHOSEN) & ~(is_remote[Effect.HEATING] & is_remote[Effect.STIMULATION])
-    for effect in Effect:  # Leave out the emitters with the tightest bounds, until the tolerance is used up.
-        overstated = np.where(is_remote[effect], 0, upper.of(effect) - lower.of(effect))
-        chosen |= running_totals(overstated) > BACKGROUND_TOLERANCE * lower.of(effect).sum(axis=1, keepdims=True)
-    chosen &= range_m - radii_m < FRAME_RANGE_M
+    def __init__(self, scene: Scene, discs: Discs) -> None:
+        range_m: Metres = norm(scene.discs.centre - discs.centre[:, None])
+        radii_m = scene.discs.radius_m + discs.radius_m[:, None]
+        self._near_m = np.maximum(range_m - radii_m, NEAREST_M)
+        self._reach_m = scene.reach_m
+        self._upper = scene.strengths.at(self._near_m)
+        self._lower = scene.least_strengths.at(range_m + radii_m + NEAREST_M)
+        self._is_remote = {
+            effect: (self._near_m > REMOTE_M) & (self._upper.of(effect) < REMOTE_SHARE) for effect in Effect
+        }
 
-    def background(effect: Effect) -> Floats:
-        nearer = np.where(~chosen & ~is_remote[effect], upper.of(effect), 0).sum(axis=1)
-        remote = np.where(~chosen & is_remote[effect], upper.of(effect), 0).sum(axis=1)
+    def emitters_that_matter(self) -> Mask:
+        """Those that each disc needs one by one."""
+        upper, lower, is_remote = self._upper, self._lower, self._is_remote
+        # Within an emitter's own zone the formula is no bound on its model, and its floor is in no sum.
+        chosen = self._reach_m >= self._near_m
+        rank = np.argsort(np.argsort(-np.maximum(upper.heating, upper.stimulation), axis=1), axis=1)
+        chosen |= (rank < _ALWAYS_CHOSEN) & ~(is_remote[Effect.HEATING] & is_remote[Effect.STIMULATION])
+        for effect in Effect:  # Leave out the emitters with the tightest bounds, until the tolerance is used up.
+            overstated = np.where(is_remote[effect], 0, upper.of(effect) - lower.of(effect))
+            chosen |= running_totals(overstated) > BACKGROUND_TOLERANCE * lower.of(effect).sum(axis=1, keepdims=True)
+        return np.asarray(chosen & (self._near_m < FRAME_RANGE_M))
+
+    def added_by(self, emitters: Mask, effect: Effect) -> Floats:
+        """An upper bound for each disc."""
+        upper, is_remote = self._upper.of(effect), self._is_remote[effect]
+        nearer = np.where(emitters & ~is_remote, upper, 0).sum(axis=1)
+        remote = np.where(emitters & is_remote, upper, 0).sum(axis=1)
         return np.asarray(nearer + np.minimum(remote, REMOTE_TOTAL))
-
-    return chosen, Sums.by_effect(background)

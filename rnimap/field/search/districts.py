@@ -5,7 +5,7 @@ about them often. That of the *far* ones, which are most of a town, hardly does,
 bounded alike: a poor choice between the two costs time, and nothing else.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -59,7 +59,9 @@ class Districts:
     summed: bool
 
     @classmethod
-    def of(cls, scene: Scene, regions: Regions, district: Indices, summed: bool, tolerance: float) -> "Districts":
+    def of(
+        cls, scenes: Sequence[Scene], regions: Regions, district: Indices, summed: bool, tolerance: float
+    ) -> "Districts":
         count = int(district[-1]) + 1
         discs = regions.discs.enclosing(district, count)
         frames = Frames.at(discs.centre)
@@ -67,20 +69,21 @@ class Districts:
         if regions.datum_m is not None:
             datum_m = regions.datum_m[first_rows(district, count)]
             lift_m = np.nan_to_num(regions.datum_m - datum_m[district])
-        probe = Probe.over(scene, discs, frames, datum_m, summed)
+        probe = Probe.over(scenes, discs, frames, datum_m, summed)
         probe = replace(probe, in_single_precision=tolerance >= _SINGLE_PRECISION_FROM)
 
         region_radius_m = group_max(district, regions.discs.radius_m, count)
-        is_far_emitter = _far_emitters(scene, discs, region_radius_m, tolerance)
-        is_far = is_far_emitter[probe.terms.frame, scene.emissions.emitter[probe.terms.emission]]
+        is_far_emitter = np.all([_far_emitters(each, discs, region_radius_m, tolerance) for each in scenes], axis=0)
+        is_far = is_far_emitter[probe.terms.frame, scenes[0].emissions.emitter[probe.terms.emission]]
         near = replace(probe, terms=probe.terms.take(~is_far))
-        far = replace(probe, terms=probe.terms.take(is_far), background=Sums.zeros(count))
+        far = replace(probe, terms=probe.terms.take(is_far), backgrounds=Sums.zeros((count, len(scenes))))
         return cls(regions, district, frames, lift_m, near, far, summed)
 
     def at(self, probe: Probe, region: Indices, cells: Cells) -> Exposure:
         """What the `near` or the `far` probe finds in single cells. Each is in the frame of its `region`, sorted."""
         if probe is self.far and not len(probe.terms):
-            return Exposure(Sums.zeros(len(region)), np.zeros(len(region)))
+            shape = len(region), len(probe.scenes)
+            return Exposure(Sums.zeros(shape), np.zeros(shape))
         district, lift_m = self.district[region], by_block(self.lift_m[region])
         xy = self.frames.take(district).flatten(self.regions.frames.take(region).lift(cells.origin))
         return probe.at(district, replace(cells, origin=xy, low_m=cells.low_m + lift_m, high_m=cells.high_m + lift_m))
@@ -92,9 +95,10 @@ class Districts:
 
 
 def by_districts(
-    scene: Scene, regions: Regions, summed: bool, tolerance: float, search: Callable[[Districts], Found]
+    scenes: Sequence[Scene], regions: Regions, summed: bool, tolerance: float, search: Callable[[Districts], Found]
 ) -> Found:
-    """Search a few districts at a time, on every core. The rows found are in the order of `regions`."""
+    """Search a few districts at a time, on every core, in scenes that are alike. The rows are those of `regions`."""
+    scene = scenes[0]
     district, count = _district_numbers(scene, regions)
     order = np.argsort(district, kind="stable")
     offsets = offsets_of(district[order], count)
@@ -103,7 +107,7 @@ def by_districts(
 
     def search_job(chosen: Indices) -> Found:
         from_zero = district[chosen] - district[chosen[0]]
-        return search(Districts.of(scene, regions.take(chosen), from_zero, summed, tolerance))
+        return search(Districts.of(scenes, regions.take(chosen), from_zero, summed, tolerance))
 
     found = in_processes(search_job, jobs, sizes=list(map(len, jobs)), are_long=True)
     return found[0].join(found).take(np.argsort(order))

@@ -81,7 +81,7 @@ class NearestExcess:
         datum_m = None if regions.datum_m is None else regions.datum_m[targets.region]
         # The square round a disc reaches √2 times as far as the disc.
         round_squares = targets.discs.widened(targets.discs.radius_m / 2)
-        self._probe = Probe.over(scene, round_squares, frames, datum_m, summed)
+        self._probe = Probe.over([scene], round_squares, frames, datum_m, summed)
         self._centre = frames.flatten(targets.discs.centre)
         own_heights = regions.whole().take(targets.region)
         self._low_m = own_heights.low_m.ravel()
@@ -143,4 +143,4 @@ class NearestExcess:
         boxes = replace(boxes, away_m=away_m).take(away_m < within_m[region])
         cells = Cells.one_each(boxes.centre, boxes.radius_m)
         cells = replace(cells, low_m=by_block(boxes.low_m), high_m=by_block(boxes.high_m))
-        return boxes.take(self._probe.at(boxes.target, cells).squared_share() >= 1)
+        return boxes.take(self._probe.at(boxes.target, cells).of_scene(0).squared_share() >= 1)

@@ -5,6 +5,9 @@ is cut again until its bound is within the tolerance of the greatest true value.
 
 For the far emitters of its district, a patch keeps the bound of the patch that it was cut from, which holds for it too.
 That is worked out afresh only where it stands in the way.
+
+Scenes that differ only in their strengths are searched together, which costs little more than one of them. A patch is
+then cut if it is loose in any.
 """
 
 from collections.abc import Callable
@@ -31,6 +34,8 @@ _STALE_FROM = 0.7
 
 @dataclass(frozen=True)
 class Peaks(Columns):
+    """By region, or by region and scene."""
+
     share: Floats
     """An upper bound on the field over its limit. Infinite for a region that touches a structure."""
     xy: Metres
@@ -41,6 +46,9 @@ class Peaks(Columns):
     @property
     def inside(self) -> Mask:
         return (self.share >= 1) | self.within_floor
+
+    def of_scene(self, column: int) -> "Peaks":
+        return Peaks(self.share[:, column], self.xy[:, column], self.within_floor[:, column])
 
     def worst_regions(self, owner: Indices) -> Indices:
         """For each owner of regions, such as a place, the region that governs. Of equals, it is the first."""
@@ -56,33 +64,34 @@ def in_batches(scene: Scene, regions: Regions) -> list[Regions]:
 
 def peaks(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> Peaks:
     """`tolerance` is the share by which the square of the field may be overstated."""
-    return by_districts(scene, regions, summed, tolerance, lambda districts: peaks_in(districts, tolerance))
+    return by_districts([scene], regions, summed, tolerance, lambda each: peaks_in(each, tolerance)).of_scene(0)
 
 
 def peaks_in(districts: Districts, tolerance: float) -> Peaks:
+    """By region and scene."""
     squared, xy = _Search(districts, tolerance, lambda found: found.sums.squared_share).run()
-    floor: Floats = np.zeros(len(squared))
-    if districts.near.terms.strengths.floor_m.any():
+    floor: Floats = np.zeros_like(squared)
+    if any(scene.strengths.floor_m.any() for scene in districts.near.scenes):
         floor, _ = _Search(districts, tolerance, lambda found: found.floor).run()
     return Peaks(np.where(squared > _ON_THE_STRUCTURE, np.inf, np.sqrt(squared)), xy, floor >= 1)
 
 
 class _Search:
-    """For the greatest of one `measure` of the exposure, in each region."""
+    """For the greatest of one `measure` of the exposure, in each region. Values have a column for each scene."""
 
     def __init__(self, districts: Districts, tolerance: float, measure: Callable[[Exposure], Floats]) -> None:
         self._districts, self._regions = districts, districts.regions
         self._tolerance = tolerance
         self._measure = measure
         self._count = len(self._regions)
-        self._greatest_seen = np.zeros(self._count)
-        self._seen_at = np.zeros((self._count, 2))
+        self._greatest_seen = np.zeros((self._count, len(districts.near.scenes)))
+        self._seen_at = np.zeros((*self._greatest_seen.shape, 2))
 
     def run(self) -> tuple[Floats, Metres]:
         """An upper bound on the measure over each region, and where the greatest value was seen."""
         districts, patches = self._districts, self._regions.patches
         self._try_corners()
-        greatest_bound = np.zeros(self._count)  # over the patches that are cut no further
+        greatest_bound = np.zeros_like(self._greatest_seen)  # over the patches that are cut no further
         far = districts.at(districts.far, np.arange(self._count), self._regions.whole()).take(patches.region)
         while len(patches):
             region, centre, radius_m = patches.region, patches.centre, patches.radius_m
@@ -94,8 +103,7 @@ class _Search:
             bound = self._total(near, far)
             is_loose = self._is_loose(region, bound) & (radius_m > _SMALLEST_M)
             next_count = 4 * np.bincount(region[is_loose], minlength=self._count)
-            goes_on = (next_count <= MOST_PATCHES) & (self._greatest_seen < _ON_THE_STRUCTURE)
-            is_cut = is_loose & goes_on[region]
+            is_cut = is_loose & (next_count <= MOST_PATCHES)[region]
             greatest_bound = np.maximum(greatest_bound, group_max(region[~is_cut], bound[~is_cut], self._count))
             patches = patches.take(is_cut).halved().halved()
             far = far.take(np.repeat(np.flatnonzero(is_cut), 4))
@@ -108,8 +116,8 @@ class _Search:
         distinct = first_rows(*number_rows(region, *corners.T))
         corners, region = corners[distinct], region[distinct]
         near = self._at(self._districts.near, region, corners)
-        best_first = np.argsort(-self._measure(near), kind="stable")
-        best = best_first[first_rows(region[best_first], self._count)]
+        by_scene = np.argsort(-self._measure(near), axis=0, kind="stable").T
+        best = np.unique([best_first[first_rows(region[best_first], self._count)] for best_first in by_scene])
         self._see_with_far(region[best], corners[best], near.take(best))
 
     def _try_centres(self, region: Indices, centre: Metres, far: Exposure) -> Mask:
@@ -119,7 +127,7 @@ class _Search:
         """
         near = self._at(self._districts.near, region, centre)
         self._see(region, centre, self._measure(near))
-        is_stale = self._total(near, far) > self._greatest_seen[region] * (1 + _STALE_FROM * self._tolerance)
+        is_stale = self._exceeds(region, self._total(near, far), _STALE_FROM * self._tolerance)
         self._see_with_far(region[is_stale], centre[is_stale], near.take(is_stale))
         return is_stale
 
@@ -129,11 +137,16 @@ class _Search:
     def _see(self, region: Indices, xy: Metres, value: Floats) -> None:
         """Take note of values that the measure does reach at these points."""
         self._greatest_seen = np.maximum(self._greatest_seen, group_max(region, value, self._count))
-        is_leading = value >= self._greatest_seen[region]
-        self._seen_at[region[is_leading]] = xy[is_leading]
+        leading, scene = np.nonzero(value >= self._greatest_seen[region])
+        self._seen_at[region[leading], scene] = xy[leading]
 
     def _is_loose(self, region: Indices, bound: Floats) -> Mask:
-        return np.asarray(bound > self._greatest_seen[region] * (1 + self._tolerance))
+        return self._exceeds(region, bound, self._tolerance)
+
+    def _exceeds(self, region: Indices, value: Floats, share: float) -> Mask:
+        """True where, in any scene, the value is more than this share above the greatest seen, and that is finite."""
+        seen = self._greatest_seen[region]
+        return np.asarray(((value > seen * (1 + share)) & (seen < _ON_THE_STRUCTURE)).any(axis=1))
 
     def _total(self, near: Exposure, far: Exposure) -> Floats:
         return self._measure(self._districts.together(near, far))

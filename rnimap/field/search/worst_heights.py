@@ -1,15 +1,16 @@
 """The height at which the field is greatest in each region. It is a finding to show, and no bound."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rnimap.common.arrays import Floats, Indices, Metres
+from rnimap.common.arrays import Columns, Floats, Indices, Metres
 from rnimap.field.evaluate.bounds import Exposure
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.scene import Scene
 from rnimap.field.search.districts import Districts, by_districts
-from rnimap.field.search.peaks import Peaks, peaks_in
+from rnimap.field.search.peaks import Peaks, peaks, peaks_in
 from rnimap.field.search.regions import Regions
 from rnimap.field.sums import NEAREST_M
 
@@ -21,20 +22,27 @@ _ROUGH_FROM = 0.05
 
 
 @dataclass(frozen=True)
-class PeaksWithHeights(Peaks):
+class PeaksWithHeights(Columns):
+    peaks: Peaks
+    """By region and scene."""
     height_m: Metres
-    """Above the ground there."""
+    """That of the first scene's peak, above the ground there."""
 
 
-def peaks_with_heights(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> PeaksWithHeights:
-    """As `peaks`, with the worst height up the column at each peak's position."""
+def peaks_with_heights(scenes: Sequence[Scene], regions: Regions, summed: bool, tolerance: float) -> PeaksWithHeights:
+    """As `peaks` in each scene, with the worst height up the column at the peak of the first."""
     rounds = _ROUGH_SLICES if tolerance >= _ROUGH_FROM else _SLICES
 
     def search(districts: Districts) -> PeaksWithHeights:
         found = peaks_in(districts, tolerance)
-        return PeaksWithHeights(**vars(found), height_m=_worst_heights_m(districts, found.xy, rounds))
+        return PeaksWithHeights(found, _worst_heights_m(districts, found.xy[:, 0], rounds))
 
-    return by_districts(scene, regions, summed, tolerance, search)
+    if all(scenes[0].is_like(other) for other in scenes[1:]):
+        return by_districts(scenes, regions, summed, tolerance, search)
+    first = by_districts(scenes[:1], regions, summed, tolerance, search)
+    apart = [first.peaks.of_scene(0), *(peaks(other, regions, summed, tolerance) for other in scenes[1:])]
+    columns = zip(*(vars(each).values() for each in apart), strict=True)
+    return replace(first, peaks=Peaks(*(np.stack(by_scene, axis=1) for by_scene in columns)))
 
 
 def _worst_heights_m(districts: Districts, xy: Metres, rounds: tuple[int, ...]) -> Metres:
@@ -62,7 +70,7 @@ def _worst_elevations_m(
     """The far emitters change little up a column, so they are interpolated between its two ends."""
     each = np.arange(len(column))
     at_foot, at_head = (
-        districts.at(districts.far, each, replace(column, low_m=by_block(end_m), high_m=by_block(end_m)))
+        districts.at(districts.far, each, replace(column, low_m=by_block(end_m), high_m=by_block(end_m))).of_scene(0)
         for end_m in (foot_m, foot_m + tall_m)
     )
 
@@ -79,7 +87,7 @@ def _worst_elevations_m(
         bottoms_m = bottom_m[:, None] + thickness_m[:, None] * np.arange(count)
         tops_m = bottoms_m + thickness_m[:, None]
         slices = replace(column.take(region), low_m=by_block(bottoms_m), high_m=by_block(tops_m))
-        near = districts.at(districts.near, region, slices)
+        near = districts.at(districts.near, region, slices).of_scene(0)
         at_ends = [districts.together(near, far_at(region, end_m.ravel())) for end_m in (bottoms_m, tops_m)]
         squared = np.maximum(*(end.sums.squared_share for end in at_ends)).reshape(-1, count)
         worst_slice = count - 1 - squared[:, ::-1].argmax(axis=1)  # of equals, the highest

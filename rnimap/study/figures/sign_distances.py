@@ -67,7 +67,7 @@ def _needed_m(scene: Scene, own: Indices, part: Geometries) -> float:
     polygons, _ = polygon_parts(part)
     region = Regions.at_any_height(polygons)
     inside = scene.of_emitters(own)
-    probe = Probe.over(scene, region.discs, region.frames, None, True)
+    probe = Probe.over([scene], region.discs, region.frames, None, True)
     near = np.setdiff1d(scene.emissions.emitter[probe.terms.emission], own)
     added = probe.background
     if len(near):
@@ -81,7 +81,8 @@ def _needed_m(scene: Scene, own: Indices, part: Geometries) -> float:
 
 
 def _greatest_over(scene: Scene, region: Regions) -> Sums:
-    roughly = Probe.over(scene, region.discs, region.frames, None, True).at(np.zeros(1, dtype=int), region.whole()).sums
+    probe = Probe.over([scene], region.discs, region.frames, None, True)
+    roughly = probe.at(np.zeros(1, dtype=int), region.whole()).of_scene(0).sums
 
     def of(effect: Effect) -> Floats:
         if roughly.of(effect)[0] < _NEGLIGIBLE:

@@ -100,7 +100,7 @@ class _Sources:
     def over(cls, scene: Scene, site: int, plane: Plane, low: Metres, high: Metres) -> "_Sources":
         centre, radius_m = plane.on_the_map((low + high)[None] / 2), norm(high - low)[None] / 2
         disc = Discs(plane.frame.lift(centre), radius_m)
-        probe = Probe.over(scene, disc, plane.frame, None, True)
+        probe = Probe.over([scene], disc, plane.frame, None, True)
         emitters, emitter = np.unique(scene.emissions.emitter[probe.terms.emission], return_inverse=True)
         by_term = each_term(scene, probe.terms, Cells.one_each(centre.repeat(len(emitter), axis=0), radius_m))
         most = by_term.map(lambda each: group_max(emitter, each.ravel(), len(emitters)))

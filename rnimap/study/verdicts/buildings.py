@@ -1,7 +1,6 @@
 """The greatest field at each building, and the height at which it occurs. Walls and roofs give no shielding."""
 
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -9,10 +8,9 @@ import shapely
 from rnimap.common.arrays import Array, Columns, Floats, Indices, Mask, Metres
 from rnimap.common.language import say
 from rnimap.field.ground.stances import Stances
-from rnimap.field.scene import Scene
-from rnimap.field.search.peaks import Peaks, peaks
+from rnimap.field.search.peaks import Peaks
 from rnimap.field.search.regions import Regions
-from rnimap.field.search.worst_heights import peaks_with_heights
+from rnimap.field.search.worst_heights import PeaksWithHeights, peaks_with_heights
 from rnimap.physics.limits import PEAK_FIELD, Level
 from rnimap.readers.table import cells
 from rnimap.study.calculation import Calculation
@@ -28,8 +26,6 @@ ALWAYS_CLOSE = 500
 _NEAR_A_LIMIT = (0.5, np.inf)
 _NEAR_A_THRESHOLD = (0.9, 1.1)
 """The rough shares that call for a close search. Much of a town may be over half of a threshold."""
-
-SomePeaks = TypeVar("SomePeaks", bound=Peaks)
 
 
 @dataclass(frozen=True)
@@ -89,46 +85,44 @@ def judge_buildings(calculation: Calculation) -> dict[str, BuildingVerdicts]:
     regions, building = building_regions(calculation)
     doubts = Doubts(calculation, regions, building)
 
-    scenes = {level: calculation.scene_in_space(level, settings.summed) for level in settings.levels}
-    found, is_close = _peaks_at_levels(scenes, regions, building, settings.summed)
-
-    field_scene = calculation.scene_in_space(PEAK_FIELD, settings.summed)
-    fields = [
-        peaks_with_heights(field_scene, regions.take(np.flatnonzero(chosen)), settings.summed, tolerance)
-        for chosen, tolerance in ((is_close[building], TOLERANCE), (~is_close[building], ROUGH_TOLERANCE))
-        if chosen.any()
-    ]
-    field = _interleaved(fields, is_close[building])
-    strongest = field.take(field.worst_regions(building))
+    found, is_close = _search(calculation, regions, building)
+    field = found.peaks.of_scene(0)
+    strongest = field.worst_regions(building)
+    field_v_m, height_m = field.share[strongest], found.height_m[strongest]
     tolerance_percent = np.round(100 * np.where(is_close, TOLERANCE, ROUGH_TOLERANCE) / 2)
     verdicts = {}
-    for level in settings.levels:
-        worst = found[level].take(found[level].worst_regions(building))
+    for level, worst in zip(settings.levels, _worst_by_level(found, building), strict=True):
         doubt = cells(doubts.at(level))
         doubt[worst.inside] = None
         verdicts[level.name] = BuildingVerdicts(
-            worst.inside, doubt, strongest.share, worst.share, strongest.height_m, tolerance_percent
+            worst.inside, doubt, field_v_m, worst.share, height_m, tolerance_percent
         )
     return verdicts
 
 
-def _peaks_at_levels(
-    scenes: dict[Level, Scene], regions: Regions, building: Indices, summed: bool
-) -> tuple[dict[Level, Peaks], Mask]:
-    """By region; and which buildings were searched closely. A large town is first searched roughly, to choose them."""
+def _search(calculation: Calculation, regions: Regions, building: Indices) -> tuple[PeaksWithHeights, Mask]:
+    """The peaks of the field and then of each level, and which buildings were searched closely.
+
+    A large town is first searched roughly, to choose them.
+    """
+    levels, summed = calculation.settings.levels, calculation.settings.summed
+    scenes = [calculation.scene_in_space(level, summed) for level in (PEAK_FIELD, *levels)]
     count = int(building.max()) + 1
     if count <= ALWAYS_CLOSE:
-        found_at = {level: peaks(scene, regions, summed, TOLERANCE) for level, scene in scenes.items()}
-        return found_at, np.ones(count, dtype=bool)
-    rough = {level: peaks(scene, regions, summed, ROUGH_TOLERANCE) for level, scene in scenes.items()}
-    is_close = np.zeros(count, dtype=bool)
-    for level, found in rough.items():
-        is_close |= _need_a_close_search(level, found.take(found.worst_regions(building)))
-    chosen, found_at = is_close[building], {}
-    for level, scene in scenes.items():
-        close = peaks(scene, regions.take(np.flatnonzero(chosen)), summed, TOLERANCE)
-        found_at[level] = _interleaved([close, rough[level].take(~chosen)], chosen)
-    return found_at, is_close
+        return peaks_with_heights(scenes, regions, summed, TOLERANCE), np.ones(count, dtype=bool)
+    rough = peaks_with_heights(scenes, regions, summed, ROUGH_TOLERANCE)
+    is_close = np.any(list(map(_need_a_close_search, levels, _worst_by_level(rough, building))), axis=0)
+    chosen = np.flatnonzero(is_close[building])
+    close = peaks_with_heights(scenes, regions.take(chosen), summed, TOLERANCE)
+    row = np.arange(len(regions))
+    row[chosen] = len(regions) + np.arange(len(chosen))
+    return PeaksWithHeights.join([rough, close]).take(row), is_close
+
+
+def _worst_by_level(found: PeaksWithHeights, building: Indices) -> list[Peaks]:
+    """For each level, the peak of each building."""
+    by_level = [found.peaks.of_scene(column) for column in range(1, found.peaks.share.shape[1])]
+    return [each.take(each.worst_regions(building)) for each in by_level]
 
 
 def _need_a_close_search(level: Level, rough: Peaks) -> Mask:
@@ -137,8 +131,3 @@ def _need_a_close_search(level: Level, rough: Peaks) -> Mask:
     is_needed = ((low <= rough.share) & (rough.share <= high)) | rough.within_floor
     is_needed[np.argsort(-rough.share)[:ALWAYS_CLOSE]] = True
     return np.asarray(is_needed)
-
-
-def _interleaved(parts: list[SomePeaks], is_in_first: Mask) -> SomePeaks:
-    """One row for each region, from those of the regions that are in the first part and those of the rest."""
-    return parts[0].join(parts).take(np.argsort(np.argsort(~is_in_first, kind="stable")))

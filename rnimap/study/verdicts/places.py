@@ -149,7 +149,7 @@ def _causes(scene: Scene, regions: Regions, xy: Metres, summed: bool) -> list[Ca
     """The causes of the field at one position in each region."""
     found: list[Causes] = []
     for batch in in_batches(scene, regions):
-        probe = Probe.over(scene, batch.discs, batch.frames, batch.datum_m, summed)
+        probe = Probe.over([scene], batch.discs, batch.frames, batch.datum_m, summed)
         terms = probe.terms
         offsets = offsets_of(terms.frame, len(batch))
         cells = batch.cells(np.arange(len(batch)), xy[len(found) : len(found) + len(batch)]).take(terms.frame)
