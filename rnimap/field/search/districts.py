@@ -42,6 +42,8 @@ _ALWAYS_NEAR = 20
 """So many emitters are near in any case, so that a modest input has no far ones."""
 _FAR_IN_TOLERANCES = 1.0
 """By the formula, the far emitters change across a region by at most this many times the search's tolerance."""
+_JOBS, _LEAST_REGIONS_IN_A_JOB = 8, 100
+"""Enough jobs for the cores to finish together, but none so small that starting it would count."""
 _SINGLE_PRECISION_FROM = 0.01
 """A tolerance that leaves ample room for it."""
 
@@ -102,7 +104,8 @@ def by_districts(
     district, count = _district_numbers(scene, regions)
     order = np.argsort(district, kind="stable")
     offsets = offsets_of(district[order], count)
-    memory = np.maximum(np.diff(offsets) / REGIONS_AT_ONCE, len(scene.structure.pieces) / PAIRS_AT_ONCE)
+    regions_in_a_job = np.clip(len(regions) / _JOBS, _LEAST_REGIONS_IN_A_JOB, REGIONS_AT_ONCE)
+    memory = np.maximum(np.diff(offsets) / regions_in_a_job, len(scene.structure.pieces) / PAIRS_AT_ONCE)
     jobs = [order[offsets[rows.start] : offsets[rows.stop]] for rows in batches(memory, 1)]
 
     def search_job(chosen: Indices) -> Found:

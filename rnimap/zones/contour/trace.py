@@ -53,6 +53,8 @@ within a diagonal of that node. Two diagonals are 4.8 cm, and rule 3 allows 5 cm
 MOST_TILES = 500_000
 """In one square at one depth. A zone that needs more is refused, before it exhausts the memory."""
 _TERMS_IN_A_PROCESS = 4000
+_SLOWER_AMONG_ROOFS = 10
+"""These only size the jobs."""
 _LEAST_JOBS_TO_COUNT = 20
 """With fewer, one square may take most of the time, so the progress is counted in tiles."""
 _RIM_POINTS_PER_CELL = 2
@@ -85,9 +87,11 @@ def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geo
         own = terms.take(slice(offsets[rows.start], offsets[rows.stop]))
         return _traced(scene, people, replace(own, frame=own.frame - rows.start), squares.take(rows))
 
-    jobs = list(batches(np.diff(offsets), _TERMS_IN_A_PROCESS)) or [slice(0, 0)]
+    has_roofs = people.roofs is not None
+    terms_in_a_job = _TERMS_IN_A_PROCESS / (_SLOWER_AMONG_ROOFS if has_roofs else 1)
+    jobs = list(batches(np.diff(offsets), terms_in_a_job)) or [slice(0, 0)]
     sizes = [job.stop - job.start for job in jobs] if len(jobs) >= _LEAST_JOBS_TO_COUNT else []
-    return np.concatenate(in_processes(trace, jobs, sizes))
+    return np.concatenate(in_processes(trace, jobs, sizes, are_long=has_roofs))
 
 
 def _traced(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geometries:
