@@ -10,7 +10,7 @@ Scenes that differ only in their strengths are searched together, which costs li
 then cut if it is loose in any.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,27 +64,42 @@ def in_batches(scene: Scene, regions: Regions) -> list[Regions]:
 
 def peaks(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> Peaks:
     """`tolerance` is the share by which the square of the field may be overstated."""
-    return by_districts([scene], regions, summed, tolerance, lambda each: peaks_in(each, tolerance)).of_scene(0)
+    return peaks_in_each([scene], regions, summed, tolerance)[0]
 
 
-def peaks_in(districts: Districts, tolerance: float) -> Peaks:
-    """By region and scene."""
-    squared, xy = _Search(districts, tolerance, lambda found: found.sums.squared_share).run()
+def peaks_in_each(scenes: Sequence[Scene], regions: Regions, summed: bool, tolerance: float) -> list[Peaks]:
+    if not all(scenes[0].is_like(other) for other in scenes[1:]):
+        return [peaks(scene, regions, summed, tolerance) for scene in scenes]
+    found = by_districts(scenes, regions, summed, tolerance, lambda districts: peaks_in(districts, tolerance))
+    return [found.of_scene(column) for column in range(len(scenes))]
+
+
+def peaks_over_limit(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> Peaks:
+    """Only for telling which regions are inside, which is far quicker: any other gets a share of nearly 1."""
+    least = 1 / (1 + 2 * tolerance)
+    return by_districts([scene], regions, summed, tolerance, lambda each: peaks_in(each, tolerance, least)).of_scene(0)
+
+
+def peaks_in(districts: Districts, tolerance: float, least: float = 0.0) -> Peaks:
+    """By region and scene. A squared share is sought only above `least`."""
+    squared, xy = _Search(districts, tolerance, least, lambda found: found.sums.squared_share).run()
     floor: Floats = np.zeros_like(squared)
     if any(scene.strengths.floor_m.any() for scene in districts.near.scenes):
-        floor, _ = _Search(districts, tolerance, lambda found: found.floor).run()
+        floor, _ = _Search(districts, tolerance, least, lambda found: found.floor).run()
     return Peaks(np.where(squared > _ON_THE_STRUCTURE, np.inf, np.sqrt(squared)), xy, floor >= 1)
 
 
 class _Search:
     """For the greatest of one `measure` of the exposure, in each region. Values have a column for each scene."""
 
-    def __init__(self, districts: Districts, tolerance: float, measure: Callable[[Exposure], Floats]) -> None:
+    def __init__(
+        self, districts: Districts, tolerance: float, least: float, measure: Callable[[Exposure], Floats]
+    ) -> None:
         self._districts, self._regions = districts, districts.regions
         self._tolerance = tolerance
         self._measure = measure
         self._count = len(self._regions)
-        self._greatest_seen = np.zeros((self._count, len(districts.near.scenes)))
+        self._greatest_seen = np.full((self._count, len(districts.near.scenes)), least)
         self._seen_at = np.zeros((*self._greatest_seen.shape, 2))
 
     def run(self) -> tuple[Floats, Metres]:

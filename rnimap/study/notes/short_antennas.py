@@ -8,7 +8,7 @@ from rnimap.common.arrays import norm
 from rnimap.common.geodesy import to_earth
 from rnimap.common.notes import Figure, Note
 from rnimap.field.scene import Scene
-from rnimap.field.search.peaks import peaks
+from rnimap.field.search.peaks import peaks_over_limit
 from rnimap.field.search.regions import Regions
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
@@ -45,7 +45,7 @@ def short_antenna_doubts(calculation: Calculation, level: Level, regions: Region
         return doubts
     scene = near_field.with_doubts(calculation.antenna_scene(level, in_plan=False), level, near_field.in_doubt)
     scene = _with_room_for_radials(calculation, scene)
-    found = peaks(calculation.by_transmitter(scene), regions, calculation.settings.summed, _TOLERANCE)
+    found = peaks_over_limit(calculation.by_transmitter(scene), regions, calculation.settings.summed, _TOLERANCE)
     antennas = calculation.inventory.antennas
     for reasons, is_doubted in ((may_be_wider, found.within_floor), (may_be_stronger, found.share >= 1)):
         suspects = list(reasons)

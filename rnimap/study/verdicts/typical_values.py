@@ -4,7 +4,7 @@ import numpy as np
 
 from rnimap.common.arrays import Indices, Mask, group_any
 from rnimap.common.notes import Note
-from rnimap.field.search.peaks import peaks
+from rnimap.field.search.peaks import peaks_over_limit
 from rnimap.field.search.regions import Regions
 from rnimap.physics.limits import Level
 from rnimap.study.calculation import Calculation
@@ -22,5 +22,5 @@ def need_figures(calculation: Calculation, level: Level, regions: Regions, owner
     if is_typical.all():
         return is_inside
     scene = calculation.antenna_scene(level, in_plan=False).of_emitters(np.flatnonzero(~is_typical))
-    found = peaks(calculation.by_transmitter(scene), regions, calculation.settings.summed, _TOLERANCE)
+    found = peaks_over_limit(calculation.by_transmitter(scene), regions, calculation.settings.summed, _TOLERANCE)
     return np.asarray(is_inside & ~group_any(owner, found.inside, len(is_inside)))
