@@ -13,7 +13,7 @@ from rnimap.field.evaluate.probes import Probe
 from rnimap.field.evaluate.terms import Terms
 from rnimap.field.geometry.heights import Heights
 from rnimap.field.scene import Scene
-from rnimap.field.search.peaks import in_batches, peaks
+from rnimap.field.search.peaks import Peaks, in_batches, peaks_in_each
 from rnimap.field.search.regions import Regions
 from rnimap.field.sums import Sums
 from rnimap.physics.limits import PEAK_FIELD, Level
@@ -45,8 +45,7 @@ class Causes(NamedTuple):
 def judge_places(calculation: Calculation, places: Places, levels: Sequence[Level] = ()) -> list[Verdict]:
     """A verdict for each place and level, sorted by place. By default the levels are those of the run."""
     calculation.progress(say("progress.places"))
-    judge = _Judge(calculation, places)
-    verdicts = [verdict for level in levels or calculation.settings.levels for verdict in judge.verdicts_at(level)]
+    verdicts = _Judge(calculation, places).verdicts(levels or calculation.settings.levels)
     return sorted(verdicts, key=lambda verdict: verdict.place)
 
 
@@ -61,14 +60,17 @@ class _Judge:
         self._standpoints = Standpoints.of(places, calculation.surroundings, calculation.people)
         self._regions = self._standpoints.regions
         self._doubts = Doubts(calculation, self._regions, self._standpoints.place)
-        fields_v_m = peaks(self._scene(PEAK_FIELD), self._regions, self._summed, TOLERANCE).share
-        self._fields_v_m = group_max(self._standpoints.place, fields_v_m, len(self._names))
 
-    def verdicts_at(self, level: Level) -> Iterator[Verdict]:
+    def verdicts(self, levels: Sequence[Level]) -> Iterator[Verdict]:
+        scenes = [self._scene(level) for level in (PEAK_FIELD, *levels)]
+        field, *by_level = peaks_in_each(scenes, self._regions, self._summed, TOLERANCE)
+        fields_v_m = group_max(self._standpoints.place, field.share, len(self._names))
+        for level, scene, found in zip(levels, scenes[1:], by_level, strict=True):
+            yield from self._verdicts_at(level, scene, found, fields_v_m)
+
+    def _verdicts_at(self, level: Level, scene: Scene, found: Peaks, fields_v_m: Floats) -> Iterator[Verdict]:
         inventory = self._calculation.inventory
         owner = self._standpoints.place
-        scene = self._scene(level)
-        found = peaks(scene, self._regions, self._summed, TOLERANCE)
         worst = found.worst_regions(owner)
         is_inside = found.inside[worst]
         clearance = clearances(self._calculation, level, self._regions, is_clear=~is_inside[owner])
@@ -83,7 +85,7 @@ class _Judge:
         roofs = self._worst_roofs(found.share)
 
         for place, region in enumerate(worst.tolist()):
-            field_v_m = float(self._fields_v_m[place])
+            field_v_m = float(fields_v_m[place])
             share = float(found.share[region])
             main = causes[region].antennas
             reduction_db = np.inf if found.within_floor[region] else _reduction_db(share)
