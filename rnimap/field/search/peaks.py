@@ -12,6 +12,7 @@ then cut if it is loose in any.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,16 @@ _ON_THE_STRUCTURE = 1e10
 """A squared share that is reached only at a hundred-thousandth of the safety distance, so in contact."""
 _STALE_FROM = 0.7
 """The share of the tolerance that an inherited bound on the far emitters may use up. It only affects the speed."""
+
+
+class _Sought(NamedTuple):
+    """A search does not tell apart squared shares under `least`, and ends when it has seen `enough`."""
+
+    least: float
+    enough: float
+
+
+_ANY_VALUE = _Sought(0.0, _ON_THE_STRUCTURE)
 
 
 @dataclass(frozen=True)
@@ -75,17 +86,18 @@ def peaks_in_each(scenes: Sequence[Scene], regions: Regions, summed: bool, toler
 
 
 def peaks_over_limit(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> Peaks:
-    """Only for telling which regions are inside, which is far quicker: any other gets a share of nearly 1."""
-    least = 1 / (1 + 2 * tolerance)
-    return by_districts([scene], regions, summed, tolerance, lambda each: peaks_in(each, tolerance, least)).of_scene(0)
+    """Only for telling which regions are inside, which is far quicker. A share is right only in its side of 1."""
+    about_1 = _Sought(1 / (1 + 2 * tolerance), 1.0)
+    found = by_districts([scene], regions, summed, tolerance, lambda districts: peaks_in(districts, tolerance, about_1))
+    return found.of_scene(0)
 
 
-def peaks_in(districts: Districts, tolerance: float, least: float = 0.0) -> Peaks:
-    """By region and scene. A squared share is sought only above `least`."""
-    squared, xy = _Search(districts, tolerance, least, lambda found: found.sums.squared_share).run()
+def peaks_in(districts: Districts, tolerance: float, sought: _Sought = _ANY_VALUE) -> Peaks:
+    """By region and scene."""
+    squared, xy = _Search(districts, tolerance, sought, lambda found: found.sums.squared_share).run()
     floor: Floats = np.zeros_like(squared)
     if any(scene.strengths.floor_m.any() for scene in districts.near.scenes):
-        floor, _ = _Search(districts, tolerance, least, lambda found: found.floor).run()
+        floor, _ = _Search(districts, tolerance, sought, lambda found: found.floor).run()
     return Peaks(np.where(squared > _ON_THE_STRUCTURE, np.inf, np.sqrt(squared)), xy, floor >= 1)
 
 
@@ -93,13 +105,14 @@ class _Search:
     """For the greatest of one `measure` of the exposure, in each region. Values have a column for each scene."""
 
     def __init__(
-        self, districts: Districts, tolerance: float, least: float, measure: Callable[[Exposure], Floats]
+        self, districts: Districts, tolerance: float, sought: _Sought, measure: Callable[[Exposure], Floats]
     ) -> None:
         self._districts, self._regions = districts, districts.regions
         self._tolerance = tolerance
         self._measure = measure
         self._count = len(self._regions)
-        self._greatest_seen = np.full((self._count, len(districts.near.scenes)), least)
+        self._greatest_seen = np.full((self._count, len(districts.near.scenes)), sought.least)
+        self._enough = sought.enough
         self._seen_at = np.zeros((*self._greatest_seen.shape, 2))
 
     def run(self) -> tuple[Floats, Metres]:
@@ -159,9 +172,9 @@ class _Search:
         return self._exceeds(region, bound, self._tolerance)
 
     def _exceeds(self, region: Indices, value: Floats, share: float) -> Mask:
-        """True where, in any scene, the value is more than this share above the greatest seen, and that is finite."""
+        """True where, in any scene, the value is more than this share above the greatest seen, and that is not enough."""
         seen = self._greatest_seen[region]
-        return np.asarray(((value > seen * (1 + share)) & (seen < _ON_THE_STRUCTURE)).any(axis=1))
+        return np.asarray(((value > seen * (1 + share)) & (seen < self._enough)).any(axis=1))
 
     def _total(self, near: Exposure, far: Exposure) -> Floats:
         return self._measure(self._districts.together(near, far))
