@@ -20,6 +20,8 @@ from rnimap.field.search.regions import Regions
 
 _FINEST_M = 0.01
 """Boxes are cut no finer than this, which is how closely the result is shown."""
+_FEW_BOXES = 60
+"""So few are cut again at once. A round then costs about the same however many it has, so fewer rounds win."""
 _QUARTERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)])
 
 
@@ -103,7 +105,8 @@ class NearestExcess:
 
             is_open = np.isinf(distance_m[region])
             is_next = is_open & ~is_fine & (boxes.away_m <= nearest_m + size_m)
-            parts = self._measured(self._cut(boxes.take(is_next)), direction, within_m)
+            parts = self._cut(boxes.take(is_next))
+            parts = self._measured(self._cut(parts) if len(parts) <= _FEW_BOXES else parts, direction, within_m)
             boxes = Boxes.join([boxes.take(is_open & ~is_next), parts])
         return distance_m, target
 

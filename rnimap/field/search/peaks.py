@@ -25,6 +25,8 @@ from rnimap.field.search.regions import PAIRS_AT_ONCE, REGIONS_AT_ONCE, Regions
 
 MOST_PATCHES = 20_000
 """For one region. Stopping there leaves its bound looser than the tolerance, and still a bound."""
+_FEW_PATCHES = 40
+"""So few are cut into sixteen, not four. A round then costs about the same however many it has, so fewer rounds win."""
 _SMALLEST_M = 1e-5
 """A patch that straddles a step, such as the edge of a roof, never gets a tight bound. It is cut no finer than this."""
 _ON_THE_STRUCTURE = 1e10
@@ -133,8 +135,10 @@ class _Search:
             next_count = 4 * np.bincount(region[is_loose], minlength=self._count)
             is_cut = is_loose & (next_count <= MOST_PATCHES)[region]
             greatest_bound = np.maximum(greatest_bound, group_max(region[~is_cut], bound[~is_cut], self._count))
-            patches = patches.take(is_cut).halved().halved()
-            far = far.take(np.repeat(np.flatnonzero(is_cut), 4))
+            patches, halvings = patches.take(is_cut), 4 if is_cut.sum() <= _FEW_PATCHES else 2
+            for _ in range(halvings):
+                patches = patches.halved()
+            far = far.take(np.repeat(np.flatnonzero(is_cut), 2**halvings))
         return np.maximum(self._greatest_seen, greatest_bound), self._seen_at
 
     def _try_corners(self) -> None:
@@ -172,7 +176,7 @@ class _Search:
         return self._exceeds(region, bound, self._tolerance)
 
     def _exceeds(self, region: Indices, value: Floats, share: float) -> Mask:
-        """True where, in any scene, the value is more than this share above the greatest seen, and that is not enough."""
+        """True where, in any scene, the value is this share above the greatest seen, and that is not yet enough."""
         seen = self._greatest_seen[region]
         return np.asarray(((value > seen * (1 + share)) & (seen < self._enough)).any(axis=1))
 
