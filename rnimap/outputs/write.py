@@ -153,7 +153,8 @@ class _Writer:
     def legends(self) -> Legends:
         levels, distances = self.study.settings.levels, self.study.calculation.distances
         widest_first = sorted(levels, key=lambda level: -distances(level).distance_m.sum())
-        return Legends(widest_first, level_styles(levels), self.options.words)
+        has_typical_values = bool(self.study.inventory.antennas.has_typical_values.any())
+        return Legends(widest_first, level_styles(levels), self.options.words, has_typical_values)
 
     def write(self, format_name: str) -> list[Note]:
         stage, words, notes = self.stage, self.options.words, []

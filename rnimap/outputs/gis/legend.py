@@ -7,10 +7,14 @@ import numpy as np
 import pandas as pd
 
 from rnimap.common.arrays import Indices, Mask
-from rnimap.common.language import Language
+from rnimap.common.language import Language, language
 from rnimap.outputs import styles
 from rnimap.outputs.styles import FIELD_CLASSES, FieldClass, Style
 from rnimap.physics.limits import Level
+from rnimap.study.verdicts.typical_values import NEEDS_FIGURES
+
+Where = dict[str, str | bool | None]
+"""Values by column. None stands for an empty cell."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,7 @@ class LegendEntry:
 
     label: str
     style: Style
-    where: dict[str, str | bool] = field(default_factory=dict)
+    where: Where = field(default_factory=dict)
     field_class: FieldClass | None = None
     marker: str = "circle"
     fill: Literal["none", "tint", "opaque"] = "tint"
@@ -27,7 +31,7 @@ class LegendEntry:
     def matches(self, rows: pd.DataFrame) -> Mask:
         found = np.ones(len(rows), dtype=bool)
         for column, value in self.where.items():
-            found &= (rows[column] == value).to_numpy()
+            found &= (rows[column].isna() if value is None else rows[column] == value).to_numpy()
         if self.field_class:
             found &= styles.field_class(rows["field_v_m"].to_numpy()) == FIELD_CLASSES.index(self.field_class)
         return found
@@ -48,9 +52,12 @@ class Legend:
 
 
 class Legends:
-    def __init__(self, levels: list[Level], level_styles: dict[str, Style], words: Language) -> None:
+    def __init__(
+        self, levels: list[Level], level_styles: dict[str, Style], words: Language, has_typical_values: bool
+    ) -> None:
         """`levels` run from the widest zone to the narrowest, which must not be hidden under the others."""
         self.levels, self.level_styles, self.words = levels, level_styles, words
+        self.has_typical_values = has_typical_values
 
     def of(self, layer: str) -> Legend:
         say = self.words.say
@@ -95,11 +102,16 @@ class Legends:
         return LegendEntry(self._label("over", level), style, {"level": level.name, "inside": True}, marker="diamond")
 
     def _over_limits(self, style: Style) -> list[LegendEntry]:
-        return [
-            LegendEntry(self._label("over", level), style, {"level": level.name, "inside": True}, marker="square")
+        """A row that is inside and has a reason is so only on typical values, which is no finding."""
+        on_typical_values: Where = {"inside": True, "reason": NEEDS_FIGURES.text(language())}
+        uncleared = LegendEntry(self.words.say("place.uncleared"), styles.UNCLEARED_STYLE, on_typical_values)
+        findings = [
+            LegendEntry(self._label("over", level), style, {"level": level.name, "inside": True, "reason": None})
             for level in self.levels
             if not level.is_threshold
         ]
+        entries = [uncleared, *findings] if self.has_typical_values else findings
+        return [replace(entry, marker="square") for entry in entries]
 
     def _places(self) -> list[LegendEntry]:
         """A place has a row for each level, all on one spot. The gravest verdict covers the others."""
@@ -110,7 +122,7 @@ class Legends:
             for level in self.levels
         ]
         above = [self._above_threshold(level) for level in self.levels if level.is_threshold]
-        neither = dict[str, str | bool](inside=False, cleared=False)
+        neither: Where = {"inside": False, "cleared": False}
         undecided = LegendEntry(self.words.say("key.undecided"), styles.UNDECIDED_STYLE, neither, marker="hexagon")
         return [*under, *above, undecided, *self._over_limits(styles.INSIDE_STYLE)]
 

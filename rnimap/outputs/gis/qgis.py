@@ -55,7 +55,9 @@ def _expression(entry: LegendEntry) -> str:
     return " AND ".join(tests)
 
 
-def _test(column: str, value: str | bool) -> str:
+def _test(column: str, value: str | bool | None) -> str:
+    if value is None:
+        return f'"{column}" IS NULL'
     if isinstance(value, bool):
         return "NOT " * (not value) + f'"{column}"'
     escaped = value.replace("\\", "\\\\").replace("'", "''")

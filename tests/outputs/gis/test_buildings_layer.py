@@ -35,6 +35,7 @@ def invented_buildings():
             "name": f"Block {number}",
             "level": level,
             "inside": field_v_m >= limit_v_m,
+            "reason": None,
             "field_v_m": field_v_m,
             "share_of_limit": field_v_m / limit_v_m,
             "worst_height_m": 11.5,

@@ -1,9 +1,12 @@
 """Real QGIS loads the GeoPackage's styles, and finds no fault in its zones."""
 
+import html
+
 import numpy as np
 import pytest
 from build import DATA, at, line, point, polygon, reaching, save
 from desktop_gis import colours_near, open_in_qgis
+from landscape import box
 
 import rnimap
 from rnimap.outputs.styles import INSIDE_STYLE, UNDECIDED_STYLE, level_styles
@@ -78,3 +81,19 @@ def test_a_place_beside_a_skipped_antenna_is_never_styled_as_clear(tmp_path):
     assert list(colours_near(layer, at(51, 0))[0]) == rgb(UNDECIDED_STYLE)
     result.write(tmp_path / "earth", "kml", layers="places")
     assert (tmp_path / "earth/zones.kml").read_text("utf-8").count("<description>Undecided<") == 2
+
+
+@pytest.mark.parametrize("name", ["places", "buildings"])
+def test_being_inside_on_typical_values_is_not_styled_as_a_finding(compute, tmp_path, name):
+    register_row = point(site="Mast", system="5G NR 3500", azimuth_deg=90, height_m=20)
+    amateur = point(500, site="Amateur", height_m=20, **reaching(10))
+    blocks = save(tmp_path, *(box(east_m, -2, 4, height_m=25) for east_m in (10, 505)), name="blocks.geojson")
+    result = compute(register_row, amateur, typical=True, **{name: blocks})
+    expected = ["Cannot be cleared without the operator's figures", "Limit may be exceeded (Public)"]
+    (layer,) = opened(result, tmp_path, layers=name)
+    assert [[label for label in labels if "V/m" not in label] for labels in layer["labels"]] == [
+        [each] for each in expected
+    ]
+    result.write(tmp_path / "earth", "kml", layers=name)
+    kml = html.unescape((tmp_path / "earth/zones.kml").read_text("utf-8"))
+    assert [html.unescape(kml).count(f"<description>{label}") for label in expected] == [1, 1]
