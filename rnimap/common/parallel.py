@@ -37,7 +37,9 @@ def in_threads(
 ) -> list[Outcome]:
     """With the `sizes` of the jobs, it counts their progress, on from what is `done` already."""
     pending = list(jobs)
-    if len(pending) < 2 or _abandoned.get() is not None:
+    if len(pending) < 2:
+        return [work(job) for job in pending]
+    if _abandoned.get() is not None:
         return _counted(map(work, pending), sizes, done)
     abandoned = threading.Event()
     pool = ThreadPoolExecutor(_worker_count())
