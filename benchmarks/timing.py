@@ -10,9 +10,14 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+_SAMPLE_EVERY_S = 1.0
 
 Command = tuple[object, ...]
 """The arguments of a Python process."""
@@ -34,12 +39,34 @@ def measure(*arguments: object, passing: tuple[int, ...] = (0,)) -> Cost:
     start = time.perf_counter()
     with tempfile.TemporaryFile() as messages:
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=messages, stderr=messages)
-        _, status, usage = os.wait4(process.pid, 0)
+        has_ended = threading.Event()
+        with ThreadPoolExecutor(1) as beside:
+            with_copies_bytes = beside.submit(_greatest_memory_bytes, process.pid, has_ended)
+            try:
+                _, status, usage = os.wait4(process.pid, 0)
+            finally:
+                has_ended.set()
         if os.waitstatus_to_exitcode(status) not in passing:
             messages.seek(0)
             raise RunFailed(messages.read().decode())
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak_bytes = max(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), with_copies_bytes.result())
     return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_bytes / 1e9)
+
+
+def _greatest_memory_bytes(process_id: int, has_ended: threading.Event) -> int:
+    """The system's own peak is that of the largest process, so forked copies are added up from samples."""
+    greatest = 0
+    while not has_ended.wait(_SAMPLE_EVERY_S):
+        with suppress(OSError, TypeError):  # A copy has just ended, or this is not Linux.
+            if len(family := _with_descendants(process_id)) > 1:
+                summaries = (Path(f"/proc/{each}/smaps_rollup").read_text() for each in family)
+                greatest = max(greatest, sum(int(re.search(r"Pss: +(\d+)", text)[1]) * 1024 for text in summaries))
+    return greatest
+
+
+def _with_descendants(process_id: int) -> list[int]:
+    children = Path(f"/proc/{process_id}/task/{process_id}/children").read_text().split()
+    return [process_id, *(each for child in children for each in _with_descendants(int(child)))]
 
 
 def compare(runs: dict[str, Command], repeats: int) -> list[Cost]:
