@@ -17,7 +17,8 @@ EVERYTHING_IS_LARGE = {
     "rnimap.outputs.write._ASIDE_FROM_ANTENNAS": 0,
     "rnimap.study.calculation._LEVELS_APART_FROM_ANTENNAS": 0,
     "rnimap.common.parallel._WORTH_A_FORK_S": 0,
-    "rnimap.zones.contour.trace._TERMS_IN_A_PROCESS": 5,
+    "rnimap.zones.contour.trace._TERMS_IN_A_JOB": (5, 5),
+    "rnimap.zones.contour.trace._MOST_JOBS_FOR_THREADS": 0,
     "rnimap.zones.contour.quadtree._TERMS_AT_ONCE": 200,
     "rnimap.field.search.districts.REGIONS_AT_ONCE": 1,
 }

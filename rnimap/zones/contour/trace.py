@@ -19,7 +19,7 @@ from rnimap.common.arrays import Floats, Geometries, Indices, Mask, Metres, batc
 from rnimap.common.errors import InputError
 from rnimap.common.forking import may_fork
 from rnimap.common.language import say
-from rnimap.common.parallel import in_processes
+from rnimap.common.parallel import in_processes, in_threads
 from rnimap.field.evaluate.bounds import Exposure, exposure
 from rnimap.field.evaluate.cells import Cells, by_block
 from rnimap.field.evaluate.terms import Terms
@@ -52,9 +52,11 @@ SMALLEST_CELL_M = 0.017
 within a diagonal of that node. Two diagonals are 4.8 cm, and rule 3 allows 5 cm."""
 MOST_TILES = 500_000
 """In one square at one depth. A zone that needs more is refused, before it exhausts the memory."""
-_TERMS_IN_A_PROCESS = 4000
-_SLOWER_AMONG_ROOFS = 10
-"""These only size the jobs."""
+_TERMS_IN_A_JOB = (400, 4000)
+_SLOW_JOBS = 8
+"""Roofs and models make each term far slower to trace. Their squares are then shared out in about so many jobs."""
+_MOST_JOBS_FOR_THREADS = 7
+"""So few jobs at one depth are done before a process would pay."""
 _LEAST_JOBS_TO_COUNT = 20
 """With fewer, one square may take most of the time, so the progress is counted in tiles."""
 _RIM_POINTS_PER_CELL = 2
@@ -87,11 +89,11 @@ def contour(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geo
         own = terms.take(slice(offsets[rows.start], offsets[rows.stop]))
         return _traced(scene, people, replace(own, frame=own.frame - rows.start), squares.take(rows))
 
-    has_roofs = people.roofs is not None
-    terms_in_a_job = _TERMS_IN_A_PROCESS / (_SLOWER_AMONG_ROOFS if has_roofs else 1)
+    is_slow = people.roofs is not None or not scene.is_plain
+    terms_in_a_job = np.clip(len(terms) / _SLOW_JOBS, *_TERMS_IN_A_JOB) if is_slow else _TERMS_IN_A_JOB[1]
     jobs = list(batches(np.diff(offsets), terms_in_a_job)) or [slice(0, 0)]
     sizes = [job.stop - job.start for job in jobs] if len(jobs) >= _LEAST_JOBS_TO_COUNT else []
-    return np.concatenate(in_processes(trace, jobs, sizes, are_long=has_roofs))
+    return np.concatenate(in_processes(trace, jobs, sizes, are_long=is_slow))
 
 
 def _traced(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geometries:
@@ -107,7 +109,8 @@ def _traced(scene: Scene, people: People, terms: Terms, squares: Squares) -> Geo
             raise InputError(say("error.structure_too_long"))
         jobs = unsettled.split()
         sizes = [len(job.tiles) for job in jobs]
-        settled, children = zip(*in_processes(tracer.step, jobs, sizes, tiles_done), strict=True)
+        in_parallel = in_threads if len(jobs) <= _MOST_JOBS_FOR_THREADS else in_processes
+        settled, children = zip(*in_parallel(tracer.step, jobs, sizes, tiles_done), strict=True)
         tiles_done += sum(sizes)
         drawn += chain.from_iterable(settled)
         unsettled = Batch.join(children)
