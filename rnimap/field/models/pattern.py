@@ -79,7 +79,7 @@ class Pattern(Model):
             lit = ChosenCells((fans.top_deg <= fans.bottom_deg) & (across > least_gain))
             lit_fans = fans.only(lit)
             upright = lit_fans.greatest_falloff(self._form)
-            if beam.column_m.any():
+            if (sight.far_m.min(axis=(1, 2), keepdims=True) < far_field_m(beam)).any():  # else no column counts
                 rows, below = undersides_of_lit(terms, cells, beam, sight, lit_fans, lit)
                 least_m = np.maximum(lit_fans.least_m[rows], NEAREST_M)
                 upright[rows] = np.minimum(upright[rows], below.gain(self.file) / least_m**2)

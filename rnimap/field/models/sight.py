@@ -165,10 +165,12 @@ class Fans(Columns):
 
 def with_bounce_m(drop_m: Metres) -> Metres:
     """How far down a beam may be aimed, and reach a spot this far below. It fades out so that the zone has no step."""
-    return np.asarray(drop_m + np.clip(drop_m, 0, BOUNCE_M))
+    return np.asarray(np.minimum(np.maximum(drop_m, 2 * drop_m), drop_m + BOUNCE_M))
 
 
 def angular_radius_deg(radius_m: Metres, range_m: Metres) -> Floats:
     """Half the angle that a disc fills, seen from this range. It is 180° from within the disc."""
     sine = radius_m / np.maximum(range_m, NEAREST_M)
-    return np.where(sine >= 1, np.float32(180), np.arcsin(np.minimum(sine, 1)) * _DEGREES)
+    radius_deg: Floats = np.arcsin(np.minimum(sine, 1)) * _DEGREES
+    radius_deg[sine >= 1] = 180
+    return radius_deg
