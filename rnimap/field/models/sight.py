@@ -124,9 +124,10 @@ class Fans(Columns):
         nearest_m2 = self._slant_m2(form, self.top_deg, self.bottom_deg)
         falloff = gain / nearest_m2
         flattest_deg = np.minimum(np.maximum(self.top_deg, 0), self.bottom_deg)
-        steepest_deg = np.minimum(self.top_deg, -self.bottom_deg)  # upward, where no bounce shortens the way
-        is_wide = self._slant_m2(form, steepest_deg, steepest_deg) > _SLICED_ABOVE * nearest_m2
-        wide = np.flatnonzero(is_wide & (gain > _SLICED_ABOVE * self._gain(form, flattest_deg, flattest_deg)))
+        rows = np.flatnonzero(gain > _SLICED_ABOVE * self._gain(form, flattest_deg, flattest_deg))
+        fans = self.take(rows)
+        at_ends_m2 = [fans._slant_m2(form, end_deg, end_deg) for end_deg in (fans.top_deg, fans.bottom_deg)]
+        wide = rows[np.maximum(*at_ends_m2) > _SLICED_ABOVE * nearest_m2[rows]]
         if form.lobes is Lobes.GRATING:
             falloff[wide] = self.take(wide)._sliced(form, ELEVATION_SLICES_WITH_LOBES, rounds=2)
         else:
