@@ -19,7 +19,7 @@ from rnimap.field.evaluate.terms import PLAIN, Axes, Terms
 from rnimap.field.models.beams import STAYS, Beams, Lobes, Sorts, beams_of, pattern_obstacles
 from rnimap.field.models.chooser import Chooser, Formula
 from rnimap.field.models.model import Falloff, Model, Nearness, Outline
-from rnimap.field.models.sight import Fans, Sight, VerticalForm, angular_radius_deg, with_bounce_m
+from rnimap.field.models.sight import Bearings, Fans, Sight, VerticalForm, angular_radius_deg, with_bounce_m
 from rnimap.field.models.underside import Undersides, column_foot_m, far_field_m, is_averaged, undersides_of_lit
 from rnimap.field.sums import NEAREST_M
 from rnimap.physics.msi import PatternFile
@@ -67,15 +67,16 @@ class Pattern(Model):
 
     def bound(self, terms: Terms, cells: Cells, nearness: Nearness) -> Falloff:
         beam = self._beams_by_block(terms, cells)
-        sight = Sight.of(terms.axes, cells, beam)
+        seen = Bearings.of(terms.axes, cells, beam)
         least_gain = gain_ratio_of(beam.most_loss_db)
-        low_deg, high_deg = sight.least_off_axis_deg - beam.swing_deg, sight.most_off_axis_deg + beam.swing_deg
+        low_deg, high_deg = seen.least_off_axis_deg - beam.swing_deg, seen.most_off_axis_deg + beam.swing_deg
         if not self.is_symmetric:
-            low_deg, high_deg = np.where(sight.is_left, -high_deg, low_deg), np.where(sight.is_left, -low_deg, high_deg)
+            low_deg, high_deg = np.where(seen.is_left, -high_deg, low_deg), np.where(seen.is_left, -low_deg, high_deg)
         across = self._horizontal_gain(beam, low_deg, high_deg)
         if cells.has_heights and (self.file or np.isfinite(beam.upright_deg).any()):
             # Most cells get only the least gain. The dear work is kept for those that the beam lights.
-            fans = self._fans(beam, sight, nearness)
+            sight = Sight.of(terms.axes, cells, seen.range_m)
+            fans = self._fans(beam, seen, sight, nearness)
             lit = ChosenCells((fans.top_deg <= fans.bottom_deg) & (across > least_gain))
             lit_fans = fans.only(lit)
             upright = lit_fans.greatest_falloff(self._form)
@@ -130,9 +131,9 @@ class Pattern(Model):
         columns: dict[str, Any] = {name: by_block(column, cells.x.dtype) for name, column in vars(beams).items()}
         return Beams(**columns)
 
-    def _fans(self, beam: Beams, sight: Sight, nearness: Nearness) -> Fans:
+    def _fans(self, beam: Beams, seen: Bearings, sight: Sight, nearness: Nearness) -> Fans:
         """The depressions at which each cell is seen, less those at which the loss is capped anyway."""
-        least_tilt_deg, most_tilt_deg = beam.tilts_deg(sight.most_off_axis_deg)
+        least_tilt_deg, most_tilt_deg = beam.tilts_deg(seen.most_off_axis_deg)
         lobe_top_deg, lobe_bottom_deg = self._vertical(beam).span_deg(beam.most_loss_db)
         top_deg, bottom_deg = sight.depressions_deg
         return Fans(

@@ -40,16 +40,32 @@ class VerticalForm:
 
 
 @dataclass(frozen=True)
-class Sight(Columns):
-    """The ranges within which each cell is seen from any point of the aperture.
-
-    Angles off the axis are to the cell's own side. `near_m` and `far_m` are on the map. Drops count downward, to the
-    cell itself.
-    """
+class Bearings:
+    """The angles off the axis, to the cell's own side, at which each cell is seen from any point of the aperture."""
 
     least_off_axis_deg: Floats
     most_off_axis_deg: Floats
     is_left: Mask
+    range_m: Metres
+    """On the map, between the two centres."""
+
+    @classmethod
+    def of(cls, axes: Axes, cells: Cells, beam: Beams) -> "Bearings":
+        precision = cells.x.dtype
+        x, y = cells.seen_from(axes.xy)
+        bearing = by_block(np.radians(axes.bearing_deg), precision)
+        ahead, aside = x * np.sin(bearing) + y * np.cos(bearing), x * np.cos(bearing) - y * np.sin(bearing)
+        off_axis_deg = np.arctan2(np.abs(aside), ahead) * _DEGREES
+        range_m = np.sqrt(x * x + y * y)
+        half_width_m = np.maximum(by_block(axes.radius_m, precision), beam.half_width_m)
+        blur_deg = angular_radius_deg(half_width_m + cells.radius_m, range_m)
+        return cls(off_axis_deg - blur_deg, off_axis_deg + blur_deg, aside < 0, range_m)
+
+
+@dataclass(frozen=True)
+class Sight:
+    """The same in the upright plane. `near_m` and `far_m` are on the map. Drops count downward, to the cell itself."""
+
     near_m: Metres
     far_m: Metres
     least_drop_m: Metres
@@ -60,24 +76,14 @@ class Sight(Columns):
     """The vertical gap between the cell and the structure. It is negative where their heights overlap."""
 
     @classmethod
-    def of(cls, axes: Axes, cells: Cells, beam: Beams) -> "Sight":
+    def of(cls, axes: Axes, cells: Cells, range_m: Metres) -> "Sight":
         precision = cells.x.dtype
-        x, y = cells.seen_from(axes.xy)
-        bearing = by_block(np.radians(axes.bearing_deg), precision)
-        ahead, aside = x * np.sin(bearing) + y * np.cos(bearing), x * np.cos(bearing) - y * np.sin(bearing)
-        off_axis_deg = np.arctan2(np.abs(aside), ahead) * _DEGREES
-        range_m = np.sqrt(x * x + y * y)
-        radius_m = by_block(axes.radius_m, precision)
-        blur_deg = angular_radius_deg(np.maximum(radius_m, beam.half_width_m) + cells.radius_m, range_m)
-        blur_m = radius_m + cells.radius_m
+        blur_m = by_block(axes.radius_m, precision) + cells.radius_m
         bottom_m, top_m = by_block(axes.bottom_m), by_block(axes.top_m)
         least_drop_m, most_drop_m = (bottom_m - cells.high_m).astype(precision), (top_m - cells.low_m).astype(precision)
         beyond_m = by_block(axes.beyond_m, precision)
         length_m = top_m - bottom_m - beyond_m
         return cls(
-            least_off_axis_deg=off_axis_deg - blur_deg,
-            most_off_axis_deg=off_axis_deg + blur_deg,
-            is_left=aside < 0,
             near_m=np.maximum(range_m - blur_m, 0),
             far_m=range_m + blur_m,
             least_drop_m=least_drop_m,
