@@ -53,7 +53,7 @@ within a diagonal of that node. Two diagonals are 4.8 cm, and rule 3 allows 5 cm
 MOST_TILES = 500_000
 """In one square at one depth. A zone that needs more is refused, before it exhausts the memory."""
 _TERMS_IN_A_JOB = (400, 4000)
-_SLOW_JOBS = 8
+_SLOW_JOBS = 4
 """Roofs and models make each term far slower to trace. Their squares are then shared out in about so many jobs."""
 _MOST_JOBS_FOR_THREADS = 7
 """So few jobs at one depth are done before a process would pay."""
