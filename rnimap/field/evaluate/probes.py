@@ -62,14 +62,17 @@ class Probe:
 
         Unless they are `summed`, all the emitters of a disc count as one, and so by their greatest.
         """
-        roughly = [_Rough(scene, discs) for scene in scenes]
-        chosen = np.any([each.emitters_that_matter() for each in roughly], axis=0)
+        by_formula = [_FormulaBounds(scene, discs) for scene in scenes]
+        chosen = np.any([each.emitters_that_matter() for each in by_formula], axis=0)
         disc, emitter = np.nonzero(chosen)
         terms = lay_out(scenes[0], frames, disc, emitter, datum_m)
         if not summed:
             return cls(scenes, replace(terms, emitter=terms.frame), Sums.zeros((len(discs), len(scenes))))
-        backgrounds = Sums.by_effect(lambda effect: np.stack([each.added_by(~chosen, effect) for each in roughly], 1))
-        return cls(scenes, terms, backgrounds)
+
+        def backgrounds(effect: Effect) -> Floats:
+            return np.stack([each.added_by(~chosen, effect) for each in by_formula], axis=1)
+
+        return cls(scenes, terms, Sums.by_effect(backgrounds))
 
     @property
     def background(self) -> Sums:
@@ -125,7 +128,7 @@ def _in_single_precision(cells: Cells) -> Cells:
     return replace(cells, x=cells.x.astype("f4"), y=cells.y.astype("f4"), radius_m=radius_m.astype("f4"))
 
 
-class _Rough:
+class _FormulaBounds:
     """What the formula says of each emitter over each disc. Arrays are (disc, emitter)."""
 
     def __init__(self, scene: Scene, discs: Discs) -> None:
