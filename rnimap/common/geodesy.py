@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import Geod
 
-from rnimap.common.arrays import Array, Columns, norm
+from rnimap.common.arrays import Array, Columns, Mask, norm
 
 GEOD = Geod(ellps="WGS84")
 """`a` is the equatorial radius in metres, `b` the polar radius, and `es` the square of the eccentricity."""
@@ -86,6 +86,10 @@ class Frames(Columns):
         on_plane: Array = self.origin + xy[..., :1] * self.east + xy[..., 1:] * self.north
         up = np.cross(self.east, self.north)
         return np.asarray(on_plane - sag_m * up)
+
+    def faces(self, earth: Array) -> Mask:
+        """For a single frame: false for the points on the far side of the Earth, which it would show too."""
+        return np.asarray(earth @ self.origin[0] > 0)
 
     def lon_lat(self, xy: Array, frame: Array) -> Array:
         """The longitude and latitude of each point, which lies in the frame whose index is `frame`.

@@ -60,8 +60,7 @@ def flat_places(site: SiteMap) -> list[FlatPlace]:
     places = site.study.places
     if places is None:
         return []
-    # A frame also shows the far side of the Earth.
-    is_facing = to_earth(*shapely.bounds(places.parts)[:, :2].T) @ site.frame.origin[0] > 0
+    is_facing = site.frame.faces(to_earth(*shapely.bounds(places.parts)[:, :2].T))
     parts = shapely.make_valid(flattened(places.parts[is_facing], site.frame))
     structure = shapely.GeometryCollection(list(site.structure))
     zones = [site.zones[level.name] for level in site.framed_levels]

@@ -144,7 +144,7 @@ def _add_neighbours(drawing: Drawing, site: SiteMap) -> None:
     inventory, window = site.study.inventory, drawing.window
     earth = to_earth(inventory.antennas.lon, inventory.antennas.lat)
     xy, antenna_site = site.frame.flatten(earth), inventory.antennas.site_index
-    is_seen = shapely.contains_xy(window, xy) & (earth @ site.frame.origin[0] > 0) & (antenna_site != site.site)
+    is_seen = shapely.contains_xy(window, xy) & site.frame.faces(earth) & (antenna_site != site.site)
     drawing.add(shapely.multipoints(np.unique(xy[is_seen], axis=0)), _NEIGHBOUR_STYLE, "neighbour", behind=True)
     others, first = np.unique(antenna_site[is_seen], return_index=True)
     for other, at in list(zip(others, xy[is_seen][first], strict=True))[:_MOST_NAMES]:

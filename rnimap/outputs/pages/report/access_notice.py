@@ -55,7 +55,7 @@ class AccessNotices:
     def _zone(self, level: Level, site: SiteMap) -> Any:
         """Another operator may be on the same roof, so this is not only the site's own."""
         parts = self._on_roofs.calculation.zones(level).geometry
-        is_facing = to_earth(*shapely.bounds(parts)[:, :2].T) @ site.frame.origin[0] > 0
+        is_facing = site.frame.faces(to_earth(*shapely.bounds(parts)[:, :2].T))
         return shapely.MultiPolygon(list(shapely.get_parts(repaired(flattened(parts[is_facing], site.frame)))))
 
     def _rule(self, level_name: str, zone: Any, roof: Any) -> dict[str, str]:

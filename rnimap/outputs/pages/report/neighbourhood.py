@@ -68,7 +68,7 @@ def _nearest_sites(study: Study, frame: Frames) -> tuple[Indices, Metres]:
     first = first_rows(antennas.site_index, len(study.inventory.site_ids))
     earth = to_earth(antennas.lon[first], antennas.lat[first])
     sites = np.argsort(norm(earth - frame.origin))
-    sites = sites[earth[sites] @ frame.origin[0] > 0]
+    sites = sites[frame.faces(earth[sites])]
     return sites, frame.flatten(earth[sites])
 
 
