@@ -7,6 +7,7 @@ Emissions that differ only in strength, such as the bands of one panel, are merg
 once for all of them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -104,13 +105,6 @@ class Scene:
         position, emission = rows_of(self.offsets, emitters)
         return self.with_emissions(replace(self.emissions.take(emission), emitter=position))
 
-    def is_like(self, other: "Scene") -> bool:
-        """True if the two differ only in their strengths, as the scenes of two levels mostly do."""
-        if self.structure is not other.structure or list(map(id, self.models)) != list(map(id, other.models)):
-            return False
-        names = "emitter", "shape", "model", "variant", "azimuth_deg"
-        return all(np.array_equal(getattr(self.emissions, name), getattr(other.emissions, name)) for name in names)
-
     def has_outline(self, model: Indices, outline: Outline) -> Mask:
         """For each index into `models`, whether that model's zone has this kind of outline."""
         return np.array([each.outline is outline for each in self.models])[model]
@@ -159,9 +153,7 @@ class Scene:
     @cached_property
     def least_strengths(self) -> Strengths:
         """For each emitter, strengths with which the formula is a lower bound: those of its weakest direction."""
-        gain = self.emissions.least_gain
-        strengths = self.emissions.strengths
-        least = Strengths(strengths.heating_m2 * gain, strengths.stimulation_m * np.sqrt(gain), strengths.floor_m)
+        least = self.emissions.strengths.with_power_times(self.emissions.least_gain)
         return least.greatest(self.emissions.emitter, self.count)
 
     @cached_property
@@ -184,3 +176,15 @@ class Scene:
         if self.is_plain:
             return self
         return self.with_emissions(replace(self.emissions, model=np.full_like(self.emissions.model, PLAIN)))
+
+
+def are_alike(scenes: Sequence[Scene]) -> bool:
+    """True if they differ only in their strengths, as the scenes of several levels mostly do."""
+    first, *others = scenes
+    names = "emitter", "shape", "model", "variant", "azimuth_deg"
+    return all(
+        other.structure is first.structure
+        and list(map(id, other.models)) == list(map(id, first.models))
+        and all(np.array_equal(getattr(other.emissions, name), getattr(first.emissions, name)) for name in names)
+        for other in others
+    )

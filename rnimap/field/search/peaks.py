@@ -19,7 +19,7 @@ import numpy as np
 from rnimap.common.arrays import Columns, Floats, Indices, Mask, Metres, batches, first_rows, group_max, number_rows
 from rnimap.field.evaluate.bounds import Exposure
 from rnimap.field.evaluate.probes import Probe
-from rnimap.field.scene import Scene
+from rnimap.field.scene import Scene, are_alike
 from rnimap.field.search.districts import Districts, by_districts
 from rnimap.field.search.regions import PAIRS_AT_ONCE, REGIONS_AT_ONCE, Regions
 
@@ -81,7 +81,7 @@ def peaks(scene: Scene, regions: Regions, summed: bool, tolerance: float) -> Pea
 
 
 def peaks_in_each(scenes: Sequence[Scene], regions: Regions, summed: bool, tolerance: float) -> list[Peaks]:
-    if not all(scenes[0].is_like(other) for other in scenes[1:]):
+    if not are_alike(scenes):
         return [peaks(scene, regions, summed, tolerance) for scene in scenes]
     found = by_districts(scenes, regions, summed, tolerance, lambda districts: peaks_in(districts, tolerance))
     return [found.of_scene(column) for column in range(len(scenes))]

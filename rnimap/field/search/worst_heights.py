@@ -8,7 +8,7 @@ import numpy as np
 from rnimap.common.arrays import Columns, Floats, Indices, Metres
 from rnimap.field.evaluate.bounds import Exposure
 from rnimap.field.evaluate.cells import Cells, by_block
-from rnimap.field.scene import Scene
+from rnimap.field.scene import Scene, are_alike
 from rnimap.field.search.districts import Districts, by_districts
 from rnimap.field.search.peaks import Peaks, peaks, peaks_in
 from rnimap.field.search.regions import Regions
@@ -37,7 +37,7 @@ def peaks_with_heights(scenes: Sequence[Scene], regions: Regions, summed: bool, 
         found = peaks_in(districts, tolerance)
         return PeaksWithHeights(found, _worst_heights_m(districts, found.xy[:, 0], rounds))
 
-    if all(scenes[0].is_like(other) for other in scenes[1:]):
+    if are_alike(scenes):
         return by_districts(scenes, regions, summed, tolerance, search)
     first = by_districts(scenes[:1], regions, summed, tolerance, search)
     apart = [first.peaks.of_scene(0), *(peaks(other, regions, summed, tolerance) for other in scenes[1:])]
